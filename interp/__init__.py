@@ -1,0 +1,1 @@
+"""Lua itself. Knows no protocol and no terminal."""

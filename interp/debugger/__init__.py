@@ -1,0 +1,1 @@
+"""Breakpoints, stepping, inspection and evaluation. Knows no protocol."""

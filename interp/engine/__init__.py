@@ -1,0 +1,1 @@
+"""Turns syntax trees into executable nodes, and puts probes on them."""

@@ -1,0 +1,1 @@
+"""Values, tables, metamethods, frames, errors and coroutines."""

@@ -1,0 +1,1 @@
+"""A Lua step-debugger and tracing interpreter."""
