@@ -1,0 +1,44 @@
+"""Lua's front end: from a source to a tree with its names resolved.
+
+A source is text without a byte-order mark or a `#!` line. To run it, pass its bytes as Latin-1; an editor
+may pass any Unicode text.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from interp.dialects import Dialect
+from interp.syntax import ast
+from interp.syntax.errors import LuaSyntaxError
+from interp.syntax.lexer import Tokens, keywords
+from interp.syntax.parser import Parser
+from interp.syntax.walk import children, walk
+
+__all__ = ["LuaSyntaxError", "ParseResult", "ast", "children", "keywords", "parse", "parse_tolerant", "walk"]
+
+
+class ParseResult:
+    """`errors` begins with the one that `parse` raises. `comments` holds (start, end) offsets."""
+
+    __slots__ = ("chunk", "comments", "errors")
+
+    def __init__(
+        self, chunk: ast.Function, errors: list[LuaSyntaxError], comments: list[tuple[int, int]]
+    ) -> None:
+        self.chunk, self.errors, self.comments = chunk, errors, comments
+
+
+def parse(source: str, dialect: Dialect, *, outer: Sequence[str] | None = None) -> ast.Function:
+    """Raises the LuaSyntaxError that this version of Lua reports.
+
+    `outer` names the chunk's upvalues, in place of the lone _ENV. Of two equal names the later is seen.
+    """
+    return Parser(Tokens(source, dialect), False, outer).parse_chunk()
+
+
+def parse_tolerant(source: str, dialect: Dialect) -> ParseResult:
+    """Never raises. A missing expression is an `ast.Invalid`, and a missing field name is ""."""
+    tokens = Tokens(source, dialect)
+    parser = Parser(tokens, True, None)
+    return ParseResult(parser.parse_chunk(), parser.errors, tokens.comments())
