@@ -1,12 +1,64 @@
 """How the versions differ in values, operators and calls."""
 
-from interp.traits import Trait, Traits, since, until
+from interp.traits import Trait, Traits, between, only, since, until
 
 
 class CoreTraits(Traits):
     release = Trait(
         {"5.0": "5.0.3", "5.1": "5.1.5", "5.2": "5.2.4", "5.3": "5.3.6", "5.4": "5.4.8", "5.5": "5.5.1"}
     )
+
+    # Numbers
     has_integers = since("5.3")
+    prints_floats_exactly = since("5.5")  # with 17 digits where 15 would not read back
+    reads_inf_and_nan = until("5.1")  # as strtod does
+    modulo_by_floor = until("5.2")  # a - floor(a/b)*b, with its rounding
+    coerces_strings_in_operators = until("5.3")  # later, the strings' metatable does it
+    power_calls_global = only("5.0")
+
+    # Metamethods
+    has_table_length_metamethod = since("5.2")
+    comparison_needs_one_handler = until("5.1")  # __lt and __le, the same on both sides
+    equality_needs_one_handler = until("5.2")
+    less_equal_falls_back = until("5.4")  # on `not (b < a)`
+    negation_passes_nil = only("5.0")
+    length_passes_nil = only("5.1")
+    call_chain_limit = Trait({"5.0": 1, "5.4": 200_000, "5.5": 15})  # of __call values that are no functions
+    index_chain_limit = Trait({"5.0": 100, "5.3": 2000})
+    index_loop_message = Trait({"5.0": "loop in gettable", "5.3": "'__index' chain too long; possible loop"})
+    newindex_loop_message = Trait(
+        {"5.0": "loop in settable", "5.3": "'__newindex' chain too long; possible loop"}
+    )
+    checks_key_before_newindex = until("5.1")
+    tables_have_finalizers = since("5.2")
+    has_ephemerons = since("5.2")
+
+    # Functions and loops
     has_function_environments = until("5.1")  # otherwise globals are fields of _ENV
+    call_depth_limit = Trait({"5.0": 4090, "5.1": 16_380, "5.2": 190_000})
+    yields_across_calls = since("5.2")  # pcall, metamethods and iterators
+    tail_calls_are_levels = until("5.1")
+    reuses_closures = between("5.2", "5.3")  # one with the same upvalues as the last that was made
+    varargs_live_in_their_table = since("5.5")
+    loop_variables_are_shared = only("5.0")  # by all passes, and the loop goes on from what they hold
+    loops_over_tables = only("5.0")
+    loops_count_passes = since("5.4")  # never overflow, and refuse a step of zero
+    loops_close_a_value = since("5.4")
+    loops_convert_strings_to_floats = since("5.3")
+    close_gets_nil_without_error = until("5.4")
+
+    # Messages
     open_quote = Trait({"5.0": "`", "5.1": "'"})
+    names_come_last = since("5.3")  # "a nil value (field 'x')", not "field 'x' (a nil value)"
+    names_upvalues = since("5.1")
+    names_constants = since("5.2")
+    names_constant_operands = since("5.4")
+    names_integer_keys = since("5.4")
+    names_metamethods = Trait({"5.0": None, "5.2": "__{}", "5.4": "{}"})
+    names_any_callee = since("5.4")  # "attempt to call a nil value (metamethod 'add')"
+    has_type_names = since("5.3")  # the __name field
+    names_functions_by_library = since("5.3")  # "string.rep", where a call site gives no name
+    names_functions_by_globals = only("5.2")
+    bad_self_has_reason = Trait({"5.0": True, "5.2": False, "5.3": True, "5.4": False})
+    nil_error_has_text = since("5.5")
+    counts_extra_arguments = since("5.5")  # those that __call adds

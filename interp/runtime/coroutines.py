@@ -1,0 +1,186 @@
+"""Coroutines, each on a greenlet.
+
+A suspended greenlet that can reach itself is never freed. So nothing that runs on one keeps its Coroutine in a
+Python variable across a yield: when the program drops a coroutine, it goes at once.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Final
+
+from interp.runtime.calls import apply
+from interp.runtime.errors import Catcher, LuaError
+from interp.runtime.frames import Frame
+from interp.runtime.protection import CATCHABLE, close_protected, handle
+from interp.runtime.values import Results, Value, Values, as_tuple
+
+if TYPE_CHECKING:
+    from interp.runtime.machine import Machine
+    from interp.runtime.table import Table
+
+# `vm.nesting` counts calls that hold C stack in real Lua in its low half, and those of them that a yield may
+# not cross in its high half.
+NESTING_LIMIT: Final = 200
+NESTING_MASK: Final = 0xFFFF
+UNYIELDABLE: Final = 0x10001
+
+
+class Coroutine:
+    """A Lua thread. The main thread is one too, with no function."""
+
+    __slots__ = (
+        "__weakref__", "caller", "closing", "error", "frame", "function", "globals", "greenlet", "hook",
+        "number", "resumer", "root", "status", "wrapped",
+    )  # fmt: skip
+    lua_type = "thread"
+
+    def __init__(self, root: Frame, function: Value, globals_table: Table, number: int) -> None:
+        self.root = root
+        self.frame = root  # its top frame while it is not running; kept when an error ends it
+        self.function = function
+        self.globals = globals_table  # where functions have environments, each thread has one too
+        self.number = number  # in order of creation; the main thread has 0
+        self.status = "suspended"
+        self.resumer: Coroutine | None = None  # while it is running or normal
+        self.error: LuaError | None = None  # what it died of, until it is closed
+        self.wrapped = False  # made by coroutine.wrap, so that its errors pass on to the resumer
+        self.closing: list[tuple[Frame, int, Value]] = []  # pending to-be-closed values, with frame and slot
+        self.hook: Any = None  # the debug library's
+        self.greenlet: Any = None
+        self.caller: Any = None  # the greenlet to yield to
+
+
+class _ClosedItself(BaseException):
+    """Unwinds a coroutine that closes itself, past every `pcall`."""
+
+
+class Scheduler:
+    def __init__(self, vm: Machine) -> None:
+        self._vm = vm
+        self._created = 0
+        self._greenlet: Any = None
+        self._current: Any = None
+
+    def create(self, function: Value) -> Coroutine:
+        vm = self._vm
+        if self._greenlet is None:
+            import greenlet  # most programs never need it
+
+            self._greenlet, self._current = greenlet.greenlet, greenlet.getcurrent
+        self._created += 1
+        thread = Coroutine(vm.new_root(), function, vm.thread.globals, self._created)
+        vm.threads[thread] = None
+        for probe in vm.probes.all:
+            probe.on_create(thread)
+        return thread
+
+    def is_yieldable(self) -> bool:
+        vm = self._vm
+        return vm.nesting <= NESTING_MASK and vm.thread is not vm.main_thread
+
+    def resume(self, thread: Coroutine, arguments: Values) -> Values | LuaError:
+        """Runs a suspended thread. Gives what it yields or returns, or the error that ends it."""
+        vm = self._vm
+        me, frame, nesting = vm.thread, vm.frame, vm.nesting
+        if nesting & NESTING_MASK >= NESTING_LIMIT - 3:
+            return LuaError("C stack overflow")
+        me.frame = frame
+        vm.thread, vm.frame, vm.nesting = thread, thread.frame, (nesting & NESTING_MASK) + 1
+        if vm.probes.all:
+            self._switch("resume", me, "normal", thread, me, arguments)
+        else:
+            me.status, thread.status, thread.resumer = "normal", "running", me
+        if thread.greenlet is None:
+            thread.greenlet = self._greenlet(self._run)
+        thread.caller = self._current()
+        try:
+            outcome: Values | LuaError = thread.greenlet.switch([arguments])[0]
+        except BaseException:  # os.exit, or the host's own: the coroutine has ended with it
+            vm.thread, vm.frame, vm.nesting = me, frame, nesting
+            me.status, thread.status, thread.resumer, thread.greenlet = "running", "dead", None, None
+            raise
+        thread.frame, thread.caller = vm.frame, None
+        vm.thread, vm.frame, vm.nesting = me, frame, nesting
+        if not thread.greenlet:
+            self._ended(thread, me, outcome)
+        elif vm.probes.all:
+            self._switch("yield", thread, "suspended", me, None, outcome)
+        else:
+            me.status, thread.status, thread.resumer = "running", "suspended", None
+        return outcome
+
+    def _ended(self, thread: Coroutine, resumer: Coroutine, outcome: Values | LuaError) -> None:
+        thread.greenlet = None
+        if isinstance(outcome, LuaError):
+            self._vm.store(thread, "error", outcome)
+            self._switch("error", thread, "dead", resumer, None, (outcome.result,))
+        else:
+            self._switch("return", thread, "dead", resumer, None, outcome)
+
+    def _switch(
+        self,
+        kind: str,
+        left: Coroutine,
+        status: str,
+        entered: Coroutine,
+        resumer: Coroutine | None,
+        values: Any,
+    ) -> None:
+        vm = self._vm
+        vm.store(left, "status", status)
+        vm.store(entered, "status", "running")
+        vm.store(left if resumer is None else entered, "resumer", resumer)
+        frame = vm.frame
+        for probe in vm.probes.active():
+            probe.on_switch(kind, left, entered, values)
+            vm.frame = frame
+
+    def suspend(self, values: Values) -> Results:
+        """Yields from the running thread, which `is_yieldable`."""
+        vm = self._vm
+        frame, nesting = vm.frame, vm.nesting
+        # In a list, since greenlet unpacks a tuple of one.
+        arguments = vm.thread.caller.switch([values])[0]
+        vm.frame, vm.nesting = frame, nesting
+        return arguments
+
+    def _run(self, arguments: list[Values]) -> list[Values | LuaError]:
+        vm = self._vm
+        root, nesting = vm.frame, vm.nesting
+        outcome: Values | LuaError
+        try:
+            try:
+                outcome = as_tuple(apply(vm.thread.function, root, arguments.pop()))
+                vm.frame = root
+            except CATCHABLE as raised:
+                outcome = handle(vm, raised.with_traceback(None), Catcher("coroutine", root, None), nesting)
+                vm.frame = outcome.frame
+            except _ClosedItself:
+                vm.frame, vm.nesting = root, nesting
+                outcome = close_protected(vm, 0, None, Catcher("close", root, None)) or ()
+        finally:
+            if vm.thread.greenlet is self._current():  # not when an abandoned greenlet is being freed
+                vm.thread.greenlet.parent = vm.thread.caller
+        return [outcome]
+
+    def close(self, thread: Coroutine) -> LuaError | None:
+        """Ends a suspended or dead thread, or the running one, and closes its pending variables."""
+        vm = self._vm
+        me, frame = vm.thread, vm.frame
+        if thread is me:
+            raise _ClosedItself
+        error = thread.error
+        vm.store(thread, "error", None)
+        vm.store(thread, "frame", thread.root)
+        if thread.closing:
+            me.frame = frame
+            vm.thread, vm.frame = thread, thread.root
+            self._switch("close", me, "normal", thread, me, ())
+            try:
+                error = close_protected(vm, 0, error, Catcher("close", thread.root, None))
+            finally:
+                vm.thread, vm.frame = me, frame
+                self._switch("return", thread, "dead", me, None, ())
+        vm.store(thread, "status", "dead")
+        thread.greenlet = None
+        return error

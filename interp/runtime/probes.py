@@ -1,0 +1,149 @@
+"""Probes: the one way to watch a running program.
+
+A probe says what it wants to see, and the machine rebuilds just those parts with reports in them. What no
+probe asks for runs untouched. When a probe's wishes change, call `vm.probes.refresh`.
+"""
+
+from __future__ import annotations
+
+from _thread import RLock
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
+
+from interp.runtime.frames import Frame
+from interp.runtime.table import Table
+from interp.runtime.values import Cell, Value, Values
+
+if TYPE_CHECKING:
+    from interp.runtime.calls import Code
+    from interp.runtime.coroutines import Coroutine
+    from interp.runtime.errors import Catcher, LuaError
+    from interp.runtime.machine import Machine
+
+
+class Probe:
+    """Override what you need. During a report, `vm.frame` is the frame that it is about."""
+
+    enabled = True  # cleared for a while by `Probes.muted`
+    watches_writes = False  # whether on_field, on_cell and on_attribute are wanted
+
+    def operations(self, code: Any) -> Iterable[int]:
+        """The indexes into a Prototype's `operations` before which to call `on_operation`."""
+        return ()
+
+    def follows(self, code: Any) -> bool:
+        """Whether to report calls and returns of a Prototype, or of all builtins for `vm.natives`."""
+        return False
+
+    def watches_locals(self, code: Any) -> bool:
+        return False
+
+    def on_operation(self, frame: Frame, operation: Any) -> int | None:
+        """May return the index of an operation to run in place of this one."""
+        return None
+
+    def on_call(self, frame: Frame, arguments: Values) -> None:
+        """After a tail call, `lost_tail_calls(frame)` is positive, and the caller reports no return."""
+
+    def on_return(self, frame: Frame, results: Values) -> None:
+        pass
+
+    def on_local(self, frame: Frame, slot: int, variable: Any, old: Value) -> None:
+        """After `frame[slot]` was declared or assigned. The slot of a captured variable holds its Cell."""
+
+    def on_field(self, table: Table, key: Value, old: Value, new: Value) -> None:
+        """Just before the write, like `on_cell` and `on_attribute`."""
+
+    def on_cell(self, cell: Cell, old: Value, new: Value) -> None:
+        """A captured local is assigned. Filling a new cell is not reported."""
+
+    def on_attribute(self, owner: object, name: str, old: Any, new: Any) -> None:
+        """Any other change: a `meta`, a function's `upvalues`, a coroutine's `status` ..."""
+
+    def on_error(self, error: LuaError, catcher: Catcher) -> None:
+        """Before the message handler runs and before anything is closed."""
+
+    def on_catch(self, error: LuaError, catcher: Catcher) -> None:
+        """The faulting frames are gone; they report no returns."""
+
+    def on_create(self, thread: Coroutine) -> None:
+        pass
+
+    def on_switch(self, kind: str, left: Coroutine, entered: Coroutine, values: Values) -> None:
+        """Control has passed to `entered`, by "resume", "yield", "return", "error" or "close"."""
+
+    def on_load(self, chunk: Any) -> None:
+        pass
+
+
+class Probes:
+    """A machine's probes. `add`, `remove` and `refresh` may be called from any thread."""
+
+    def __init__(self, vm: Machine) -> None:
+        self._vm = vm
+        self._built: WeakKeyDictionary[Code, None] = WeakKeyDictionary()
+        self.lock = RLock()
+        self.all: tuple[Probe, ...] = ()
+        self.writers: tuple[Probe, ...] = ()
+
+    def add(self, probe: Probe) -> None:
+        with self.lock:
+            if probe not in self.all:
+                self.all += (probe,)
+            self.refresh()
+
+    def remove(self, probe: Probe) -> None:
+        with self.lock:
+            self.all = tuple(other for other in self.all if other is not probe)
+            self.refresh()
+
+    def enrol(self, code: Code) -> None:
+        """Called when a function is first built: until then there is nothing to rebuild."""
+        with self.lock:
+            self._built[code] = None
+            code.place_probes()
+
+    def refresh(self, codes: Iterable[Code] | None = None) -> None:
+        """Asks the probes again about these functions, or about all."""
+        with self.lock:
+            self._watch_writes(tuple(probe for probe in self.all if probe.watches_writes))
+            for code in list(self._built) if codes is None else codes:
+                if code in self._built:
+                    code.place_probes()
+
+    def active(self) -> Iterator[Probe]:
+        return (probe for probe in self.all if probe.enabled)
+
+    @contextmanager
+    def muted(self, *kept: Probe) -> Iterator[None]:
+        """Hides what runs inside, such as a watch expression, from all probes but the kept ones."""
+        silenced = [probe for probe in self.active() if probe not in kept]
+        for probe in silenced:
+            probe.enabled = False
+        try:
+            yield
+        finally:
+            for probe in silenced:
+                probe.enabled = True
+
+    def _watch_writes(self, writers: tuple[Probe, ...]) -> None:
+        was_watching, self.writers = bool(self.writers), writers
+        if bool(writers) == was_watching:
+            return
+        # Both switches also reach the statements that are already under way in the callers.
+        vm = self._vm
+        vm.writable = None if writers else Table
+        if not writers:
+            del vm.Cell.__setattr__
+            return
+
+        def write_cell(cell: Cell, name: str, new: Value) -> None:
+            if hasattr(cell, name):
+                for probe in self.writers:
+                    if probe.enabled:
+                        probe.on_cell(cell, cell.value, new)
+            object.__setattr__(cell, name, new)
+
+        vm.Cell.__setattr__ = write_cell  # type: ignore[method-assign,assignment]

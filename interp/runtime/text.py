@@ -1,0 +1,34 @@
+"""The edges between Lua's byte strings and Python's text, bytes and paths."""
+
+import os
+
+
+def to_bytes(string: str) -> bytes:
+    return string.encode("latin-1")
+
+
+def from_bytes(data: bytes) -> str:
+    return data.decode("latin-1")
+
+
+def from_text(text: str) -> str:
+    return text.encode("utf-8", "surrogateescape").decode("latin-1")
+
+
+def to_text(string: str) -> str:
+    """Loses nothing: `from_text` gives back bytes that are not UTF-8."""
+    return string.encode("latin-1").decode("utf-8", "surrogateescape")
+
+
+def from_system(text: str) -> str:
+    """For a path, an argument or an environment variable."""
+    return os.fsencode(text).decode("latin-1")
+
+
+def to_system(string: str) -> str:
+    """Ends at a zero byte, as the string would in C."""
+    data = string.partition("\0")[0].encode("latin-1")
+    try:
+        return os.fsdecode(data)
+    except UnicodeDecodeError:  # Windows takes no stray bytes
+        return data.decode("utf-8", "surrogateescape")
