@@ -40,5 +40,6 @@ def parse(source: str, dialect: Dialect, *, outer: Sequence[str] | None = None) 
 def parse_tolerant(source: str, dialect: Dialect) -> ParseResult:
     """Never raises. A missing expression is an `ast.Invalid`, and a missing field name is ""."""
     tokens = Tokens(source, dialect)
+    comments = tokens.comments()  # first, as recovery may stretch tokens
     parser = Parser(tokens, True, None)
-    return ParseResult(parser.parse_chunk(), parser.errors, tokens.comments())
+    return ParseResult(parser.parse_chunk(), parser.errors, comments)

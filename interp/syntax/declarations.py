@@ -33,11 +33,19 @@ class DeclarationParser(ExpressionParser):
         self.at = at + 1
         return self.lines[at], self.starts[at]
 
+    def block_end(self) -> int:
+        """A block reaches into the token that ends it, unless code outside its scope starts there."""
+        kind = self.kinds[self.at]
+        stops_short = kind == "elseif" or (kind == "until" and not self.grammar.until_sees_body)
+        return self.starts[self.at] + (not stops_short)
+
     def close_construct(self, opener: str, line: int) -> int:
-        """Passes an `end` and returns the construct's end, which without one is that of its block."""
+        """Passes an `end`, and returns the offset after it."""
         at = self.at
         self.expect_closing("end", opener, line)
-        return self.ends[at] if self.at > at else self.starts[at] + 1
+        if self.at == at:  # stretch the last token, so that every node around the block covers it
+            self.ends[at - 1] = self.block_end()
+        return self.ends[self.at - 1]
 
     def variable_if_named(self) -> list[Variable]:
         """A new variable, or none where a broken source lacks the name."""

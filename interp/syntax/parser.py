@@ -103,12 +103,11 @@ class Parser(DeclarationParser):
                 self.accept(";")
         self.depth -= 1
         self._takers[closer] -= 1
-        # A block reaches into the token that ends it, unless code outside its scope starts there.
-        stops_short = kind == "elseif" or (kind == "until" and not self.grammar.until_sees_body)
-        end = self.starts[at] if stops_short else self.starts[at] + 1
-        return Block(self.lines[at - 1] if at else 1, start, end, statements)
+        return Block(self.lines[at - 1] if at else 1, start, self.block_end(), statements)
 
     def _report_unclosed(self, closer: str, opener: str, line: int) -> None:
+        if closer == "end" and opener != "function":  # Lua leaves such a block before it looks for the `end`
+            self.scopes.link_local_jumps()
         if closer == EOF:
             self.report_missing(EOF)
         else:
@@ -123,13 +122,11 @@ class Parser(DeclarationParser):
     def _expression_statement(self) -> Statement:
         kinds, first = self.kinds, self.at
         grammar = self.grammar
-        if (
-            self.texts[first] == "global"
-            and grammar.has_global_declarations
-            and kinds[first + 1] in _AFTER_GLOBAL
-        ):
-            return self.global_statement()
         line, start = self.lines[first], self.starts[first]
+        if self.texts[first] == "global" and grammar.has_global_declarations:
+            if kinds[first + 1] in _AFTER_GLOBAL:
+                return self.global_statement()
+            self.lines[first] = self.lines[first + 1]  # Lua's count of lines has run ahead
         target = self.suffixed()
         assigns = kinds[self.at] == "=" or kinds[self.at] == ","
         if type(target) is Call and (not assigns or grammar.assumes_assignment):
@@ -290,10 +287,11 @@ class Parser(DeclarationParser):
 
     def _goto(self) -> Goto:
         line, start = self.begin()
+        quoted_line = self.lines[self.at] if self.grammar.places_goto_at_its_label_name else line
         name = self.expect_name()
         node = Goto(line, start, self.ends[self.at - 1], name)
         if name:
-            self.scopes.add_goto(node)
+            self.scopes.add_goto(node, quoted_line)
         return node
 
     def _labels(self) -> list[Label]:

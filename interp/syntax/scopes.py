@@ -57,6 +57,7 @@ class Resolver:
         self.block = BlockScope(self.function, None)
         self.visible: dict[str, Binding | None] = {}
         self.global_declarations = 0  # how many are in scope; any one ends "global by default"
+        self._quoted_lines: dict[Goto, int] = {}  # the line by which a message names each
         if outer is None:
             outer = ["_ENV"] if self.has_env else []
         host = FunctionScope(chunk, None)
@@ -85,11 +86,13 @@ class Resolver:
     def close_block(self, end: int) -> None:
         block, function = self.block, self.function
         parent = block.parent
+        if block.labels:
+            self.link_local_jumps()
         if parent is None or parent.function is not function:
-            self._report_lost_jumps(self._settle_jumps(block))
-        elif block.waiting:
-            for goto in self._settle_jumps(block):
-                parent.waiting.setdefault(goto.name, []).append((goto, block.base))
+            self._report_lost_jumps([goto for group in block.waiting.values() for goto, _ in group])
+        else:
+            for name, group in block.waiting.items():
+                parent.waiting.setdefault(name, []).extend((goto, block.base) for goto, _ in group)
         active = function.active
         while len(active) > block.base:
             binding = active.pop()
@@ -141,7 +144,7 @@ class Resolver:
         else:
             node.variable = binding.variable
             if binding.owner is not self.function:
-                node.upvalue = self._capture(binding, self.function)
+                node.upvalue = self._capture(binding)
 
     def resolve_global(self, node: Name) -> None:
         binding = self.visible.get("_ENV")
@@ -154,25 +157,31 @@ class Resolver:
         node.env = env = Name(node.line, node.start, node.start, "_ENV")
         env.variable = binding.variable
         if binding.owner is not self.function:
-            env.upvalue = self._capture(binding, self.function)
+            env.upvalue = self._capture(binding)
 
-    def _capture(self, binding: Binding, function: FunctionScope) -> int:
-        """The variable's index among the function's upvalues; -1 for a constant."""
+    def _capture(self, binding: Binding) -> int:
+        """The variable's index among the current function's upvalues; -1 for a constant."""
         variable = binding.variable
+        function = self.function
         index = function.upvalue_indexes.get(variable)
         if index is not None:
             return index
-        parent = function.parent
-        if parent is None or variable.constant is not None:
+        if variable.constant is not None:
             return -1
-        in_parent = parent is binding.owner
-        source = variable.slot if in_parent else self._capture(binding, parent)
         variable.captured = True
-        upvalues = function.node.upvalues
-        function.upvalue_indexes[variable] = index = len(upvalues)
-        if index == self.grammar.upvalue_limit:
-            self.cursor.report_limit("upvalues", index, function.node.line)
-        upvalues.append(Upvalue(variable, in_parent, source))
+        lacking = []
+        while function is not binding.owner and variable not in function.upvalue_indexes and function.parent:
+            lacking.append(function)
+            function = function.parent
+        in_parent = function is binding.owner
+        index = variable.slot if in_parent else function.upvalue_indexes[variable]
+        for function in reversed(lacking):
+            upvalues = function.node.upvalues
+            if len(upvalues) == self.grammar.upvalue_limit:
+                self.cursor.report_limit("upvalues", len(upvalues), function.node.line)
+            upvalues.append(Upvalue(variable, in_parent, index))
+            function.upvalue_indexes[variable] = index = len(upvalues) - 1
+            in_parent = False
         return index
 
     def note_assignment(self, target: Expression) -> None:
@@ -188,7 +197,8 @@ class Resolver:
 
     # Jumps
 
-    def add_goto(self, goto: Goto) -> None:
+    def add_goto(self, goto: Goto, quoted_line: int) -> None:
+        self._quoted_lines[goto] = quoted_line
         self.block.waiting.setdefault(goto.name, []).append((goto, len(self.function.active)))
 
     def add_label(self, label: Label) -> None:
@@ -210,23 +220,20 @@ class Resolver:
             for goto, active in block.waiting.pop(label.name, ()):
                 self._link(goto, active, *block.labels[label.name])
 
-    def _settle_jumps(self, block: BlockScope) -> list[Goto]:
-        """Links the jumps to the block's own labels, and returns the others in source order."""
-        jumps = [jump for group in block.waiting.values() for jump in group]
-        jumps.sort(key=lambda jump: jump[0].start)
-        outward = []
-        for goto, active in jumps:
-            if goto.name in block.labels:
-                self._link(goto, active, *block.labels[goto.name])
-            else:
-                outward.append(goto)
-        return outward
+    def link_local_jumps(self) -> None:
+        """Links the waiting jumps whose labels are in the current block."""
+        block = self.block
+        jumps = [jump for name in block.labels for jump in block.waiting.pop(name, ())]
+        for goto, active in sorted(jumps, key=lambda jump: jump[0].start):
+            self._link(goto, active, *block.labels[goto.name])
 
     def _link(self, goto: Goto, active_at_goto: int, label: Label, active_at_label: int) -> None:
         goto.label = label
         if active_at_goto < active_at_label:
             name = self.function.active[active_at_goto].variable.name
-            message = self.grammar.jump_into_scope.format(label=goto.name, line=goto.line, name=name)
+            message = self.grammar.jump_into_scope.format(
+                label=goto.name, line=self._quoted_lines[goto], name=name
+            )
             self.cursor.report_meaning(message, goto.start, goto.end)
 
     def _report_lost_jumps(self, gotos: list[Goto]) -> None:
@@ -234,7 +241,7 @@ class Resolver:
         jumps: list[Goto | Break] = [*gotos, stray] if stray else [*gotos]
         for jump in sorted(jumps, key=lambda jump: jump.start):
             if isinstance(jump, Goto):
-                message = f"no visible label '{jump.name}' for <goto> at line {jump.line}"
+                message = f"no visible label '{jump.name}' for <goto> at line {self._quoted_lines[jump]}"
             else:
                 message = self.grammar.stray_break.format(line=jump.line)
             self.cursor.report_meaning(message, jump.start, jump.end)

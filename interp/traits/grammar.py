@@ -73,6 +73,7 @@ class GrammarTraits(Traits):
     notices_stray_break = Trait({"5.0": "after it", "5.2": "at function end", "5.5": "at it"})
     checks_jumps_at_block_end = since("5.5")  # otherwise at the label
     checks_function_name_first = since("5.5")  # otherwise after the body
+    places_goto_at_its_label_name = only("5.4")
     blames_previous_token = since("5.5")  # for errors of meaning, which have no "near"
 
     # Wording

@@ -1,0 +1,33 @@
+"""Real Lua's compiler beside ours."""
+
+import importlib
+from functools import cache
+
+from interp.dialects import VERSIONS, get_dialect
+from interp.syntax import LuaSyntaxError, parse
+
+REAL_VERSIONS = VERSIONS[1:]
+dialect = cache(get_dialect)
+
+
+@cache
+def real_lua(version):
+    return importlib.import_module("lupa.lua" + version.replace(".", "")).LuaRuntime(encoding="latin-1")
+
+
+@cache
+def _real_compiler(version):
+    return real_lua(version).eval("function(s) local _, e = (loadstring or load)(s, '=c') return e end")
+
+
+def real_error(source, version):
+    message = _real_compiler(version)(source)
+    return message and message.partition("\nstack traceback:")[0]
+
+
+def our_error(source, version):
+    try:
+        parse(source, dialect(version))
+    except LuaSyntaxError as error:
+        return f"c:{error.line}: {error.message}" if error.located else error.message
+    return None
