@@ -1,7 +1,51 @@
-"""How the versions differ in the io, os and package libraries."""
+"""How the versions differ in the io and os libraries."""
 
-from interp.traits import Traits
+from interp.traits import Trait, Traits, only, since, until
 
 
 class SystemTraits(Traits):
-    pass
+    # Files
+    has_setvbuf = since("5.1")
+    methods_have_own_table = since("5.4")
+    files_are_closable = since("5.4")  # they have __close, and io.lines returns one
+    checks_open_mode = since("5.2")
+    open_mode_repeats_b = since("5.3")
+    checks_popen_mode = since("5.3")
+    open_failure_blames_argument = until("5.1")
+    lines_failure_names_file = since("5.1")
+    says_bad_file = only("5.0")
+    closed_default_message = Trait(
+        {
+            "5.0": "attempt to use a closed file",
+            "5.1": "standard {} file is closed",
+            "5.4": "default {} file is closed",
+        }
+    )
+
+    # Reading and writing
+    formats_need_star = until("5.2")
+    has_line_with_end = since("5.2")  # the format "L"
+    knows_word_format = only("5.0")  # only to refuse it
+    scans_numbers_as_c = until("5.2")  # with fscanf
+    negative_count_reads_all = until("5.1")
+    lines_format_limit = Trait({"5.0": 0, "5.2": 17, "5.3": 250})
+    lines_format_complaint = Trait({"5.0": (17, "too many options"), "5.3": (252, "too many arguments")})
+    seek_offset_is_checked = since("5.2")
+    write_returns_file = since("5.2")
+    write_marks_floats = since("5.5")  # 1.0 and not 1
+    write_failure_has_count = since("5.5")
+
+    # The system
+    describes_exit = since("5.2")  # true or nil, "exit" or "signal", and a number
+    execute_needs_command = only("5.0")
+    exit_takes_boolean = since("5.2")  # and a second argument
+    rename_failure_names_file = until("5.1")
+
+    # Dates
+    checks_date_format = since("5.2")
+    date_is_one_conversion = only("5.0")  # into a small buffer, with -1 for the present
+    checks_date_fields = since("5.3")  # also normalizes them, and raises where earlier versions give nil
+    reads_year_first = since("5.4")
+    date_fields_span_an_int = since("5.4")
+    unrepresentable_date = Trait({"5.0": "time", "5.4": "date"})
+    difftime_needs_two = since("5.3")

@@ -1,0 +1,240 @@
+"""What is behind a Lua file: a descriptor with buffers like those of C's stdio, or one of the host's streams.
+
+Failures are OSErrors. Text is a Lua string.
+"""
+
+from __future__ import annotations
+
+import errno
+import os
+from contextlib import suppress
+from typing import IO, Final
+
+from interp.runtime.errors import ProgramExit
+from interp.runtime.machine import Machine
+from interp.runtime.text import from_system, to_system
+from interp.runtime.values import MAX_STRING, Values
+
+_BLOCK: Final = 4096
+_LARGE_BLOCK: Final = 1 << 20
+_KILLED_BY_SIGPIPE: Final = 141
+_OPEN_FLAGS: Final = {"r": 0, "w": os.O_CREAT | os.O_TRUNC, "a": os.O_CREAT | os.O_APPEND}
+
+
+def system_error(code: int) -> OSError:
+    return OSError(code, os.strerror(code))
+
+
+def reason(error: OSError) -> str:
+    return from_system(os.strerror(error.errno or errno.EIO))
+
+
+def failure(error: OSError, name: str | None = None) -> Values:
+    """What a library function returns when the system refuses."""
+    prefix = "" if name is None else name.partition("\0")[0] + ": "
+    return None, prefix + reason(error), error.errno or errno.EIO
+
+
+class Stream:
+    """Reading, over whatever `_fetch` supplies."""
+
+    closed = False
+    buffering = "full"  # or "line", or "no"
+    _ahead = ""  # fetched; the part from `_at` on is unread
+    _at = 0
+
+    def _fetch(self, count: int | None) -> bytes:
+        """More input, or nothing at its end. The reader needs `count` bytes, or with None a line."""
+        raise NotImplementedError
+
+    def write(self, text: str) -> None:
+        raise NotImplementedError
+
+    def flush(self) -> None:
+        raise NotImplementedError
+
+    def seek(self, offset: int, whence: int) -> int:
+        raise NotImplementedError
+
+    def _refill(self, count: int | None) -> bool:
+        self._ahead, self._at = self._fetch(count).decode("latin-1"), 0
+        return bool(self._ahead)
+
+    def _forget_ahead(self) -> None:
+        self._ahead, self._at = "", 0
+
+    def peek(self) -> str:
+        if self._at == len(self._ahead) and not self._refill(1):
+            return ""
+        return self._ahead[self._at]
+
+    def read(self, count: int) -> str:
+        text = self._ahead[self._at : self._at + count]
+        self._at += len(text)
+        if len(text) == count:
+            return text
+        parts, size = [text], len(text)
+        while size < count and self._refill(min(count - size, _LARGE_BLOCK)):
+            parts.append(self._ahead[: count - size])
+            self._at = len(parts[-1])
+            size += self._at
+            if size > MAX_STRING:
+                raise MemoryError
+        return "".join(parts)
+
+    def read_line(self) -> str:
+        """With its newline, if it has one."""
+        start = self._at
+        if end := self._ahead.find("\n", start) + 1:
+            self._at = end
+            return self._ahead[start:end]
+        parts, size = [self._ahead[start:]], 0
+        while not end and self._refill(None):
+            end = self._ahead.find("\n") + 1
+            self._at = end or len(self._ahead)
+            parts.append(self._ahead[: self._at])
+            size += self._at
+            if size > MAX_STRING:
+                raise MemoryError
+        return "".join(parts)
+
+
+class FileStream(Stream):
+    """Owns its descriptor, and closes it when dropped."""
+
+    def __init__(self, descriptor: int, readable: bool, writable: bool) -> None:
+        self._descriptor, self._readable, self._writable = descriptor, readable, writable
+        self._unwritten = bytearray()
+
+    def __del__(self) -> None:
+        with suppress(OSError):
+            self.close()
+
+    def _fetch(self, count: int | None) -> bytes:
+        if not self._readable:
+            raise system_error(errno.EBADF)
+        self.flush()
+        wanted = count or 1
+        return os.read(self._descriptor, wanted if self.buffering == "no" else max(wanted, _BLOCK))
+
+    def write(self, text: str) -> None:
+        if not self._writable:
+            if text:
+                raise system_error(errno.EBADF)
+            return
+        if self._ahead:
+            with suppress(OSError):  # a terminal or a pipe has no position to go back to
+                self.seek(0, os.SEEK_CUR)
+        self._unwritten += text.encode("latin-1")
+        mode = self.buffering
+        if len(self._unwritten) >= _BLOCK or (mode != "full" and (mode == "no" or "\n" in text)):
+            self.flush()
+
+    def flush(self) -> None:
+        if self._unwritten:
+            # As in C, what cannot be written is dropped, so it fails only once.
+            rest, self._unwritten = memoryview(self._unwritten), bytearray()
+            while rest:
+                rest = rest[os.write(self._descriptor, rest) :]
+
+    def seek(self, offset: int, whence: int) -> int:
+        self.flush()
+        if whence == os.SEEK_CUR:
+            offset -= len(self._ahead) - self._at
+        try:
+            position = os.lseek(self._descriptor, offset, whence)
+        except OverflowError:
+            raise system_error(errno.EINVAL) from None
+        self._forget_ahead()
+        return position
+
+    def close(self) -> None:
+        if not self.closed:
+            self.closed = True
+            self._forget_ahead()
+            try:
+                self.flush()
+            finally:
+                os.close(self._descriptor)
+
+
+def open_file(name: str, mode: str) -> FileStream:
+    """Takes the modes of C's `fopen`."""
+    kind = mode[:1]
+    if kind not in _OPEN_FLAGS:
+        raise system_error(errno.EINVAL)
+    both = "+" in mode
+    flags = _OPEN_FLAGS[kind] | (os.O_RDWR if both else os.O_RDONLY if kind == "r" else os.O_WRONLY)
+    if "b" in mode:
+        flags |= getattr(os, "O_BINARY", 0)
+    if "x" in mode:
+        flags |= os.O_EXCL
+    stream = FileStream(os.open(to_system(name), flags, 0o666), both or kind == "r", both or kind != "r")
+    if kind == "a" and not both:
+        with suppress(OSError):
+            stream.seek(0, os.SEEK_END)
+    return stream
+
+
+def open_temporary() -> FileStream:
+    import tempfile
+
+    with tempfile.TemporaryFile(buffering=0) as file:
+        return FileStream(os.dup(file.fileno()), True, True)
+
+
+def flush_output(vm: Machine) -> None:
+    """Lets what the program has written appear before something else happens."""
+    with suppress(OSError):
+        HostStream(vm, "stdout").flush()
+
+
+class HostStream(Stream):
+    """A standard file. It reads no further than it must, since the host may read the same stream."""
+
+    def __init__(self, vm: Machine, name: str) -> None:
+        self._vm, self._name = vm, name
+        if name == "stderr":
+            self.buffering = "no"
+
+    def _stream(self) -> IO[bytes]:
+        stream: IO[bytes] = getattr(self._vm.host, self._name)
+        return stream
+
+    def _fetch(self, count: int | None) -> bytes:
+        if self._name != "stdin":
+            raise system_error(errno.EBADF)
+        flush_output(self._vm)
+        return (self._stream().readline() if count is None else self._stream().read(count)) or b""
+
+    def write(self, text: str) -> None:
+        try:
+            if self._name == "stdout":
+                self._vm.host.stdout.write(text.encode("latin-1"))
+            elif self._name == "stderr":
+                flush_output(self._vm)
+                self._vm.host.stderr.write(text.encode("latin-1"))
+            elif text:
+                raise system_error(errno.EBADF)
+        except BrokenPipeError:
+            raise ProgramExit(_KILLED_BY_SIGPIPE) from None
+        mode = self.buffering
+        if mode != "full" and (mode == "no" or "\n" in text):
+            self.flush()
+
+    def flush(self) -> None:
+        if self._name != "stdin":
+            try:
+                self._stream().flush()
+            except BrokenPipeError:
+                raise ProgramExit(_KILLED_BY_SIGPIPE) from None
+
+    def seek(self, offset: int, whence: int) -> int:
+        if whence == os.SEEK_CUR:
+            offset -= len(self._ahead) - self._at
+        try:
+            position = self._stream().seek(offset, whence)
+        except (AttributeError, ValueError, OverflowError):
+            raise system_error(errno.ESPIPE) from None
+        self._forget_ahead()
+        return position
