@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Final
 
-from interp.runtime.frames import SITE, Frame
+from interp.runtime.frames import REPLACED, SITE, Frame
 from interp.runtime.table import Table
 from interp.runtime.values import MISSING, Builtin, Function, Results, Value, Values, as_tuple, is_function
 
@@ -184,10 +184,10 @@ def tail_call(frame: Frame, site: object, callee: Value, arguments: Values) -> R
             callee, arguments = resolve_callee(callee, frame, arguments)
         if type(callee) is Builtin:  # as in Lua, it runs on top of its caller
             return callee.code.apply(callee, frame, arguments)
+    frame[SITE] = REPLACED
     parent = frame[2]
     if parent[0] is None:
         return [None, parent[1] + 1, parent[2], parent[3], callee, arguments]
-    frame[4] = MISSING  # it has no results of its own to report
     results = callee.code.apply(callee, [None, 1, parent, parent[3]], arguments)
     while type(results) is list:
         arguments, callee = results.pop(), results.pop()

@@ -1,7 +1,7 @@
 """Coroutines, each on a greenlet.
 
-A suspended greenlet that can reach itself is never freed. So nothing that runs on one keeps its Coroutine in a
-Python variable across a yield: when the program drops a coroutine, it goes at once.
+A suspended greenlet that can reach itself is never freed. So nothing that runs on one keeps its Coroutine in
+a Python variable across a yield: when the program drops a coroutine, it goes at once.
 """
 
 from __future__ import annotations

@@ -7,8 +7,8 @@ popped: so a stack stays readable from its top frame, also after an error has un
 
 SITE is the syntax node of the call or operation under way. It is stored only when control leaves the frame.
 A builtin's frame ends after DEPTH. Each thread has a root frame, with no parent, that is no call. Where tail
-calls have replaced frames, a marker stands between callee and caller: its FUNCTION is None and its SITE counts
-the lost frames.
+calls have replaced frames, a marker stands between callee and caller: its FUNCTION is None and its SITE
+counts the lost frames.
 
 The engine's hot paths write these indexes as literals.
 """
@@ -26,6 +26,8 @@ PARENT: Final = 2
 DEPTH: Final = 3
 RESULT: Final = 4
 FIRST_LOCAL: Final = 5
+
+REPLACED: Final = object()  # the SITE of a frame that a tail call has dropped
 
 
 def stack(top: Frame) -> Iterator[Frame]:

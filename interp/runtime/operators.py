@@ -72,7 +72,7 @@ def arithmetic(frame: Frame, site: object, event: str, a: Value, b: Value) -> Va
         try:
             return numbers.wrap(_ON_INTEGERS[event](x, y))
         except ZeroDivisionError:
-            message = "attempt to perform 'n%%0'" if event == "__mod" else "attempt to perform 'n//0'"
+            message = "attempt to perform 'n%0'" if event == "__mod" else "attempt to divide by zero"
             raise vm.at(frame, site).faults.runtime(message) from None
     if _is_number(x) and _is_number(y):
         assert x is not None and y is not None

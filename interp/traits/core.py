@@ -62,3 +62,11 @@ class CoreTraits(Traits):
     bad_self_has_reason = Trait({"5.0": True, "5.2": False, "5.3": True, "5.4": False})
     nil_error_has_text = since("5.5")
     counts_extra_arguments = since("5.5")  # those that __call adds
+    iterator_name = Trait[tuple[str, str] | None](
+        {"5.0": None, "5.1": ("local", "(for generator)"), "5.2": ("for iterator", "for iterator")}
+    )
+
+    # How much of a label, a path and a source text a chunk's short name keeps
+    chunk_name_room = Trait({"5.0": (59, 52, 43), "5.2": (59, 59, 45)})
+    chunk_name_room_at_load = Trait({"5.0": (79, 72, 63), "5.2": (59, 59, 45)})
+    dots_count_in_chunk_names = since("5.2")

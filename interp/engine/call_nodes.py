@@ -1,0 +1,116 @@
+"""Closures for calls."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from interp.engine.sites import is_open, method_lookup
+from interp.runtime.access import index
+from interp.runtime.calls import CALLABLES, apply
+from interp.runtime.frames import Frame
+from interp.runtime.table import Table
+from interp.runtime.values import Results, Value, Values
+from interp.syntax import ast
+
+if TYPE_CHECKING:
+    from interp.engine.expressions import Expressions, Node
+
+
+def call(build: Expressions, node: ast.Call, single: bool) -> Node:
+    """With `single` the closure gives exactly one value."""
+    arguments = node.arguments
+    if len(arguments) > 3 or any(is_open(argument) for argument in arguments[-1:]):
+        return _general_call(build, node, single)
+    parts = [build.value(argument) for argument in arguments]
+    if node.method is not None:
+        return _method_call(build, node, parts, single)
+    callee, count = build.value(node.callee), len(parts)
+    first, second, third = (*parts, callee, callee, callee)[:3]
+
+    def direct(f: Frame) -> Results:
+        function = callee(f)
+        if count:
+            a = first(f)
+            if count > 1:
+                b = second(f)
+                if count > 2:
+                    c = third(f)
+        f[1] = node
+        try:
+            enter = function.code.call
+        except AttributeError:
+            enter = CALLABLES.call
+        if count == 1:
+            r = enter(function, f, a)
+        elif count == 2:
+            r = enter(function, f, a, b)
+        else:
+            r = enter(function, f, a, b, c) if count else enter(function, f)
+        return (r[0] if r else None) if single and type(r) is tuple else r
+
+    return direct
+
+
+def _method_call(build: Expressions, node: ast.Call, parts: list[Node], single: bool) -> Node:
+    receiver, slot, count = build.value(node.callee), build.slot(node.callee), len(parts)
+    first, second, third = (*parts, receiver, receiver, receiver)[:3]
+    lookup = method_lookup(node)
+    name = node.method and node.method.value
+
+    def direct(f: Frame) -> Results:
+        this = f[slot] if slot else receiver(f)
+        function = this.hash.get(name) if type(this) is Table else None
+        if function is None:
+            function = index(f, lookup, this, name)
+        if count:
+            a = first(f)
+            if count > 1:
+                b = second(f)
+                if count > 2:
+                    c = third(f)
+        f[1] = node
+        try:
+            enter = function.code.call
+        except AttributeError:
+            enter = CALLABLES.call
+        if count == 0:
+            r = enter(function, f, this)
+        elif count == 1:
+            r = enter(function, f, this, a)
+        else:
+            r = enter(function, f, this, a, b) if count == 2 else enter(function, f, this, a, b, c)
+        return (r[0] if r else None) if single and type(r) is tuple else r
+
+    return direct
+
+
+def _general_call(build: Expressions, node: ast.Call, single: bool) -> Node:
+    prepare = callee_and_arguments(build, node)
+
+    def general(f: Frame) -> Results:
+        function, arguments = prepare(f)
+        f[1] = node
+        r = apply(function, f, arguments)
+        return (r[0] if r else None) if single and type(r) is tuple else r
+
+    return general
+
+
+def callee_and_arguments(build: Expressions, node: ast.Call) -> Callable[[Frame], tuple[Value, Values]]:
+    callee, arguments = build.value(node.callee), build.values(node.arguments)
+    if node.method is None:
+
+        def of_function(f: Frame) -> tuple[Value, Values]:
+            function = callee(f)
+            return function, arguments(f)
+
+        return of_function
+    lookup, name = method_lookup(node), node.method.value
+
+    def of_method(f: Frame) -> tuple[Value, Values]:
+        this = callee(f)
+        function = index(f, lookup, this, name)
+        return function, (this, *arguments(f))
+
+    return of_method

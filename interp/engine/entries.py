@@ -1,0 +1,105 @@
+"""The two ways into a Lua function (see `interp.runtime.calls`): they make the frame and run its steps."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from interp.runtime.calls import DIRECT_ARGUMENTS
+from interp.runtime.frames import FIRST_LOCAL, REPLACED, RESULT, SITE, Frame
+from interp.runtime.table import new_list
+from interp.runtime.values import Function, Results, Value, Values, as_tuple
+
+if TYPE_CHECKING:
+    from interp.engine.prototype import Prototype
+
+Apply = Callable[[Function, Frame, Values], Results]
+
+# Varargs count towards the depth, or a recursion that grows them would fill the memory before it overflowed.
+_VARARGS_PER_LEVEL = 5
+
+
+def build(code: Prototype) -> tuple[Callable[..., Results], Apply]:
+    vm, tree, steps = code.vm, code.tree, code.steps
+    limit, size = vm.dialect.call_depth_limit, code.listing.frame_size
+    count, followers = len(tree.parameters), code.followers
+    captured = [FIRST_LOCAL + parameter.slot for parameter in tree.parameters if parameter.captured]
+    padding = (None,) * (size - FIRST_LOCAL)
+    rest, beyond_direct = padding[count:], padding[DIRECT_ARGUMENTS:]
+    if tree.is_vararg and tree.vararg_table is None:  # an implicit local, which holds nil
+        captured += [
+            FIRST_LOCAL + v.slot for v in tree.locals[count : count + 1] if v.name == "arg" and v.captured
+        ]
+    keep_varargs = _varargs_keeper(code) if tree.is_vararg else None
+
+    def apply(function: Function, parent: Frame, arguments: Values) -> Results:
+        fixed = arguments if len(arguments) == count else (arguments[:count] + padding[:count])[:count]
+        f: Frame = [function, None, parent, parent[3] + 1, None, *fixed, *rest]
+        if keep_varargs is not None:
+            keep_varargs(f, arguments[count:])
+        if f[3] > limit:
+            vm.overflow(parent, f[3])
+        for slot in captured:
+            f[slot] = vm.new_cell(f[slot])
+        for probe in followers:
+            if probe.enabled:
+                vm.frame = f
+                probe.on_call(f, arguments)
+        pc = 1
+        while pc:
+            pc = steps[pc](f)
+        if code.followers:
+            report_return(code, f)
+        return f[4]
+
+    def call(
+        function: Function,
+        parent: Frame,
+        a: Value = None,
+        b: Value = None,
+        c: Value = None,
+        d: Value = None,
+        e: Value = None,
+    ) -> Results:
+        depth = parent[3] + 1
+        if depth > limit:
+            vm.overflow(parent, depth)
+        # Surplus arguments land in the slots of locals, which their declarations overwrite.
+        f = [function, None, parent, depth, None, a, b, c, d, e]
+        if beyond_direct:
+            f += beyond_direct
+        if captured:
+            for slot in captured:
+                f[slot] = vm.new_cell(f[slot])
+        pc = 1
+        while pc:
+            pc = steps[pc](f)
+        if code.followers:
+            report_return(code, f)
+        return f[4]
+
+    if followers or tree.is_vararg:
+        return lambda function, parent, *arguments: apply(function, parent, arguments), apply
+    return call, apply
+
+
+def _varargs_keeper(code: Prototype) -> Callable[[Frame, Values], None]:
+    vm, variable, slot = code.vm, code.tree.vararg_table, code.listing.varargs_slot
+
+    def keep(f: Frame, varargs: Values) -> None:
+        f[slot] = varargs
+        f[3] += len(varargs) // _VARARGS_PER_LEVEL if f[3] > 200 else 0
+        if variable is not None:
+            table = new_list(varargs)
+            table.hash["n"] = vm.number(len(varargs))
+            f[FIRST_LOCAL + variable.slot] = vm.new_cell(table) if variable.captured else table
+
+    return keep
+
+
+def report_return(code: Prototype, frame: Frame) -> None:
+    if frame[SITE] is not REPLACED:
+        for probe in code.followers:
+            if probe.enabled:
+                code.vm.frame = frame
+                probe.on_return(frame, as_tuple(frame[RESULT]))

@@ -1,0 +1,67 @@
+"""From source, or from a dump, to a function."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from interp.engine import dumping
+from interp.engine.chunks import Chunk, short_name
+from interp.engine.prototype import Prototype
+from interp.runtime.machine import Machine
+from interp.runtime.values import MISSING, Cell, Function, Value
+from interp.syntax import LuaSyntaxError, ast, parse
+
+
+class LoadError(Exception):
+    """`message` is what `load` returns. `line` is 0 where it has none."""
+
+    def __init__(self, message: str, line: int = 0) -> None:
+        super().__init__(message)
+        self.message, self.line = message, line
+
+
+def load(vm: Machine, source: str, chunk_name: str, env: Value = MISSING) -> Function:
+    if source.startswith(dumping.MARK):
+        code = _undump(vm, source, chunk_name)
+    else:
+        code = Chunk(vm, chunk_name, source, _parse(vm, source, chunk_name)).main
+    for probe in vm.probes.active():
+        probe.on_load(code.chunk)
+    cells = [vm.new_cell(None) for _ in code.tree.upvalues]
+    environment = vm.new_cell(vm.globals if env is MISSING else env)
+    if vm.dialect.has_function_environments:
+        cells.append(environment)
+    elif cells:
+        cells[0] = environment
+    return _closure(code, cells)
+
+
+def load_in_scope(
+    vm: Machine, source: str, chunk_name: str, names: Sequence[str], cells: list[Cell]
+) -> Function:
+    """A chunk that sees the given variables. Without _ENV, one more cell at the end holds its environment."""
+    return _closure(Chunk(vm, chunk_name, source, _parse(vm, source, chunk_name, names)).main, cells)
+
+
+def _closure(code: Prototype, cells: list[Cell]) -> Function:
+    function = Function()
+    function.code, function.upvalues = code, cells
+    return function
+
+
+def _parse(vm: Machine, source: str, chunk_name: str, outer: Sequence[str] | None = None) -> ast.Function:
+    try:
+        return parse(source, vm.dialect, outer=outer)
+    except LuaSyntaxError as error:
+        where = f"{short_name(chunk_name, vm.dialect, at_load=True)}:{error.line}: " if error.located else ""
+        raise LoadError(where + error.message, error.line) from None
+
+
+def _undump(vm: Machine, data: str, chunk_name: str) -> Prototype:
+    try:
+        dump = dumping.read(data, vm.dialect)
+        name = "=?" if dump.stripped else dump.chunk_name
+        return dumping.find(Chunk(vm, name, dump.text, _parse(vm, dump.text, name), dump.stripped), dump)
+    except dumping.DumpError as error:
+        label = "binary string" if chunk_name.startswith(dumping.MARK) else chunk_name.lstrip("@=")
+        raise LoadError(f"{label}: bad binary format ({error})") from None

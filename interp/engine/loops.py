@@ -1,0 +1,108 @@
+"""The rules of `for`. A running loop is a Python iterator in a scratch slot of its frame."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import repeat
+from typing import TYPE_CHECKING
+
+from interp.runtime.frames import Frame
+from interp.runtime.numbers import MAX_INTEGER, MIN_INTEGER, wrap
+from interp.runtime.table import Table
+from interp.runtime.values import Value, as_tuple
+
+if TYPE_CHECKING:
+    from interp.runtime.machine import Machine
+
+Pairs = Iterator[tuple[Value, Value]]
+
+
+def counter(
+    vm: Machine, frame: Frame, site: object, start: Value, limit: Value, step: Value
+) -> Iterator[Value]:
+    """The values of a numeric loop's variable."""
+    dialect = vm.dialect
+    if type(start) is int and type(step) is int:
+        if step == 0 and dialect.loops_count_passes:
+            raise vm.at(frame, site).faults.runtime("'for' step is zero")
+        if type(limit) is not int:
+            limit = loop_number(vm, frame, site, limit, "limit")
+            if limit != limit or (limit < MIN_INTEGER if step >= 0 else limit > MAX_INTEGER):
+                return iter(())
+            limit = max(MIN_INTEGER, min(MAX_INTEGER, limit))
+            limit = math.floor(limit) if step >= 0 else math.ceil(limit)
+        if step == 0:
+            return repeat(start) if limit <= start else iter(())
+        if not dialect.loops_count_passes and not MIN_INTEGER <= limit + step <= MAX_INTEGER:
+            return _overflowing(start, limit, step)
+        return iter(range(start, limit + 1 if step > 0 else limit - 1, step))
+    if not dialect.has_integers:
+        start = loop_number(vm, frame, site, start, "initial value")
+    limit = float(loop_number(vm, frame, site, limit, "limit"))
+    step = float(loop_number(vm, frame, site, step, "step"))
+    start = float(loop_number(vm, frame, site, start, "initial value"))
+    if step == 0 and dialect.loops_count_passes:
+        raise vm.at(frame, site).faults.runtime("'for' step is zero")
+    if not dialect.loops_count_passes:
+        start = start - step + step  # it rounds
+    if step.is_integer() and step and start.is_integer() and start and abs(start) + abs(limit) < 2.0**52:
+        end = math.floor(limit) + 1 if step > 0 else math.ceil(limit) - 1
+        return map(float, range(int(start), end, int(step)))
+    return _by_floats(start, limit, step)
+
+
+def loop_number(vm: Machine, frame: Frame, site: object, value: Value, role: str) -> float:
+    number = vm.as_number(value)
+    if number is not None:
+        return number
+    faults = vm.at(frame, site).faults
+    if vm.dialect.loops_count_passes:
+        raise faults.runtime(f"bad 'for' {role} (number expected, got {faults.shown_type(value)})")
+    raise faults.runtime(f"{vm.dialect.quote('for')} {role} must be a number")
+
+
+def _overflowing(value: int, limit: int, step: int) -> Iterator[int]:
+    while value <= limit if step > 0 else value >= limit:
+        yield value
+        value = wrap(value + step)
+
+
+def _by_floats(value: float, limit: float, step: float) -> Iterator[float]:
+    while value <= limit if step > 0 else value >= limit:
+        yield value
+        value += step
+
+
+def walker(
+    vm: Machine, frame: Frame, site: object, function: Value, state: Value, control: Value
+) -> Pairs | None:
+    """A quicker way to what a generic loop's iterator would give, for `next` and for `ipairs`."""
+    if type(state) is not Table or vm.natives.followers:
+        return None
+    if function is vm.next_function and control is None:
+        if vm.dialect.has_integers:
+            return state.traverse()
+        return ((float(key) if type(key) is int else key, value) for key, value in state.traverse())
+    if function is vm.ipairs_step and type(control) is not bool and control == 0 and state.meta is None:
+        return _items(vm, frame, site, state)
+    return None
+
+
+def _items(vm: Machine, frame: Frame, site: object, table: Table) -> Pairs:
+    one = vm.number(1)
+    index = one - one
+    values = iter(table.array)
+    next(values)
+    for value in values:
+        if value is None:
+            break
+        index += one
+        yield index, value
+    while table.meta is not None:  # it got one during the loop, so the builtin must say what comes next
+        vm.at(frame, site)
+        results = as_tuple(vm.call(vm.ipairs_step, table, index))
+        if len(results) < 2:
+            return
+        index = results[0]
+        yield results

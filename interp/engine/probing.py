@@ -1,0 +1,85 @@
+"""Puts probes on a function, by wrapping the steps that they ask for."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from interp.engine.operations import Operation
+from interp.runtime.frames import FIRST_LOCAL, Frame
+from interp.runtime.probes import Probe
+
+if TYPE_CHECKING:
+    from interp.engine.prototype import Prototype
+    from interp.engine.statement_nodes import Step
+
+
+class Wishes:
+    """What a machine's probes want to see of one function."""
+
+    __slots__ = ("before", "followers", "local_watchers")
+
+    def __init__(self, code: Prototype) -> None:
+        probes = code.vm.probes.all
+        self.before = [(probe, wanted) for probe in probes if (wanted := tuple(probe.operations(code)))]
+        self.followers = tuple([probe for probe in probes if probe.follows(code)])
+        self.local_watchers = tuple([probe for probe in probes if probe.watches_locals(code)])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Wishes) and all(
+            getattr(self, n) == getattr(other, n) for n in self.__slots__
+        )
+
+    def steps(self, code: Prototype) -> list[Step]:
+        steps, operations = list(code.plain), code.operations
+        if self.local_watchers:
+            for operation in operations:
+                if operation.writes:
+                    steps[operation.index] = _with_locals(code, operation, self.local_watchers)
+        watchers: dict[int, tuple[Probe, ...]] = {}
+        for probe, wanted in self.before:
+            for index in wanted:
+                watchers[index] = (*watchers.get(index, ()), probe)
+        unprobed = list(steps)
+        for index, probes in watchers.items():
+            steps[index] = _with_report(code, operations[index], unprobed, probes)
+        return steps
+
+
+def _with_report(
+    code: Prototype, operation: Operation, unprobed: list[Step], probes: tuple[Probe, ...]
+) -> Step:
+    vm, site, index, steps = code.vm, operation.site, operation.index, code.steps
+
+    def reported(f: Frame) -> int:
+        for probe in probes:
+            if probe.enabled:
+                f[1] = site
+                vm.frame = f
+                jump = probe.on_operation(f, operation)
+                if jump is not None:
+                    return jump
+        if steps[index] is reported:
+            return unprobed[index](f)
+        # The probes changed while they had control, and the operation must run as they now want it.
+        watchers = Wishes(code).local_watchers
+        return (_with_locals(code, operation, watchers) if watchers else code.plain[index])(f)
+
+    return reported
+
+
+def _with_locals(code: Prototype, operation: Operation, probes: tuple[Probe, ...]) -> Step:
+    vm, step, ended = code.vm, code.plain[operation.index], operation.other
+    places = [(FIRST_LOCAL + variable.slot, variable) for variable in operation.writes]
+
+    def watched(f: Frame) -> int:
+        before = [f[slot] for slot, _ in places]
+        following = step(f)
+        for (slot, variable), old in zip(places, before, strict=True):
+            if not ended or following != ended or f[slot] is not old:
+                for probe in probes:
+                    if probe.enabled:
+                        vm.frame = f
+                        probe.on_local(f, slot, variable, old)
+        return following
+
+    return watched

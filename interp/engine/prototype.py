@@ -1,0 +1,177 @@
+"""The code of one Lua function in one machine. It is built on its first call."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from interp.engine import entries, naming, probing
+from interp.engine.expressions import Expressions
+from interp.engine.operations import Listing, Operation
+from interp.engine.statement_nodes import Step, build_step
+from interp.runtime.calls import Code
+from interp.runtime.frames import FIRST_LOCAL, RESULT, SITE, Frame
+from interp.runtime.probes import Probe
+from interp.runtime.table import Table
+from interp.runtime.values import MAX_RESULTS, Function, Results, Value, Values
+from interp.syntax import ast
+
+if TYPE_CHECKING:
+    from interp.engine.chunks import Chunk
+    from interp.runtime.machine import Machine
+
+
+class Prototype(Code):
+    __slots__ = (
+        "_children", "_listing", "_placed", "chunk", "followers", "parent", "plain", "steps", "tree",
+    )  # fmt: skip
+
+    def __init__(self, vm: Machine, chunk: Chunk, tree: ast.Function, parent: Prototype | None) -> None:
+        self.vm, self.chunk, self.tree, self.parent = vm, chunk, tree, parent
+        self.plain: list[Step] = []  # a closure for each operation
+        self.steps: list[Step] = []  # what runs: `plain` with probes. Running frames hold this very list.
+        self.followers: tuple[Probe, ...] = ()
+        self._children: dict[ast.Function, Prototype] = {}
+        self._listing: Listing | None = None
+        self._placed: object = None
+        self.call, self.apply = self._call_first, self._apply_first
+
+    @property
+    def listing(self) -> Listing:
+        if self._listing is None:
+            with self.vm.probes.lock:
+                self._listing = self._listing or Listing(self.tree, self.vm.dialect)
+        return self._listing
+
+    @property
+    def operations(self) -> list[Operation]:
+        """Item 0 is only a placeholder."""
+        return self.listing.operations
+
+    def child(self, tree: ast.Function) -> Prototype:
+        known = self._children.get(tree)
+        return known or self._children.setdefault(tree, Prototype(self.vm, self.chunk, tree, self))
+
+    def _call_first(self, function: Function, parent: Frame, *arguments: Value) -> Results:
+        return self._apply_first(function, parent, arguments)
+
+    def _apply_first(self, function: Function, parent: Frame, arguments: Values) -> Results:
+        if not self.plain:
+            build = Expressions(self)
+            self.plain = [build_step(build, operation) for operation in self.operations]
+            self.vm.probes.enrol(self)
+        return self.apply(function, parent, arguments)
+
+    def place_probes(self) -> None:
+        wishes = probing.Wishes(self)
+        if wishes != self._placed:
+            followers_changed = self._placed is None or wishes.followers != self.followers
+            self._placed, self.followers = wishes, wishes.followers
+            self.steps[:] = wishes.steps(self)
+            if followers_changed:
+                self.call, self.apply = entries.build(self)
+
+    # Closures and varargs
+
+    def closure_maker(self) -> Callable[[Frame], Function]:
+        """Makes a closure of this function in a frame of its parent."""
+        sources = [(up.in_parent, up.index + FIRST_LOCAL * up.in_parent) for up in self.tree.upvalues]
+        if self.vm.dialect.has_function_environments:
+            sources.append((False, -1))
+
+        def make(f: Frame) -> Function:
+            function = Function()
+            function.code = self
+            function.upvalues = cells = []
+            outer = f[0].upvalues
+            for in_parent, index in sources:
+                cells.append(f[index] if in_parent else outer[index])
+            return function
+
+        if not self.vm.dialect.reuses_closures:
+            return make
+        last: Function | None = None
+
+        def make_or_reuse(f: Frame) -> Function:
+            nonlocal last
+            function = make(f)
+            if last is None or last.upvalues != function.upvalues:
+                last = function
+            return last
+
+        return make_or_reuse
+
+    def varargs_reader(self, site: ast.Node) -> Callable[[Frame], Values]:
+        variable, slot = self.tree.vararg_table, self.listing.varargs_slot
+        if variable is None or not self.vm.dialect.varargs_live_in_their_table:
+            return lambda f: f[slot]
+
+        def unpack(f: Frame) -> Values:
+            table: Table = self.read(f, variable)
+            size = table.get("n")
+            if type(size) is not int or not 0 <= size < 1 << 30:
+                raise self.vm.at(f, site).faults.runtime("vararg table has no proper 'n'")
+            if size > MAX_RESULTS:
+                raise self.vm.at(f, site).faults.runtime("stack overflow")
+            return tuple([table.get(i) for i in range(1, size + 1)])
+
+        return unpack
+
+    # Looking into frames
+
+    def offset_of(self, site: Any) -> int:
+        """Where in the source a frame with this site is. A frame that has run nothing is at its start."""
+        offset = getattr(site, "start", -1)
+        return int(offset) if offset >= 0 else self.operations[1].site.start
+
+    def visible_locals(self, frame: Frame) -> list[ast.Variable]:
+        """In order of declaration, with the hidden, the shadowed and the compile-time constant ones."""
+        offset = self.offset_of(frame[SITE])
+        return [variable for variable in self.tree.locals if variable.start <= offset < variable.end]
+
+    def read(self, frame: Frame, variable: ast.Variable) -> Value:
+        if variable.constant is not None:
+            return variable.constant.value
+        held = frame[FIRST_LOCAL + variable.slot]
+        return getattr(held, "value", None) if variable.captured else held
+
+    def write(self, frame: Frame, variable: ast.Variable, value: Value) -> None:
+        """Changes a visible local from outside, so that probes see it."""
+        slot = FIRST_LOCAL + variable.slot
+        if variable.captured:
+            frame[slot].value = value
+        else:
+            self.write_slot(frame, slot, variable, value)
+
+    def write_slot(self, frame: Frame, slot: int, variable: ast.Variable | None, value: Value) -> None:
+        old, frame[slot] = frame[slot], value
+        for probe in self.vm.probes.active():
+            if probe.watches_locals(self):
+                probe.on_local(frame, slot, variable, old)
+
+    def varargs(self, frame: Frame) -> Values:
+        return frame[self.listing.varargs_slot] if self.tree.is_vararg else ()
+
+    def live_values(self, frame: Frame) -> list[Value]:
+        slots = [FIRST_LOCAL + variable.slot for variable in self.visible_locals(frame) if variable.slot >= 0]
+        return [frame[RESULT], self.varargs(frame), *[frame[slot] for slot in slots]]
+
+    def line_of(self, site: Any) -> int:
+        if self.chunk.stripped:
+            return -1
+        line = getattr(site, "line", -1)
+        return int(line) if line >= 0 else self.operations[1].line
+
+    def position(self, site: Any) -> str:
+        return "" if self.chunk.stripped else f"{self.chunk.short_name}:{self.line_of(site)}: "
+
+    def operand_name(self, site: Any, index: int) -> naming.Name | None:
+        return self._shown(naming.operand_name(site, index, self.vm.dialect))
+
+    def callee_name(self, site: Any) -> naming.Name | None:
+        return self._shown(naming.callee_name(site, self.vm.dialect))
+
+    def _shown(self, name: naming.Name | None) -> naming.Name | None:
+        if name is None or not self.chunk.stripped:
+            return name
+        return {"local": None, "upvalue": ("upvalue", "?"), "global": ("field", name[1])}.get(name[0], name)

@@ -1,0 +1,75 @@
+"""Stack tracebacks, in the layout of each version."""
+
+from __future__ import annotations
+
+from itertools import repeat
+
+from interp.engine.prototype import Prototype
+from interp.runtime.coroutines import Coroutine
+from interp.runtime.faults import called_as
+from interp.runtime.frames import FUNCTION, PARENT, Frame, current_line, lost_tail_calls, stack
+from interp.runtime.machine import Machine
+
+
+def function_name(vm: Machine, frame: Frame) -> tuple[str, str] | None:
+    """The kind and name of a frame's function, as `debug.getinfo` has them."""
+    name = called_as(frame)
+    if name is None and vm.dialect.debug.names_functions_by_any_global:
+        for key, value in vm.globals.items():
+            if value is frame[FUNCTION] and type(key) is str:
+                return "global", key
+    return name
+
+
+def traceback(vm: Machine, frame: Frame, level: int, thread: Coroutine | None = None) -> str:
+    """The text from "stack traceback:" on, for the stack whose top, level 0, is `frame`."""
+    traits = vm.dialect.debug
+    levels: list[Frame] = []
+    for each in stack(frame):
+        levels.append(each)
+        if vm.dialect.tail_calls_are_levels:
+            levels += repeat(each[PARENT], min(lost_tail_calls(each), 100))
+    head, tail = traits.traceback_head, traits.traceback_tail
+    if traits.traceback_style in ("bare", "functions"):  # they count from the top of the stack
+        head = max(0, head + 1 - level)
+    levels = levels[level:] if level >= 0 else []
+    skipped = len(levels) - head - tail
+    if skipped > 1:
+        gap = f"...\t(skipping {skipped - 1} levels)" if traits.traceback_counts_gap else "..."
+        lines = [*[_line(vm, f) for f in levels[:head]], gap, *[_line(vm, f) for f in levels[-tail:]]]
+    else:
+        lines = [_line(vm, f) for f in levels]
+    return "\n\t".join(["stack traceback:", *lines])
+
+
+def _line(vm: Machine, frame: Frame) -> str:
+    if frame[FUNCTION] is None:
+        return "(tail call): ?"
+    code = frame[FUNCTION].code
+    line = current_line(frame)
+    source = code.chunk.short_name if isinstance(code, Prototype) else "[C]"
+    text = f"{source}:{line}: " if line > 0 else f"{source}: "
+    text += _description(vm, frame)
+    if lost_tail_calls(frame) and not vm.dialect.tail_calls_are_levels:
+        text += "\n\t(...tail calls...)"
+    return text
+
+
+def _description(vm: Machine, frame: Frame) -> str:
+    style, code = vm.dialect.debug.traceback_style, frame[FUNCTION].code
+    name = function_name(vm, frame)
+    is_lua = isinstance(code, Prototype)
+    if name is not None and style != "kinds":
+        return f"in {name[0] if style == 'kinds first' else 'function'} {vm.dialect.quote(name[1])}"
+    is_main = is_lua and code.tree.line == 0
+    if style == "kinds" or (style == "kinds first" and not is_main) or (style == "functions" and not is_lua):
+        known = vm.faults.library_name(frame[FUNCTION])
+        if known is not None:
+            return f"in function '{known}'"
+    if name is not None:
+        return f"in {name[0]} '{name[1]}'"
+    if is_main:
+        return "in main chunk"
+    if is_lua:
+        return f"in function <{code.chunk.short_name}:{code.tree.line}>"
+    return "?" if style == "bare" else "in ?"
