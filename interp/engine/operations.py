@@ -7,9 +7,9 @@
 from __future__ import annotations
 
 from interp.dialects import Dialect
-from interp.engine.sites import Closing
+from interp.engine.sites import Closing, Repetition
 from interp.runtime.frames import FIRST_LOCAL
-from interp.syntax import ast
+from interp.syntax import ast, walk
 
 
 class Operation:
@@ -33,17 +33,24 @@ class Operation:
         self.line = site.line
         self.stops = stops  # it begins a statement: not so for what stands at an `end`
         self.starts_line = False  # it stops, and is reached from another line, by a jump back, or on entry
-        self.repeats = False  # every cycle of operations has one of these
+        self.repeats: ast.Node | None = None  # on one operation of every cycle: the code that may repeat
         self.index = self.next = self.other = 0
         self.closes_from: int | None = None  # the first frame slot whose pending variable it closes
         self.scratch = 0  # a `for` loop's two frame slots of its own
         self.writes: tuple[ast.Variable, ...] = ()  # the variables whose frame slots it sets
+
+    def may_allocate_each_pass(self) -> bool:
+        return self.repeats is not None and any(
+            type(node) in (ast.Call, ast.Constructor, ast.Function) or getattr(node, "operator", "") == ".."
+            for node in walk(self.repeats)
+        )
 
 
 class Listing:
     """The operations of one function."""
 
     def __init__(self, function: ast.Function, dialect: Dialect) -> None:
+        self._function = function
         self._dialect = dialect
         self._labels: dict[ast.Label, int] = {}
         self._gotos: list[tuple[Operation, ast.Label]] = []
@@ -132,7 +139,7 @@ class Listing:
         label = node.label
         assert label is not None
         operation = self._emit("jump", node)
-        operation.repeats = label in self._labels
+        operation.repeats = self._function.body if label in self._labels else None
         kept = sum(variable.start <= label.start < variable.end for variable in self._closable)
         operation.closes_from = self._first_slot(kept)
         self._gotos.append((operation, label))
@@ -156,7 +163,7 @@ class Listing:
             self._for(node)
         elif isinstance(node, ast.While):
             branch = self._emit("branch", node.condition, node)
-            branch.repeats = True
+            branch.repeats = node
             self._block(node.body)
             self._skip(node).next = branch.index
             branch.other = len(self._all)
@@ -170,7 +177,7 @@ class Listing:
         top, outside = len(self._all), len(self._closable)
         self._statements(node.body)
         branch = self._emit("branch", node.condition, node.until)
-        branch.repeats, branch.other = True, len(self._all)
+        branch.repeats, branch.other = node, len(self._all)
         self._close(outside, node.until.line, node.until.start)
         self._skip(node).next = top
         branch.next = len(self._all)
@@ -188,8 +195,8 @@ class Listing:
         if closes:
             self._closable.append(node.state[-1])
         self._block(node.body)
-        again = self._emit("re" + start.kind, node, ast.Node(node.line, node.start, node.header.end))
-        again.writes, again.scratch, again.repeats = tuple(node.variables), start.scratch, True
+        again = self._emit("re" + start.kind, node, Repetition(node))
+        again.writes, again.scratch, again.repeats = tuple(node.variables), start.scratch, node
         again.next = start.next
         start.other = again.other = len(self._all)
         self._scratch -= 2

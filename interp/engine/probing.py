@@ -16,25 +16,35 @@ if TYPE_CHECKING:
 class Wishes:
     """What a machine's probes want to see of one function."""
 
-    __slots__ = ("before", "followers", "local_watchers")
+    __slots__ = ("before", "followers", "local_watchers", "paces_collector")
 
     def __init__(self, code: Prototype) -> None:
         probes = code.vm.probes.all
         self.before = [(probe, wanted) for probe in probes if (wanted := tuple(probe.operations(code)))]
         self.followers = tuple([probe for probe in probes if probe.follows(code)])
         self.local_watchers = tuple([probe for probe in probes if probe.watches_locals(code)])
+        self.paces_collector = code.vm.collector.awake
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Wishes) and all(
             getattr(self, n) == getattr(other, n) for n in self.__slots__
         )
 
+    def step(self, code: Prototype, operation: Operation) -> Step:
+        """The operation, with all but the reports that come before it."""
+        step = code.plain[operation.index]
+        if self.local_watchers and operation.writes:
+            step = _with_locals(code, operation, self.local_watchers)
+        if self.paces_collector and operation.may_allocate_each_pass():
+            step = _with_pacing(code, operation, step)
+        return step
+
     def steps(self, code: Prototype) -> list[Step]:
-        steps, operations = list(code.plain), code.operations
-        if self.local_watchers:
-            for operation in operations:
-                if operation.writes:
-                    steps[operation.index] = _with_locals(code, operation, self.local_watchers)
+        operations = code.operations
+        if self.local_watchers or self.paces_collector:
+            steps = [self.step(code, operation) for operation in operations]
+        else:
+            steps = list(code.plain)
         watchers: dict[int, tuple[Probe, ...]] = {}
         for probe, wanted in self.before:
             for index in wanted:
@@ -61,10 +71,21 @@ def _with_report(
         if steps[index] is reported:
             return unprobed[index](f)
         # The probes changed while they had control, and the operation must run as they now want it.
-        watchers = Wishes(code).local_watchers
-        return (_with_locals(code, operation, watchers) if watchers else code.plain[index])(f)
+        return Wishes(code).step(code, operation)(f)
 
     return reported
+
+
+def _with_pacing(code: Prototype, operation: Operation, step: Step) -> Step:
+    collector, site = code.vm.collector, operation.site
+
+    def paced(f: Frame) -> int:
+        collector.credit -= 1
+        if collector.credit < 0:
+            collector.credit_spent(f, site)
+        return step(f)
+
+    return paced
 
 
 def _with_locals(code: Prototype, operation: Operation, probes: tuple[Probe, ...]) -> Step:

@@ -153,8 +153,12 @@ class Prototype(Code):
         return frame[self.listing.varargs_slot] if self.tree.is_vararg else ()
 
     def live_values(self, frame: Frame) -> list[Value]:
-        slots = [FIRST_LOCAL + variable.slot for variable in self.visible_locals(frame) if variable.slot >= 0]
+        variables = self.visible_locals(frame) + getattr(frame[SITE], "state", [])
+        slots = [FIRST_LOCAL + variable.slot for variable in variables if variable.slot >= 0]
         return [frame[RESULT], self.varargs(frame), *[frame[slot] for slot in slots]]
+
+    def source_size(self) -> int:
+        return self.tree.end - self.tree.start
 
     def line_of(self, site: Any) -> int:
         if self.chunk.stripped:

@@ -21,6 +21,16 @@ class Iteration(ast.Node):
     __slots__ = ()
 
 
+class Repetition(ast.Node):
+    """A `for` line between two passes. The loop's hidden `state` is alive there, though not in scope."""
+
+    __slots__ = ("state",)
+
+    def __init__(self, loop: ast.For) -> None:
+        super().__init__(loop.line, loop.start, loop.header.end)
+        self.state = loop.state
+
+
 class Closing(ast.Node):
     """The end of a scope that has to-be-closed variables."""
 

@@ -118,6 +118,8 @@ def _store(build: Expressions, following: int, target: Store, value: Callable[[F
     late = reads_table_last(target, build.dialect.has_function_environments)
     constant = constant_of(target.key)
     if constant is not None and type(name := constant.value) is str:
+        if name == "__mode":  # may make a table weak that has its metatable already
+            vm.collector.wake()
 
         def to_field(f: Frame) -> int:
             if late:

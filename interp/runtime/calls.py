@@ -48,6 +48,9 @@ class Code:
     def callee_name(self, site: Any) -> tuple[str, str] | None:
         return None
 
+    def source_size(self) -> int:
+        return 0
+
     def live_values(self, frame: Frame) -> list[Value]:
         """What a frame keeps alive."""
         return []

@@ -1,14 +1,181 @@
+"""Weak tables and finalizers.
+
+Python frees the memory. This collector exists for what a Lua program can observe of collection, so it sleeps
+until the program makes a weak table or a finalizer, or asks about memory. From then on, each pass of a loop
+that may allocate costs one unit of `credit`, and a whole collection runs when that is spent. Nothing here
+depends on time or on Python's own collector: a program sees the same in every run.
+"""
+
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Final
+
+from interp.runtime.errors import Catcher, LuaError
+from interp.runtime.faults import Interruption
+from interp.runtime.frames import SITE, Frame
+from interp.runtime.marking import Marker
+from interp.runtime.protection import close_protected, protected_call
+from interp.runtime.table import Table
+from interp.runtime.values import Value, is_function, type_name
+
+if TYPE_CHECKING:
+    from interp.runtime.machine import Machine
+
+_PASSES_PER_WORK: Final = 4  # keeps marking to a small share of the run
+_FINALIZER_COST: Final = 20
+_LITTER_PER_PASS: Final = 16  # bytes of garbage that a pass is taken to leave
+_MEASURING_ALLOWANCE: Final = 500_000
+_EMPTY_STATE: Final = 12_000
 
 
 class Collector:
-    def __init__(self, vm: Any) -> None:
-        self.vm = vm
+    __slots__ = (
+        "_allowance", "_due", "_finalizable", "_granted", "_held", "_live", "_measured_at", "_passes", "_vm",
+        "_work", "awake", "credit", "finalizing", "resume_at", "root_sources", "running",
+    )  # fmt: skip
 
-    def notice(self, value: Any) -> None:
-        pass
+    def __init__(self, vm: Machine) -> None:
+        self._vm = vm
+        self.awake = False
+        self.running = True  # false after collectgarbage("stop")
+        self.resume_at: int | None = None  # the usage at which a stopped collector starts again
+        self.finalizing = False
+        self.root_sources: list[Callable[[], Iterable[Value]]] = []  # for values that a host keeps
+        self.credit = self._granted = 2000
+        self._passes = 64  # since the last collection, apart from those that `credit` still counts
+        self._held = False
+        self._finalizable: dict[Value, None] = {}  # oldest first
+        self._due: list[Value] = []  # to finalize, last first
+        self._live = self._work = self._measured_at = 0
+        self._allowance = _MEASURING_ALLOWANCE
+
+    def wake(self) -> None:
+        if not self.awake:
+            self.awake = True
+            self._vm.probes.refresh()
+
+    def notice(self, value: Value) -> None:
+        """The value has just got a metatable that may make it weak or give it a finalizer."""
+        vm = self._vm
+        if type(value) is not Table or (
+            vm.dialect.tables_have_finalizers and vm.metafield(value, "__gc") is not None
+        ):
+            self._finalizable.setdefault(value)
+            self.credit -= _FINALIZER_COST
+        elif vm.metafield(value, "__mode") is None:
+            return
+        self.wake()
+
+    def credit_spent(self, frame: Frame, site: object) -> None:
+        self._vm.at(frame, site)
+        if self.resume_at is not None and not self._held and self.usage() >= self.resume_at:
+            self.running, self.resume_at = True, None
+        if self.running and not self.finalizing and not self._held:
+            self.collect()
+        else:
+            self._passes += self._granted - self.credit
+            self.credit = self._granted
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """What runs inside neither starts a collection nor brings the next one nearer."""
+        saved = self._held, self.credit, self._granted, self._passes
+        self._held = True
+        try:
+            yield
+        finally:
+            self._held, self.credit, self._granted, self._passes = saved
+
+    def usage(self) -> int:
+        """An estimate in bytes: what is reachable, and some garbage for each pass since a collection."""
+        self.wake()
+        passes = self._passes + self._granted - self.credit
+        # A program that asks on every pass must not walk a large heap every time.
+        self._allowance += _PASSES_PER_WORK * max(0, passes - self._measured_at)
+        self._measured_at = passes
+        if self._allowance >= self._work:
+            marker = self._mark()
+            self._allowance -= marker.work
+            self._live, self._work = max(self._live, marker.size), marker.work
+        return self.last_usage() + passes * _LITTER_PER_PASS
+
+    def last_usage(self) -> int:
+        return _EMPTY_STATE + self._live
+
+    def _mark(self) -> Marker:
+        marker = Marker(self._vm)
+        marker.mark_roots([*self._due, *[value for source in self.root_sources for value in source()]])
+        return marker
+
+    def collect(self) -> None:
+        vm = self._vm
+        marker = self._mark()
+        self._clear(marker, marker.weak_values, 1)
+        cleared = len(marker.weak_values)
+        doomed = [value for value in self._finalizable if value not in marker.reached]
+        for value in doomed:
+            del self._finalizable[value]
+        self._due[:0] = doomed
+        marker.mark(doomed)  # alive again until their finalizers have run
+        self._clear(marker, marker.weak_keys, 0)
+        self._clear(marker, marker.weak_values[cleared:], 1)
+        for thread in list(vm.threads):
+            if thread.status == "suspended" and thread not in marker.reached:
+                vm.store(thread, "status", "dead")
+                thread.greenlet = None  # Python cannot free a cycle through a suspended greenlet
+        self._live, self._work = marker.size, marker.work
+        self.credit = self._granted = _PASSES_PER_WORK * marker.work
+        self._passes = self._measured_at = 0
+        self._allowance = max(_MEASURING_ALLOWANCE, 4 * marker.work)
+        del marker
+        if not self.finalizing:
+            self._finalize(quietly=False)
+
+    def _clear(self, marker: Marker, tables: list[Table], part: int) -> None:
+        for table in tables:
+            for key in [entry[0] for entry in table.items() if marker.is_dead(entry[part])]:
+                self._vm.raw_set(table, key, None)
+
+    def _finalize(self, quietly: bool) -> None:
+        vm = self._vm
+        frame = vm.frame
+        site = frame[SITE]
+        while self._due:
+            value = self._due.pop()
+            finalizer = vm.metafield(value, "__gc")
+            if finalizer is None or (
+                vm.dialect.debug.finalizer_errors_are_wrapped and not is_function(finalizer)
+            ):
+                continue
+            frame[SITE] = Interruption(site, vm.dialect.debug.finalizer_name)
+            self.finalizing = True
+            try:
+                outcome = protected_call(vm, finalizer, (value,), "__gc")
+            finally:
+                frame[SITE], self.finalizing = site, False
+            if isinstance(outcome, LuaError):
+                self._finalizer_failed(outcome.result, quietly)
+
+    def _finalizer_failed(self, value: Value, quietly: bool) -> None:
+        traits = self._vm.dialect.debug
+        if traits.finalizer_errors_warn:
+            self._vm.warn(
+                f"error in __gc ({value if type(value) is str else 'error object is not a string'})"
+            )
+        elif not quietly:
+            if traits.finalizer_errors_are_wrapped:
+                value = (
+                    f"error in __gc metamethod ({value if type_name(value) == 'string' else 'no message'})"
+                )
+            raise LuaError(value)
 
     def close(self) -> None:
-        pass
+        vm = self._vm
+        vm.thread, vm.frame, vm.nesting = vm.main_thread, vm.main_thread.root, 0
+        self.running = False
+        close_protected(vm, 0, None, Catcher("close", vm.frame, None))
+        self._due[:0] = self._finalizable
+        self._finalizable = {}
+        self._finalize(quietly=True)

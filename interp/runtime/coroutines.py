@@ -24,6 +24,8 @@ NESTING_LIMIT: Final = 200
 NESTING_MASK: Final = 0xFFFF
 UNYIELDABLE: Final = 0x10001
 
+_MANY_THREADS: Final = 10_000  # perhaps abandoned ones that reach themselves, which only our collector frees
+
 
 class Coroutine:
     """A Lua thread. The main thread is one too, with no function."""
@@ -70,6 +72,8 @@ class Scheduler:
         self._created += 1
         thread = Coroutine(vm.new_root(), function, vm.thread.globals, self._created)
         vm.threads[thread] = None
+        if len(vm.threads) > _MANY_THREADS:
+            vm.collector.wake()
         for probe in vm.probes.all:
             probe.on_create(thread)
         return thread

@@ -34,10 +34,11 @@ def called_as(frame: Frame) -> tuple[str, str] | None:
 class Interruption:
     """Stands for a frame's site while a hook or a finalizer, which that site did not call, runs on top."""
 
-    __slots__ = ("line", "name", "start")
+    __slots__ = ("line", "name", "start", "state")
 
     def __init__(self, site: Value, name: tuple[str, str] | None) -> None:
         self.line, self.start, self.name = getattr(site, "line", -1), getattr(site, "start", -1), name
+        self.state = getattr(site, "state", [])
 
 
 class Faults:

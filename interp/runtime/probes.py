@@ -123,7 +123,8 @@ class Probes:
         for probe in silenced:
             probe.enabled = False
         try:
-            yield
+            with self._vm.collector.held():
+                yield
         finally:
             for probe in silenced:
                 probe.enabled = True

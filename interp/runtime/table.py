@@ -48,7 +48,7 @@ def _stored(key: Value) -> Any:
 class Table:
     """Make one with `new_table`: a Python `__init__` would double the cost."""
 
-    __slots__ = ("_positions", "array", "hash", "meta", "order")
+    __slots__ = ("__weakref__", "_positions", "array", "hash", "meta", "order")
     lua_type = "table"
     code: Callables  # set on the class, so that a call site need not test for __call
 

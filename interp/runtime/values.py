@@ -41,7 +41,7 @@ class Cell:
 class Function:
     """A Lua closure. Where functions have environments, the last cell holds that."""
 
-    __slots__ = ("code", "upvalues")
+    __slots__ = ("__weakref__", "code", "upvalues")
     lua_type = "function"
     code: Code
     upvalues: list[Cell]
@@ -50,7 +50,7 @@ class Function:
 class Builtin:
     """A function written in Python. Make one with `vm.builtin`."""
 
-    __slots__ = ("code", "env", "holds", "name", "run")
+    __slots__ = ("__weakref__", "code", "env", "holds", "name", "run")
     lua_type = "function"
 
     def __init__(self, code: Natives, name: str, run: Callable[..., Results], holds: Values) -> None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from itertools import repeat
 
 from interp.engine.prototype import Prototype
-from interp.runtime.coroutines import Coroutine
 from interp.runtime.faults import called_as
 from interp.runtime.frames import FUNCTION, PARENT, Frame, current_line, lost_tail_calls, stack
 from interp.runtime.machine import Machine
@@ -21,7 +20,7 @@ def function_name(vm: Machine, frame: Frame) -> tuple[str, str] | None:
     return name
 
 
-def traceback(vm: Machine, frame: Frame, level: int, thread: Coroutine | None = None) -> str:
+def traceback(vm: Machine, frame: Frame, level: int) -> str:
     """The text from "stack traceback:" on, for the stack whose top, level 0, is `frame`."""
     traits = vm.dialect.debug
     levels: list[Frame] = []

@@ -22,7 +22,8 @@ class DebugTraits(Traits):
     names_functions_by_any_global = only("5.0")
     names_hooks = since("5.3")
     finalizer_name = Trait[tuple[str, str] | None]({"5.0": None, "5.3": ("metamethod", "__gc")})
-    line_events_follow_instructions = Trait({"5.0": "5.0", "5.1": "5.1", "5.2": "5.2", "5.4": "5.4"})
+    tests_on_the_line_of_then = between("5.2", "5.3")
+    main_thread_in_registry = Trait({"5.0": 0, "5.2": 1, "5.5": 3})  # under this key; the globals have 2
 
     # Tracebacks
     traceback_style = Trait({"5.0": "bare", "5.2": "functions", "5.3": "kinds", "5.5": "kinds first"})
