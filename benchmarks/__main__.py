@@ -1,0 +1,23 @@
+"""`python -m benchmarks [group ...]`. Each group is a module with a `measure()` that gives rows."""
+
+import importlib
+import sys
+
+from benchmarks.report import show
+
+GROUPS = ("speed", "editing")
+
+
+def main(names: list[str]) -> int:
+    if unknown := set(names) - set(GROUPS):
+        print(f"unknown group {', '.join(sorted(unknown))}: choose from {', '.join(GROUPS)}", file=sys.stderr)
+        return 2
+    missed = False
+    for name in names or GROUPS:
+        rows = importlib.import_module(f"benchmarks.{name}").measure()
+        show(name, rows)
+        missed |= any(row.missed for row in rows)
+    return int(missed)
+
+
+sys.exit(main(sys.argv[1:]))
