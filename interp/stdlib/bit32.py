@@ -60,7 +60,10 @@ def open_library(vm: Machine) -> None:
 
     def shifting(shift: Callable[[int, int], int], direction: int) -> Callable[..., Results]:
         def run(x: Value = MISSING, by: Value = MISSING, *_: Value) -> Results:
-            return shift(word(x, 1), direction * int_argument(vm, by, 2))
+            if shift is _shift_with_sign:
+                word(x, 1)  # the others check their last argument first
+            distance = direction * int_argument(vm, by, 2)
+            return shift(word(x, 1), distance)
 
         return run
 

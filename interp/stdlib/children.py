@@ -1,7 +1,7 @@
 """Child processes, for `os.execute` and `io.popen`.
 
 A child shares the host's streams where they have descriptors. Otherwise it gets no input, and its output is
-copied into them while the program waits for it: threads only collect, since the streams are not theirs to use.
+copied into them while the program waits for it: threads only collect it, and never touch the streams.
 """
 
 from __future__ import annotations

@@ -139,5 +139,6 @@ class Dates:
 
     def difftime(self, later: Value = MISSING, earlier: Value = MISSING, *_: Value) -> Results:
         check = self._vm.check
-        default = None if self._traits.difftime_needs_two else 0
-        return float(check.integer(later, 1) - check.integer(earlier, 2, default))
+        if self._traits.difftime_needs_two:
+            return float(check.integer(later, 1) - check.integer(earlier, 2))
+        return float(-check.integer(earlier, 2, 0) + check.integer(later, 1))

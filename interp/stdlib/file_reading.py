@@ -12,17 +12,26 @@ from interp.stdlib.streams import Stream
 _DIGITS = "0123456789"
 _HEX_DIGITS = "0123456789abcdefABCDEF"
 _LONGEST_NUMERAL = 200
+_PIECE = 8191  # of a line, as fgets delivers it
 
 
-def read_line(stream: Stream) -> str | None:
+def read_line(vm: Machine, stream: Stream, keep_end: bool = False) -> str | None:
     line = stream.read_line()
-    return line.removesuffix("\n") if line else None
+    if "\0" in line and vm.dialect.system.zero_byte_hides_line_end:
+        parts = []
+        while line:
+            parts += [line[at : at + _PIECE].partition("\0")[0] for at in range(0, len(line), _PIECE)]
+            line = "" if parts[-1].endswith("\n") else stream.read_line()
+        line = "".join(parts)
+    if not line:
+        return None
+    return line if keep_end else line.removesuffix("\n")
 
 
 def read_formats(vm: Machine, stream: Stream, formats: Values, position: int) -> Values:
     """Stops at the first that fails. `position` is that of the first format among the arguments."""
     if not formats:
-        return (read_line(stream),)
+        return (read_line(vm, stream),)
     results = []
     for number, wanted in enumerate(formats, position):
         result = _read_format(vm, stream, wanted, number)
@@ -45,13 +54,13 @@ def _read_format(vm: Machine, stream: Stream, wanted: Value, position: int) -> V
         raise vm.check.fail(position, "invalid option")
     letter = vm.check.string(wanted, position).removeprefix("*")[:1]
     if letter == "l":
-        return read_line(stream)
+        return read_line(vm, stream)
     if letter == "n":
-        return _read_number(vm, stream)
+        return None if traits.scans_numbers_as_c and not stream.readable else _read_number(vm, stream)
     if letter == "a":
         return stream.read(MAX_STRING + 1)
     if letter == "L" and traits.has_line_with_end:
-        return stream.read_line() or None
+        return read_line(vm, stream, keep_end=True)
     if letter == "w" and traits.knows_word_format:
         raise vm.error("obsolete option `*w' to `read'")
     raise vm.check.fail(position, "invalid format")

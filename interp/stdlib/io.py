@@ -264,7 +264,7 @@ class _Files:
                 if formats:
                     if (results := read_formats(vm, stream, formats, 2))[0] is not None:
                         return results
-                elif (line := read_line(stream)) is not None:
+                elif (line := read_line(vm, stream)) is not None:
                     return line
             except OSError as error:
                 raise vm.error(reason(error)) from None

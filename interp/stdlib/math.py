@@ -62,11 +62,16 @@ def _of_one(
     return run
 
 
-def _of_two(vm: Machine, function: Callable[[float, float], float]) -> Callable[..., Results]:
+def _of_two(
+    vm: Machine, function: Callable[[float, float], float], in_order: bool = False
+) -> Callable[..., Results]:
     def run(x: Value = MISSING, y: Value = MISSING, *_: Value) -> Results:
         if type(x) is float and type(y) is float:
             return function(x, y)
-        return function(float(vm.check.number(x, 1)), float(vm.check.number(y, 2)))
+        if in_order:  # otherwise the last is checked first, as GCC compiles it
+            vm.check.number(x, 1)
+        y = float(vm.check.number(y, 2))
+        return function(float(vm.check.number(x, 1)), y)
 
     return run
 
@@ -89,9 +94,11 @@ def _real_functions(vm: Machine) -> Functions:
         return math.atan2(number(y, 1), number(x, 2, 1.0))
 
     def ldexp(m: Value = MISSING, e: Value = MISSING, *_: Value) -> Results:
-        mantissa = float(number(m, 1))
+        if traits.checks_base_first:
+            number(m, 1)
+        exponent, mantissa = c_int(vm.check.integer(e, 2)), float(number(m, 1))
         try:
-            return math.ldexp(mantissa, c_int(vm.check.integer(e, 2)))
+            return math.ldexp(mantissa, exponent)
         except OverflowError:
             return math.copysign(math.inf, mantissa)
 
@@ -116,7 +123,7 @@ def _real_functions(vm: Machine) -> Functions:
     if traits.has_pow:
         functions["atan2"] = atan if traits.atan_takes_two else _of_two(vm, math.atan2)
         functions["log10"] = _of_one(vm, _log10)
-        functions["pow"] = _of_two(vm, numbers.power)
+        functions["pow"] = _of_two(vm, numbers.power, traits.checks_base_first)
     if traits.has_hyperbolics:
         functions["cosh"] = _of_one(vm, math.cosh)
         functions["sinh"] = _of_one(vm, math.sinh, odd=True)
@@ -167,6 +174,7 @@ def _rounding_to_floats(vm: Machine) -> Functions:
 
 def _rounding_to_integers(vm: Machine) -> Functions:
     number = vm.check.number
+    float_remainder = _of_two(vm, numbers.fmod)
 
     def rounding(to_whole: Callable[[float], int]) -> Callable[..., Results]:
         def run(x: Value = MISSING, *_: Value) -> Results:
@@ -185,7 +193,7 @@ def _rounding_to_integers(vm: Machine) -> Functions:
 
     def fmod(a: Value = MISSING, b: Value = MISSING, *_: Value) -> Results:
         if type(a) is not int or type(b) is not int:
-            return numbers.fmod(number(a, 1), number(b, 2))
+            return float_remainder(a, b)
         if b == 0:
             raise vm.check.fail(2, "zero")
         return a % abs(b) if a >= 0 else -(-a % abs(b))

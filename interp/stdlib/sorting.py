@@ -2,8 +2,8 @@
 
 Which of two equal items comes first, and whether a faulty order function is noticed, depend on the exact
 sequence of comparisons. So this is the quicksort that Lua has: the median of a range's ends and middle is the
-pivot, it waits next to the upper end while two scans close in, and the shorter side is sorted first. The table
-is sorted in place, since an order function can look at it or fail halfway.
+pivot, it waits next to the upper end while two scans close in, and the shorter side is sorted first. The
+table is sorted in place, since an order function can look at it or fail halfway.
 """
 
 from __future__ import annotations

@@ -38,6 +38,7 @@ def failure(error: OSError, name: str | None = None) -> Values:
 class Stream:
     """Reading, over whatever `_fetch` supplies."""
 
+    readable: bool
     closed = False
     buffering = "full"  # or "line", or "no"
     _ahead = ""  # fetched; the part from `_at` on is unread
@@ -103,7 +104,7 @@ class FileStream(Stream):
     """Owns its descriptor, and closes it when dropped."""
 
     def __init__(self, descriptor: int, readable: bool, writable: bool) -> None:
-        self._descriptor, self._readable, self._writable = descriptor, readable, writable
+        self._descriptor, self.readable, self._writable = descriptor, readable, writable
         self._unwritten = bytearray()
 
     def __del__(self) -> None:
@@ -111,7 +112,7 @@ class FileStream(Stream):
             self.close()
 
     def _fetch(self, count: int | None) -> bytes:
-        if not self._readable:
+        if not self.readable:
             raise system_error(errno.EBADF)
         self.flush()
         wanted = count or 1
@@ -193,7 +194,7 @@ class HostStream(Stream):
     """A standard file. It reads no further than it must, since the host may read the same stream."""
 
     def __init__(self, vm: Machine, name: str) -> None:
-        self._vm, self._name = vm, name
+        self._vm, self._name, self.readable = vm, name, name == "stdin"
         if name == "stderr":
             self.buffering = "no"
 
@@ -202,7 +203,7 @@ class HostStream(Stream):
         return stream
 
     def _fetch(self, count: int | None) -> bytes:
-        if self._name != "stdin":
+        if not self.readable:
             raise system_error(errno.EBADF)
         flush_output(self._vm)
         return (self._stream().readline() if count is None else self._stream().read(count)) or b""

@@ -27,6 +27,7 @@ class SystemTraits(Traits):
     has_line_with_end = since("5.2")  # the format "L"
     knows_word_format = only("5.0")  # only to refuse it
     scans_numbers_as_c = until("5.2")  # with fscanf
+    zero_byte_hides_line_end = until("5.2")  # with fgets: the line goes on with the next
     negative_count_reads_all = until("5.1")
     lines_format_limit = Trait({"5.0": 0, "5.2": 17, "5.3": 250})
     lines_format_complaint = Trait({"5.0": (17, "too many options"), "5.3": (252, "too many arguments")})

@@ -28,6 +28,7 @@ class TableTraits(Traits):
     log_takes_base = since("5.2")
     log_knows_base_two = since("5.3")
     atan_takes_two = since("5.3")
+    checks_base_first = since("5.2")  # of the arguments of pow and ldexp
     degrees_by_division = until("5.2")
     extremes_compare_any_values = since("5.3")
     random_kind = Trait({"5.0": "rand", "5.2": "rand with floats", "5.3": "random", "5.4": "xoshiro"})

@@ -1,0 +1,4 @@
+local name = os.tmpname()
+print(os.rename(name, name .. ".moved"))  --> true
+print(select(3, os.remove(name)))         --> 2
+print(os.remove(name .. ".moved"))        --> true
