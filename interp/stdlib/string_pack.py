@@ -123,6 +123,8 @@ def pack_functions(vm: Machine) -> dict[str, Callable[..., Results]]:
                 values.append(data[start:at])
             elif kind == COUNTED:
                 start, at = at, at + (unpack_integer(data[start:at], order, False) & MASK)
+                if at > MASK and at & MASK <= len(data) and traits.unpack_length_wraps:
+                    raise vm.faults.runtime("memory allocation error: block too big")
                 if at > len(data):
                     raise check.fail(2, "data string too short")
                 values.append(data[start:at])

@@ -87,6 +87,7 @@ class StringTraits(Traits):
     pack_checks_result_size = since("5.5")
     unpack_start_is_clamped = since("5.4")
     unpack_needs_terminator = since("5.4")
+    unpack_length_wraps = only("5.3")  # so that a huge count passes for one that fits
 
     # utf8
     has_utf8 = since("5.3")
