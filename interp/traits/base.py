@@ -1,7 +1,97 @@
-"""How the versions differ in the base and coroutine libraries."""
+"""How the versions differ in the base, coroutine and package libraries."""
 
-from interp.traits import Traits
+from interp.traits import Trait, Traits, between, only, since, until
 
 
 class BaseTraits(Traits):
-    pass
+    version_text = Trait(
+        {"5.0": "Lua 5.0.3", "5.1": "Lua 5.1", "5.2": "Lua 5.2", "5.3": "Lua 5.3", "5.4": "Lua 5.4",
+         "5.5": "Lua 5.5"}
+    )  # fmt: skip
+
+    # Which functions there are
+    has_select = since("5.1")
+    has_load = since("5.1")
+    has_loadstring = until("5.2")
+    has_global_unpack = until("5.2")
+    has_newproxy = until("5.1")
+    has_rawlen = since("5.2")
+    has_warnings = since("5.4")
+    has_module = between("5.1", "5.2")
+    has_package = since("5.1")
+    has_searchpath = since("5.2")
+    has_running = since("5.1")
+    has_isyieldable = since("5.3")
+    has_close = since("5.4")
+
+    # Arguments
+    names_unexpected_types = since("5.4")  # "nil or table expected, got number"
+
+    # Errors
+    assert_returns_all = since("5.1")
+    assert_needs_a_value = Trait({"5.0": True, "5.2": False, "5.3": True})
+    assert_takes_any_message = since("5.3")
+    error_needs_a_value = only("5.0")
+    error_positions_numbers = until("5.2")
+    xpcall_passes_arguments = since("5.2")
+    xpcall_checks_handler = since("5.3")
+
+    # Conversion and printing
+    print_calls_tostring = until("5.3")  # the global of that name
+    print_stops_at_zero = until("5.1")
+    print_flushes = since("5.2")
+    tostring_checks_result = since("5.3")
+    tostring_converts_numbers = since("5.2")  # one that __tostring returns
+    tonumber_uses_strtoul = until("5.1")  # and takes base 10 for no base
+    tonumber_needs_a_string = since("5.3")  # with a base
+
+    # Iteration
+    bad_key_message = Trait({"5.0": "invalid key for `next'", "5.1": "invalid key to 'next'"})
+    iterators_are_globals = only("5.0")  # `pairs` gives the global `next`, and `ipairs` itself
+    pairs_has_own_next = only("5.1")  # a function that is not equal to `next`
+    pairs_metamethod_results = Trait({"5.0": 0, "5.2": 3, "5.5": 4})
+    pairs_can_yield = since("5.4")
+    has_ipairs_metamethod = between("5.2", "5.3")
+    iterates_any_value = since("5.3")  # and `ipairs` honours __index
+
+    # Environments
+    has_fenv_field = only("5.0")
+
+    # Loading
+    load_takes_options = since("5.2")  # a string, a mode and an environment
+    refuses_fixed_mode = since("5.5")  # "B", which is for C alone
+    open_failure = Trait({"5.0": "read", "5.1": "open"})
+    read_failure_has_reason = until("5.4")
+
+    # Modules
+    searchers_names = Trait(
+        {"5.0": ("loaders",), "5.2": ("searchers", "loaders"), "5.3": ("searchers",)}
+    )  # fmt: skip
+    marks_modules_in_progress = only("5.1")
+    loaders_get_their_file = since("5.2")
+    require_returns_the_file = since("5.4")
+    require_separates_reasons = since("5.4")  # earlier, each searcher starts its own with "\n\t"
+    has_versioned_variables = since("5.2")  # LUA_PATH_5_2, LUA_INIT_5_2
+    expands_default_path_once = since("5.4")
+    config_ends_in_newline = since("5.2")
+    current_folder_comes_first = until("5.1")
+    current_folder_has_packages = since("5.3")  # ./?/init.lua
+    module_returns_its_table = since("5.2")
+
+    # Coroutines
+    coroutines_need_lua_functions = until("5.1")
+    thread_word = Trait({"5.0": "coroutine", "5.3": "thread"})
+    has_normal_status = since("5.1")
+    resume_names_the_status = only("5.1")  # "cannot resume running coroutine"
+    running_knows_main = since("5.2")
+    isyieldable_takes_a_thread = since("5.4")
+    coroutines_close_themselves = since("5.5")
+    wrap_positions_numbers = until("5.3")
+    boundary_message = Trait(
+        {"5.0": "attempt to yield across metamethod/C-call boundary",
+         "5.2": "attempt to yield across a C-call boundary"}
+    )  # fmt: skip
+    outside_message = Trait(
+        {"5.0": "attempt to yield across metamethod/C-call boundary",
+         "5.2": "attempt to yield from outside a coroutine"}
+    )  # fmt: skip

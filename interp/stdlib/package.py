@@ -1,0 +1,5 @@
+from interp.runtime.machine import Machine
+
+
+def open_library(vm: Machine) -> None:
+    pass

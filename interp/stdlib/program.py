@@ -1,0 +1,165 @@
+"""What the `lua` command does around a script, for `run`, the tracer and the debugger alike.
+
+Paths and arguments are Python's strings here, as `sys.argv` has them.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+
+from interp.engine.loader import LoadError
+from interp.runtime.errors import LuaError, ProgramExit
+from interp.runtime.machine import Machine
+from interp.runtime.protection import protected_call
+from interp.runtime.table import Table, new_table
+from interp.runtime.text import from_system
+from interp.runtime.values import Function, Value, Values, as_tuple, first, is_function, type_name
+from interp.stdlib.loading import load_file, load_text
+from interp.stdlib.printing import write_error, write_output
+from interp.stdlib.traceback import traceback
+
+
+def run_script(vm: Machine, path: str, args: Sequence[str] = (), name: str = "moonstep") -> int:
+    """Does what `lua path args` does, closes the state, and gives the exit code."""
+    program = Program(vm, [name, path, *args], 1, name)
+    return program.main(lambda: program.initialize() and program.run_script(path))
+
+
+class Program:
+    """The steps of `lua`. Each reports its own failure and says whether it went well. Take them in `main`."""
+
+    def __init__(self, vm: Machine, argv: Sequence[str], script: int, name: str) -> None:
+        """`script` is the script's index in `argv`, or 0. `name` stands before error messages."""
+        self.vm = vm
+        self.name: str | None = name
+        self.error: LuaError | LoadError | None = None  # the last that was reported
+        self._argv = [from_system(argument) for argument in argv]
+        self._script = script
+        self._traits = vm.dialect.standalone
+
+    def main(self, steps: Callable[[], bool]) -> int:
+        """Takes the steps beneath a builtin's frame, closes the state, and gives the exit code."""
+        vm = self.vm
+        status, finalize = 1, False
+        try:
+            status, finalize = (0 if vm.run(vm.builtin("?", steps))[0] else 1), True
+        except LuaError as error:
+            self.report(error)
+            finalize = True
+        except ProgramExit as exit:
+            status, finalize = exit.status, exit.close
+        finally:
+            try:
+                vm.close(finalize)
+                write_output(vm, "", True)
+            except ProgramExit as exit:
+                status = exit.status
+        return status
+
+    def initialize(self) -> bool:
+        """Sets `arg` where it comes this early, and runs LUA_INIT."""
+        if self._traits.arg_precedes_options:
+            self._set_arg()
+        if self.vm.host.ignore_environment:
+            return True
+        variable = "LUA_INIT_" + self.vm.dialect.version.replace(".", "_")
+        if variable not in os.environ or not self.vm.dialect.base.has_versioned_variables:
+            variable = "LUA_INIT"
+        code = os.environ.get(variable)
+        if code is None:
+            return True
+        return self.run_file(code[1:]) if code.startswith("@") else self.run_string(code, "=" + variable)
+
+    def run_string(self, source: str, chunk_name: str) -> bool:
+        return self._run_chunk(lambda: load_text(self.vm, from_system(source), chunk_name))
+
+    def run_file(self, path: str | None, arguments: Values = ()) -> bool:
+        """Without a path, it runs the standard input."""
+        return self._run_chunk(lambda: load_file(self.vm, path and from_system(path)), arguments)
+
+    def run_script(self, path: str | None) -> bool:
+        if not self._traits.arg_precedes_options:
+            self._set_arg()
+        arguments: Values = tuple(self._argv[self._script + 1 :])
+        if self._traits.arguments_come_from_arg:
+            table = self.vm.index(self.vm.globals, "arg")
+            if type(table) is not Table:
+                raise self.vm.error("'arg' is not a table")
+            arguments = tuple(table.array[1:])
+        return self.run_file(path, arguments if self._traits.script_gets_arguments else ())
+
+    def require(self, option: str) -> bool:
+        """The option `-l`."""
+        vm = self.vm
+        alias = module = from_system(option)
+        if self._traits.library_takes_an_alias:
+            alias, equals, named = option.partition("=")
+            alias, module = (
+                (from_system(alias), from_system(named)) if equals else (module.split("-")[0], module)
+            )
+        results = self.call(vm.index(vm.globals, "require"), (module,))
+        if results is not None and self._traits.library_sets_a_global:
+            vm.assign(vm.globals, alias, first(results))
+        return results is not None
+
+    def call(self, function: Value, arguments: Values = ()) -> Values | None:
+        """The results, or None after an error."""
+        outcome = protected_call(self.vm, function, arguments, "uncaught", self._add_traceback)
+        if isinstance(outcome, LuaError):
+            self.report(outcome)
+            return None
+        return as_tuple(outcome)
+
+    def report(self, error: LuaError | LoadError) -> None:
+        self.error = error
+        value = error.message if isinstance(error, LoadError) else error.result
+        if value is not None or not self._traits.nil_error_is_silent:
+            text = self.vm.as_string(value)
+            self.complain(self._traits.unprintable_error if text is None else text)
+
+    def complain(self, message: str) -> None:
+        prefix = "" if self.name is None else from_system(self.name) + ": "
+        write_error(self.vm, prefix + message.partition("\0")[0] + "\n")
+
+    def _run_chunk(self, load: Callable[[], Value], arguments: Values = ()) -> bool:
+        try:
+            chunk = load()
+        except LoadError as error:
+            self.report(error)
+            return False
+        return self.call(chunk, arguments) is not None
+
+    def _set_arg(self) -> None:
+        table = new_table()
+        for index, argument in enumerate(self._argv, -self._script):
+            table.set(index, argument)
+        if self._traits.arg_has_a_count:
+            table.set("n", self.vm.number(table.length()))
+        self.vm.assign(self.vm.globals, "arg", table)
+
+    def _add_traceback(self, value: Value) -> Value:
+        """The message handler."""
+        vm, traits = self.vm, self._traits
+        text = vm.as_string(value)
+        if text is None:
+            if not traits.error_objects_have_tostring or (value is None and traits.nil_error_is_silent):
+                return value
+            method = vm.metafield(value, "__tostring")
+            described = "(no error message)" if method is None else first(vm.call(method, value))
+            if not traits.describes_error_objects or (method is not None and type(described) is str):
+                return described
+            text = f"(error object is a {type_name(value)} value)"
+        if traits.traceback_global:
+            function = self._traceback_function()
+            if not is_function(function):
+                return value
+            if type(function) is Function:
+                return first(vm.call(function, value))
+        return text.partition("\0")[0] + "\n" + traceback(vm, vm.frame, 0)
+
+    def _traceback_function(self) -> Value:
+        found: Value = self.vm.globals
+        for key in self._traits.traceback_global:
+            found = found.get(key) if type(found) is Table else None
+        return found

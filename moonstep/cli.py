@@ -1,0 +1,62 @@
+"""The `moonstep` and `moonstep-lua` executables. A command's module is imported only when it is used."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Final
+
+_COMMANDS: Final = {
+    "run": "run a script, or a prompt, as `lua` does",
+    "trace": "run a script and show each line, call and change",
+    "debug": "debug a script in the terminal",
+    "dap": "serve the Debug Adapter Protocol on stdio",
+    "lsp": "serve the Language Server Protocol on stdio",
+    "doc": "show the documentation of a library function",
+}
+_USAGE_ERROR: Final = 2
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    name, *arguments = (sys.argv[1:] if argv is None else argv) or [""]
+    if name in ("-h", "--help", "help"):
+        if name == "help" and arguments:
+            return main([arguments[0], "--help"])
+        print(_help())
+        return 0
+    if name in ("-V", "--version"):
+        from moonstep.release import version
+
+        print(f"moonstep {version()}")
+        return 0
+    if name in _COMMANDS and _exists(name):
+        status: int = import_module(f"moonstep.commands.{name}").main(arguments)
+        return status
+    if name:
+        hint = f"; to run a script, use `moonstep run {name}`" if name.endswith(".lua") else ""
+        print(f"moonstep: unknown command {name!r}{hint}\n", file=sys.stderr)
+    print(_help(), file=sys.stderr)
+    return _USAGE_ERROR
+
+
+def lua_main() -> int:
+    from moonstep.commands.run import stand_in
+
+    return stand_in(sys.argv)
+
+
+def _exists(name: str) -> bool:
+    from importlib.machinery import PathFinder
+
+    return PathFinder.find_spec(name, import_module("moonstep.commands").__path__) is not None
+
+
+def _help() -> str:
+    commands = "".join(f"  {name:<7}{job}\n" for name, job in _COMMANDS.items() if _exists(name))
+    return (
+        "usage: moonstep COMMAND [options]\n\n"
+        "Runs, traces and debugs Lua 5.0 to 5.5.\n\n"
+        f"commands:\n{commands}\n"
+        "`moonstep COMMAND --help` tells more. `moonstep --version` shows the version."
+    )

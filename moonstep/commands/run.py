@@ -1,0 +1,104 @@
+"""`moonstep run` and `moonstep-lua`: a stand-in for the `lua` command."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+
+from moonstep.process import prepare_process, release_output, starting_up
+
+with starting_up():
+    from interp.dialects import UnknownVersionError, get_dialect
+    from interp.runtime.machine import Host, Machine
+    from interp.runtime.python_stack import with_roomy_stack
+    from interp.stdlib import new_machine
+    from interp.stdlib.printing import write_error, write_output
+    from interp.stdlib.program import Program
+    from interp.versions import choose_version
+    from moonstep.interrupts import Interrupts
+    from moonstep.lua_options import LuaOptions, usage
+
+
+def main(argv: list[str]) -> int:
+    return _run(argv, _stand_in_path(), "moonstep", "moonstep run")
+
+
+def stand_in(argv: Sequence[str]) -> int:
+    return _run(argv[1:], argv[0], os.path.basename(argv[0]), "moonstep-lua")
+
+
+def _stand_in_path() -> str:
+    """What `arg` names as the interpreter, so that a script can start another as it would with `lua`."""
+    name = "moonstep-lua.exe" if os.name == "nt" else "moonstep-lua"
+    for neighbour in (sys.argv[0], sys.executable):
+        path = os.path.join(os.path.dirname(neighbour), name)
+        if os.path.isfile(path):
+            return os.path.abspath(path)
+    return name
+
+
+def _run(arguments: Sequence[str], executable: str, name: str, command: str) -> int:
+    options = LuaOptions(arguments)
+    try:
+        choice = choose_version(options.long.get("--lua"), options.path)
+    except UnknownVersionError as error:
+        print(f"{name}: {error}", file=sys.stderr)
+        return 1
+    dialect = get_dialect(choice.version)
+    if fault := options.fault(dialect):
+        print(f"{name}: {fault}\n{usage(command, dialect)}", end="", file=sys.stderr)
+        return 1
+    if "--help" in options.long:
+        print(usage(command, dialect), end="")
+        return 0
+    if choice.notice:
+        print(f"{name}: {choice.notice}", file=sys.stderr)
+    os.environ["MOONSTEP_LUA"] = choice.version  # for children that the script starts
+
+    vm = new_machine(dialect, Host(ignore_environment=options.has("E")))
+    script = 0 if options.script is None else options.script + 1
+    program = Program(vm, [executable, *options.words], script, name)
+    prepare_process()
+    with Interrupts(vm) as interrupts:
+        status = with_roomy_stack(lambda: program.main(lambda: _steps(program, options, interrupts)))
+    release_output()
+    return status
+
+
+def _steps(program: Program, options: LuaOptions, interrupts: Interrupts) -> bool:
+    vm = program.vm
+    if options.has("v") or (options.has("i") and vm.dialect.standalone.prompt_shows_version):
+        _show_version(vm)
+    if not program.initialize():
+        return False
+    for letter, value in options.short:
+        if letter == "W":
+            vm.warn("@on")
+        elif letter == "e" and not program.run_string(value, "=(command line)"):
+            return False
+        elif letter == "l" and not program.require(value):
+            return False
+    if options.script is not None and not program.run_script(options.path):
+        return False
+    if not options.has("i"):
+        if options.script is not None or options.has("e") or options.has("v"):
+            return True
+        if not vm.host.stdin.isatty():
+            program.run_file(None)  # as in `lua`, a failure here leaves the exit code at 0
+            return True
+        _show_version(vm)
+    from moonstep.prompt import Prompt
+
+    Prompt(program, interrupts).run()
+    return True
+
+
+def _show_version(vm: Machine) -> None:
+    from moonstep.release import version
+
+    line = f"Lua {vm.dialect.release}  (Moonstep {version()})\n"
+    if vm.dialect.standalone.version_goes_to_stderr:
+        write_error(vm, line)
+    else:
+        write_output(vm, line, True)

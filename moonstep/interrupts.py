@@ -1,0 +1,63 @@
+"""Ctrl-C, as `lua` treats it: an error in the program at first, and the end of the process if that is ignored."""
+
+from __future__ import annotations
+
+import signal
+from collections.abc import Iterable
+from types import FrameType
+from typing import Any, Final
+
+from interp.runtime.errors import LuaError
+from interp.runtime.frames import Frame
+from interp.runtime.machine import Machine
+from interp.runtime.probes import Probe
+
+# Python restarts a system call after a signal, so these functions, which wait for input or for time to pass,
+# must be left by an exception. They change no state of the program meanwhile.
+_WAITING: Final = {
+    ("interp.stdlib.streams", "_fetch"),
+    ("interp.stdlib.loading", "_read"),
+    ("interp.stdlib.modules.system_core", "sleep"),
+}
+
+
+class Interrupts(Probe):
+    """A context in which Ctrl-C raises "interrupted!" before the program's next operation."""
+
+    def __init__(self, vm: Machine) -> None:
+        self._vm = vm
+        self._usual: Any = None
+
+    def __enter__(self) -> Interrupts:
+        self._usual = signal.getsignal(signal.SIGINT)
+        self.arm()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._handle_with(self._usual)
+
+    def arm(self) -> None:
+        self._handle_with(self._on_signal)
+
+    def leave_to_python(self) -> None:
+        """Until `arm`, Ctrl-C raises KeyboardInterrupt."""
+        if self in self._vm.probes.all:
+            self._vm.probes.remove(self)
+        self._handle_with(signal.default_int_handler)
+
+    def _handle_with(self, handler: Any) -> None:
+        if self._usual not in (signal.SIG_IGN, None):  # a background job goes on ignoring it
+            signal.signal(signal.SIGINT, handler)
+
+    def _on_signal(self, number: int, python_frame: FrameType | None) -> None:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        if python_frame and (python_frame.f_globals.get("__name__"), python_frame.f_code.co_name) in _WAITING:
+            raise self._vm.error("interrupted!")
+        self._vm.probes.add(self)
+
+    def operations(self, code: Any) -> Iterable[int]:
+        return range(len(code.operations))
+
+    def on_operation(self, frame: Frame, operation: Any) -> None:
+        self._vm.probes.remove(self)
+        raise LuaError("interrupted!")

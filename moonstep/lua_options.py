@@ -1,0 +1,97 @@
+"""The command line of `moonstep run`: Moonstep's long options, and the short ones of each version's `lua`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Final
+
+from interp.dialects import VERSIONS, Dialect
+
+_LONG_WITH_VALUE: Final = ("--lua",)
+_LONG_FLAGS: Final = ("--help",)
+_FLAG_HELP: Final = {
+    "i": "open the prompt after running 'script'",
+    "v": "show the version",
+    "E": "ignore the LUA_ environment variables",
+    "W": "turn warnings on",
+}
+
+
+class LuaOptions:
+    """Parses for any version, since the version depends on the script. `fault` then judges for one."""
+
+    def __init__(self, arguments: Sequence[str]) -> None:
+        self.long: dict[str, str] = {}
+        self.short: list[tuple[str, str]] = []  # each letter in its turn, with its argument
+        self.words: list[str] = []  # all that is meant for `lua`: the options, the script and its arguments
+        self.script: int | None = None  # an index into `words`
+        self._fault: str | None = None
+        rest = list(reversed(arguments))
+        while rest and rest[-1].startswith("-") and rest[-1] != "-" and self._fault is None:
+            word = rest.pop()
+            if word == "--":
+                self.words.append(word)
+                break
+            (self._take_long if word.startswith("--") else self._take_short)(word, rest)
+        if rest:
+            self.script = len(self.words)
+        self.words += reversed(rest)
+
+    def _take_long(self, word: str, rest: list[str]) -> None:
+        name, equals, value = word.partition("=")
+        if word in _LONG_FLAGS:
+            self.long[word] = ""
+        elif name not in _LONG_WITH_VALUE:
+            self._fault = f"unrecognized option '{word}'"
+        elif equals or rest:
+            self.long[name] = value if equals else rest.pop()
+        else:
+            self._fault = f"'{word}' needs argument"
+
+    def _take_short(self, word: str, rest: list[str]) -> None:
+        self.words.append(word)
+        letter, value = word[1], word[2:]
+        if word == "-h":
+            self.long["--help"] = ""
+        elif letter not in "el" and value:
+            self._fault = f"unrecognized option '{word}'"
+        elif letter not in "el" or value:
+            self.short.append((letter, value))
+        elif rest:
+            self.words.append(rest.pop())
+            self.short.append((letter, self.words[-1]))
+        else:
+            self._fault = f"'{word}' needs argument"
+
+    def has(self, letter: str) -> bool:
+        return any(given == letter for given, _ in self.short)
+
+    @property
+    def path(self) -> str | None:
+        """The script's file. There is none without a script, or when it is the standard input."""
+        if self.script is None:
+            return None
+        word = self.words[self.script]
+        return None if word == "-" and self.words[self.script - 1] != "--" else word
+
+    def fault(self, dialect: Dialect) -> str | None:
+        known = "el" + dialect.standalone.flags
+        for letter, _ in self.short:
+            if letter not in known:
+                return f"unrecognized option '-{letter}'"
+        return self._fault
+
+
+def usage(command: str, dialect: Dialect) -> str:
+    traits = dialect.standalone
+    rows = [
+        ("--lua V", f"behave as Lua V: {', '.join(VERSIONS)}"),
+        ("-e stat", "run the string 'stat'"),
+        ("-l mod", "require 'mod'" + (" into the global 'mod'" if traits.library_sets_a_global else "")),
+        *([("-l g=mod", "require 'mod' into the global 'g'")] if traits.library_takes_an_alias else []),
+        *((f"-{letter}", _FLAG_HELP[letter]) for letter in traits.flags),
+        ("--", "end the options"),
+        ("-", "end the options and run the standard input"),
+    ]
+    lines = "".join(f"  {option:<10}{text}\n" for option, text in rows)
+    return f"usage: {command} [options] [script [args]]\nOptions for Lua {dialect.version}:\n{lines}"

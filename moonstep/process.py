@@ -1,0 +1,41 @@
+"""Settings for a process whose one job is to run a Lua program."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Final
+
+_YOUNG_OBJECTS: Final = 50_000
+
+
+@contextmanager
+def starting_up() -> Iterator[None]:
+    """Imports make many objects and no garbage, so the cycle collector rests."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def prepare_process() -> None:
+    """Keeps Python's cycle collector off the interpreter's own objects, and makes it run less often."""
+    gc.freeze()
+    gc.set_threshold(_YOUNG_OBJECTS, 20, 20)
+
+
+def release_output() -> None:
+    """Drops output that cannot be written, of which Python would complain as it exits."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            if stream is not None:
+                stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    gc.freeze()  # spares a last collection of all that the program built
