@@ -1,0 +1,3 @@
+local weak = setmetatable({ {} }, { __mode = "v" })
+while weak[1] do local litter = { 1, 2, 3 } end
+print(weak[1])  --> nil
