@@ -5,7 +5,6 @@ Paths and arguments are Python's strings here, as `sys.argv` has them.
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Sequence
 
 from interp.engine.loader import LoadError
@@ -17,6 +16,7 @@ from interp.runtime.text import from_system
 from interp.runtime.values import Function, Value, Values, as_tuple, first, is_function, type_name
 from interp.stdlib.loading import load_file, load_text
 from interp.stdlib.printing import write_error, write_output
+from interp.stdlib.search_paths import versioned_variable
 from interp.stdlib.traceback import traceback
 
 
@@ -63,10 +63,7 @@ class Program:
             self._set_arg()
         if self.vm.host.ignore_environment:
             return True
-        variable = "LUA_INIT_" + self.vm.dialect.version.replace(".", "_")
-        if variable not in os.environ or not self.vm.dialect.base.has_versioned_variables:
-            variable = "LUA_INIT"
-        code = os.environ.get(variable)
+        variable, code = versioned_variable(self.vm, "LUA_INIT")
         if code is None:
             return True
         return self.run_file(code[1:]) if code.startswith("@") else self.run_string(code, "=" + variable)

@@ -67,6 +67,7 @@ class BaseTraits(Traits):
     searchers_names = Trait(
         {"5.0": ("loaders",), "5.2": ("searchers", "loaders"), "5.3": ("searchers",)}
     )  # fmt: skip
+    preload_is_registered = since("5.2")  # so that replacing `package.preload` has no effect
     marks_modules_in_progress = only("5.1")
     loaders_get_their_file = since("5.2")
     require_returns_the_file = since("5.4")
@@ -77,6 +78,7 @@ class BaseTraits(Traits):
     current_folder_comes_first = until("5.1")
     current_folder_has_packages = since("5.3")  # ./?/init.lua
     module_returns_its_table = since("5.2")
+    c_modules_set_a_global = until("5.1")
 
     # Coroutines
     coroutines_need_lua_functions = until("5.1")

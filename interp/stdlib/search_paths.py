@@ -1,0 +1,86 @@
+"""Where `require` looks: the default templates, the environment's, and the search along them."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+from interp.runtime.machine import Machine
+from interp.runtime.text import from_system, to_system
+
+
+def initial_path(vm: Machine, variable: str) -> str:
+    """The value of `package.path` for "LUA_PATH", and of `package.cpath` for "LUA_CPATH"."""
+    traits = vm.dialect.base
+    default = ";".join(_lua_templates(vm) if variable == "LUA_PATH" else _c_templates(vm))
+    given = None if vm.host.ignore_environment else versioned_variable(vm, variable)[1]
+    if given is None:
+        return default
+    path = from_system(given)
+    if not traits.expands_default_path_once:
+        return path.replace(";;", f";{default};")
+    before, mark, after = path.partition(";;")
+    return ";".join(filter(None, (before, default, after))) if mark else path
+
+
+def versioned_variable(vm: Machine, name: str) -> tuple[str, str | None]:
+    """The name and value of an environment variable, where NAME_5_4 comes before NAME."""
+    versioned = f"{name}_{vm.dialect.version.replace('.', '_')}"
+    if vm.dialect.base.has_versioned_variables and versioned in os.environ:
+        name = versioned
+    return name, os.environ.get(name)
+
+
+def _in_order(vm: Machine, installed: list[str], current: list[str]) -> list[str]:
+    ordered = current + installed if vm.dialect.base.current_folder_comes_first else installed + current
+    return [from_system(template).replace("/", os.sep) for template in ordered]
+
+
+def _lua_templates(vm: Machine) -> list[str]:
+    version = vm.dialect.version
+    folders = [f"/usr/local/share/lua/{version}", f"/usr/local/lib/lua/{version}"]
+    if sys.platform == "win32":
+        folders = [os.path.dirname(sys.executable) + "/lua"]
+    elif sys.platform == "darwin":
+        folders.append(f"/opt/homebrew/share/lua/{version}")
+    else:
+        folders.append(f"/usr/share/lua/{version}")
+    installed = [f"{folder}/{name}" for folder in folders for name in ("?.lua", "?/init.lua")]
+    current = ["./?.lua", "./?/init.lua"] if vm.dialect.base.current_folder_has_packages else ["./?.lua"]
+    return _in_order(vm, installed, current)
+
+
+def _c_templates(vm: Machine) -> list[str]:
+    if sys.platform == "win32":
+        return _in_order(vm, [os.path.dirname(sys.executable) + "/?.dll"], ["./?.dll"])
+    folders = ["/usr/local/lib"]
+    if sys.platform == "darwin":
+        folders.append("/opt/homebrew/lib")
+    else:
+        architecture = getattr(sys.implementation, "_multiarch", "")
+        folders += [f"/usr/lib/{architecture}", "/usr/lib"] if architecture else ["/usr/lib"]
+    version = vm.dialect.version
+    installed = [f"{folder}/lua/{version}/?.so" for folder in folders]
+    return _in_order(vm, [*installed, f"/usr/local/lib/lua/{version}/loadall.so"], ["./?.so"])
+
+
+def is_readable(path: str) -> bool:
+    return os.access(to_system(path), os.R_OK)
+
+
+def search(
+    vm: Machine, name: str, path: str, separator: str = ".", slash: str = os.sep
+) -> tuple[str | None, str]:
+    """The first file that can be read, or else the list of those tried, as a searcher gives it."""
+    if separator:
+        name = name.replace(separator, slash)
+    newer = vm.dialect.base.require_separates_reasons
+    if newer:
+        files = path.replace("?", name).split(";")
+    else:
+        files = [template.replace("?", name) for template in path.split(";") if template]
+    for file in files:
+        if is_readable(file):
+            return file, ""
+    tried = "".join(f"\n\tno file '{file}'" for file in files)
+    return None, tried[2:] if newer else tried
