@@ -1,0 +1,204 @@
+"""The debugger: it stops a machine and lets it go on.
+
+Which thread owns what:
+
+- The *program's thread* is whichever runs the machine. It alone touches Lua's state, so stacks, variables,
+  evaluation, `resume` and `step` belong to it. During a stop it stays inside the probe's report, on the
+  greenlet of the coroutine that stopped, and runs the jobs that others `submit`.
+- Any *other thread*, such as a protocol's reader, may call `submit`, `pause`, `interrupt`, `set_breakpoints`,
+  `attach` and `detach`. What these share with the program's thread is guarded by `vm.probes.lock`.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from threading import Condition, RLock
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from interp.debugger.breakpoints import Breakpoint, Breakpoints
+from interp.debugger.display import Display
+from interp.debugger.errors import DebuggerError
+from interp.debugger.evaluation import Evaluator
+from interp.debugger.sources import Sources
+from interp.debugger.stepping import Step, StepKind
+from interp.debugger.stops import Listener, Return, Stop
+from interp.debugger.traps import Traps
+from interp.engine.chunks import Chunk
+from interp.engine.operations import Operation
+from interp.engine.prototype import Prototype
+from interp.runtime.coroutines import Coroutine
+from interp.runtime.errors import Catcher, LuaError
+from interp.runtime.frames import FUNCTION, Frame
+from interp.runtime.machine import Machine
+from interp.runtime.probes import Probe
+from interp.runtime.values import Values
+
+
+class Debugger(Probe):
+    """It takes breakpoints before it has a machine. `vm`, `display` and `evaluator` come with `attach`."""
+
+    vm: Machine
+    display: Display
+    evaluator: Evaluator
+    _traps: Traps
+
+    def __init__(self, listener: Listener) -> None:
+        self.listener = listener
+        self.sources = Sources()
+        self.breakpoints = Breakpoints(self.sources, listener.on_breakpoint_change)
+        self.attached = False
+        self.stop: Stop | None = None
+        self._chunks: WeakKeyDictionary[Chunk, None] = WeakKeyDictionary()  # in order of loading
+        self._unattached = RLock()
+        self._jobs: deque[Callable[[], None]] = deque()
+        self._mail = Condition()
+        self._serving = False
+        self._step: Step | None = None
+        self._pause_reason: str | None = None
+        self._returned: Return | None = None
+
+    # Any thread
+
+    def attach(self, vm: Machine, encoding: str = "utf-8") -> None:
+        """The machine may be running, and may have chunks and coroutines already."""
+        with self._unattached, vm.probes.lock:
+            self.vm, self._traps = vm, Traps(vm)
+            self.display = Display(vm, encoding)
+            self.evaluator = Evaluator(vm, self.display)
+            self.breakpoints.use_dialect(vm.dialect)
+            self.attached = True
+            vm.probes.add(self)
+
+    def detach(self) -> None:
+        """The program goes on as if it had never been watched."""
+        if self.attached:
+            self.attached = False
+            self.vm.probes.remove(self)
+            self.interrupt()
+            self.submit(self._release)
+
+    def set_breakpoints(self, path: str, breakpoints: Sequence[Breakpoint]) -> None:
+        """Replaces those of a file, and binds the new ones."""
+        with self._unattached:
+            if not self.attached:
+                self.breakpoints.replace(path, breakpoints, ())
+                return
+        with self.vm.probes.lock:
+            chunks = self.breakpoints.replace(path, breakpoints, list(self._chunks))
+            self.vm.probes.refresh([code for chunk in chunks for code in chunk.prototypes()])
+
+    def pause(self, reason: str = "pause") -> None:
+        """Stops at a statement soon. A builtin that is running returns first."""
+        if self.attached:
+            with self.vm.probes.lock:
+                if self.stop is None:
+                    self._step, self._pause_reason = None, reason
+                    # `vm.frame` is exact inside a builtin. Elsewhere it may be stale, and a wire serves.
+                    self._traps.set(self.vm.frame, wires=True)
+
+    def interrupt(self) -> None:
+        """Ends the evaluation that is under way, if there is one."""
+        if self.stop is not None:
+            self.evaluator.interrupt()
+
+    def submit(self, job: Callable[[], None]) -> bool:
+        """Has the stopped program's thread run a job, or says that it is not stopped.
+
+        Jobs run in order. Those behind one that resumes still run, and find that `stop` is None.
+        """
+        with self._mail:
+            if self._serving:
+                self._jobs.append(job)
+                self._mail.notify()
+            return self._serving
+
+    # The program's thread
+
+    def current_stop(self) -> Stop:
+        if self.stop is None:
+            raise DebuggerError("The program is not stopped")
+        return self.stop
+
+    def resume(self) -> None:
+        self.current_stop()
+        self._release()
+
+    def step(self, kind: StepKind, thread: Coroutine | None = None) -> None:
+        stop = self.current_stop()
+        thread = thread or stop.thread
+        top = stop.top_of(thread)
+        self._release(Step(kind, thread, top), top)
+
+    def _release(self, step: Step | None = None, top: Frame | None = None) -> None:
+        with self.vm.probes.lock:
+            self._step, self.stop = step, None
+            self._traps.set(top, wires=step is not None and step.enters_calls)
+
+    def halt(self, stop: Stop) -> None:
+        """Holds the program until it is resumed. Any probe may call this from a report."""
+        frame = self.vm.frame
+        with self.vm.probes.lock, self._mail:
+            if not self.attached:
+                return
+            self._step = self._pause_reason = self._returned = None
+            self.stop, self._serving = stop, True
+        try:
+            self.listener.on_stop(stop)
+            while job := self._next_job():
+                job()
+        finally:
+            self.stop, self._serving, self.vm.frame = None, False, frame
+            self.listener.on_resume()
+
+    def _next_job(self) -> Callable[[], None] | None:
+        with self._mail:
+            while self.stop is not None and not self._jobs:
+                self._mail.wait()
+            self._serving = bool(self._jobs)
+            return self._jobs.popleft() if self._jobs else None
+
+    # As a probe
+
+    def operations(self, code: Any) -> Iterable[int]:
+        if code.chunk not in self._chunks:  # loaded before `attach`, or by an evaluation
+            self.on_load(code.chunk)
+        return sorted({*self.breakpoints.operations(code), *self._traps.operations(code)})
+
+    def follows(self, code: Any) -> bool:
+        return self._traps.is_armed(code)
+
+    def on_load(self, chunk: Chunk) -> None:
+        with self.vm.probes.lock:
+            self._chunks[chunk] = None
+            self.breakpoints.notice(chunk)
+
+    def on_operation(self, frame: Frame, operation: Operation) -> None:
+        code: Prototype = frame[FUNCTION].code
+        hit = self.breakpoints.at(code, operation)
+        reason = "breakpoint" if hit else self._reason_to_stop(code, frame, operation)
+        if reason is None:
+            self._traps.passed(code)
+        else:
+            self.halt(Stop(reason, self.vm.thread, frame, hit, self._returned))
+
+    def _reason_to_stop(self, code: Prototype, frame: Frame, operation: Operation) -> str | None:
+        step = self._step
+        if step is None:
+            return self._pause_reason if operation.stops else None
+        ends = step.ends_at(self.vm.thread, frame, operation) and not self.sources.is_skipped(code.chunk)
+        return "step" if ends else None
+
+    def on_return(self, frame: Frame, results: Values) -> None:
+        step = self._step
+        if step is not None and step.began_in(frame):
+            self._returned = Return(frame, results)
+
+    def on_catch(self, error: LuaError, catcher: Catcher) -> None:
+        self._returned = None
+
+    def on_switch(self, kind: str, left: Coroutine, entered: Coroutine, values: Values) -> None:
+        step, top = self._step, self.vm.frame
+        if self._pause_reason is not None or (step is not None and step.switched(kind, left, entered, top)):
+            self._traps.arm(top)

@@ -1,0 +1,76 @@
+"""The scopes of a frame: Return, Locals, Upvalues and Globals."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Final
+
+from interp.debugger.bindings import environment, named_locals
+from interp.debugger.display import Display
+from interp.debugger.stack import StackEntry
+from interp.debugger.stops import Stop
+from interp.debugger.variables import Folder, Row, Rows, TableContents, ValueList, Variable, upvalue_rows
+from interp.engine.prototype import Prototype
+from interp.runtime.frames import FUNCTION, Frame
+from interp.runtime.machine import Machine
+from interp.runtime.table import Table
+from interp.runtime.values import Builtin, Value
+
+_LIBRARIES: Final = frozenset(
+    {"_G", "bit32", "coroutine", "debug", "io", "math", "os", "package", "string", "table", "utf8"}
+)
+_FUNCTIONS: Final = frozenset({
+    "__pow", "_TRACEBACK", "assert", "collectgarbage", "dofile", "error", "gcinfo", "getfenv", "getmetatable",
+    "ipairs", "load", "loadfile", "loadlib", "loadstring", "module", "newproxy", "next", "pairs", "pcall",
+    "print", "rawequal", "rawget", "rawlen", "rawset", "require", "select", "setfenv", "setmetatable",
+    "tonumber", "tostring", "type", "unpack", "warn", "xpcall",
+})  # fmt: skip
+
+
+def scopes_of(vm: Machine, display: Display, stop: Stop, entry: StackEntry) -> list[Folder]:
+    code, frame = entry.code, entry.frame
+    if code is None:
+        return []
+    scopes = [Folder("Locals", Rows(partial(_locals, code, frame)))]
+    if stop.returned is not None and stop.returned.results and frame is stop.frame:
+        scopes.append(Folder("Return", ValueList(stop.returned.results)))
+    scopes.append(Folder("Upvalues", Rows(partial(upvalue_rows, frame[FUNCTION]))))
+    globals_table = environment(vm, frame)
+    if type(globals_table) is Table:
+        scopes.append(Folder("Globals", _Globals(vm, display, globals_table)))
+    return scopes
+
+
+def _locals(code: Prototype, frame: Frame) -> list[Row]:
+    variables = named_locals(frame)
+    seen = {variable.name: variable for variable in variables}
+    rows: list[Row] = [
+        Variable(
+            each.name if seen[each.name] is each else f"{each.name} (shadowed, line {each.line})",
+            code.read(frame, each),
+        )
+        for each in variables
+    ]
+    if varargs := code.varargs(frame):
+        rows.append(Folder("...", ValueList(varargs)))
+    return rows
+
+
+class _Globals(TableContents):
+    """Folds the standard library away. A standard name that the program has given another value stays."""
+
+    def __init__(self, vm: Machine, display: Display, table: Table) -> None:
+        super().__init__(display, table)
+        self._loaded = vm.registry.get("_LOADED")
+
+    def hides(self, key: Value, value: Value) -> bool:
+        if key in _LIBRARIES:
+            return type(self._loaded) is Table and self._loaded.get(key) is value
+        return key == "_VERSION" or (key in _FUNCTIONS and type(value) is Builtin)
+
+    def named(self) -> list[Row]:
+        fields = self._table.hash
+        names = sorted(_LIBRARIES | _FUNCTIONS | {"_VERSION"})
+        standard = [Variable(n, fields[n]) for n in names if fields.get(n) and self.hides(n, fields[n])]
+        folded = [Folder("(standard library)", Rows(lambda: standard))] if standard else []
+        return [*super().named(), *folded]

@@ -1,0 +1,87 @@
+"""Where a chunk's text is: in a file, under whichever of its paths, or only in memory."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Sequence
+from fnmatch import translate
+from weakref import WeakKeyDictionary
+
+from interp.engine.chunks import Chunk
+from interp.runtime.text import from_bytes, to_system
+
+_LONGEST_PATH = 4096
+
+
+def file_key(path: str) -> str:
+    """The same for all the paths of one file: by `..`, by symlinks, and on Windows in any case."""
+    return os.path.normcase(os.path.realpath(path))
+
+
+def read_source(path: str) -> str:
+    """A file's text as Lua parses it: without a byte-order mark, and with a `#` line left empty."""
+    with open(path, "rb") as file:
+        text = from_bytes(file.read().removeprefix(b"\xef\xbb\xbf"))
+    return "\n" + text.partition("\n")[2] if text.startswith("#") else text
+
+
+class Source:
+    """`path` and `key` are None unless the chunk is named after a file that exists."""
+
+    __slots__ = ("key", "name", "path", "text")
+
+    def __init__(self, chunk: Chunk) -> None:
+        self.name = chunk.short_name  # a Lua string, like `text`
+        self.text = chunk.text
+        self.path = _file_of(chunk)
+        self.key = None if self.path is None else file_key(self.path)
+
+
+def _file_of(chunk: Chunk) -> str | None:
+    name = chunk.name
+    if len(name) > _LONGEST_PATH or name == chunk.text:
+        return None
+    path = to_system(name[1:] if name.startswith(("@", "=")) else name)
+    if not os.path.isfile(path):
+        return None
+    tidy = os.path.abspath(path)
+    # Dropping a `..` that follows a symlink would name another file.
+    return tidy if file_key(tidy) == file_key(path) else os.path.realpath(path)
+
+
+class Sources:
+    def __init__(self) -> None:
+        self._known: WeakKeyDictionary[Chunk, Source] = WeakKeyDictionary()
+        self._spellings: dict[str, str] = {}
+        self._skipped: list[re.Pattern[str]] = []
+
+    def of(self, chunk: Chunk) -> Source:
+        """A relative name is resolved at the first call, so make that when the chunk is loaded."""
+        return self._known.get(chunk) or self._known.setdefault(chunk, Source(chunk))
+
+    def prefer(self, path: str) -> None:
+        """Notes the path by which the user knows a file."""
+        self._spellings[file_key(path)] = path
+
+    def shown_path(self, source: Source) -> str | None:
+        return None if source.key is None else self._spellings.get(source.key, source.path)
+
+    def skip(self, globs: Sequence[str]) -> None:
+        """Sets the files that steps pass through. A glob may match a whole path, or its last parts."""
+        plain = [_slashed(glob).replace("**/", "*/") for glob in globs]
+        variants = {variant for glob in plain for variant in (glob, glob.replace("/*/", "/"), "*/" + glob)}
+        self._skipped = [re.compile(translate(variant)) for variant in variants]
+
+    def is_skipped(self, chunk: Chunk) -> bool:
+        if chunk.stripped:  # it has no lines to stop at
+            return True
+        if not self._skipped:
+            return False
+        source = self.of(chunk)
+        paths = [_slashed(path) for path in (source.path, source.key) if path is not None]
+        return any(pattern.match(path) for pattern in self._skipped for path in paths)
+
+
+def _slashed(path: str) -> str:
+    return os.path.normcase(path).replace(os.sep, "/")

@@ -1,0 +1,42 @@
+"""A stop of the program, and the one who is told of it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from interp.debugger.breakpoints import Breakpoint
+from interp.runtime.coroutines import Coroutine
+from interp.runtime.frames import Frame
+from interp.runtime.values import Values
+
+
+@dataclass(frozen=True, eq=False)
+class Return:
+    frame: Frame
+    results: Values
+
+
+@dataclass(eq=False)
+class Stop:
+    reason: str  # "entry", "breakpoint", "step" or "pause"
+    thread: Coroutine
+    frame: Frame  # the top one that the user sees
+    breakpoints: Sequence[Breakpoint] = ()
+    returned: Return | None = None  # of the frame that the step to here began in
+
+    def top_of(self, thread: Coroutine) -> Frame:
+        return self.frame if thread is self.thread else thread.frame
+
+
+class Listener:
+    """A front end. Override what you need."""
+
+    def on_stop(self, stop: Stop) -> None:
+        """On the program's thread. It may inspect and resume here, or return and `submit` that work."""
+
+    def on_resume(self) -> None:
+        """On the program's thread. Whatever was learnt during the stop is now stale."""
+
+    def on_breakpoint_change(self, breakpoint: Breakpoint) -> None:
+        pass

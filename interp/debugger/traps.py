@@ -1,0 +1,69 @@
+"""Which operations must report so that a step or a pause cannot miss its end.
+
+The functions on the stack are *armed*: all their statements report. That is enough for a step over or out,
+whose callees run at full speed. A step in or a pause also needs a *tripwire* in every other function, at its
+entry and in its loops. Wires stay when the step ends, and each is removed when the program next runs into it.
+So a step costs time for the functions that ran since the last one, not for all that are loaded.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+from weakref import WeakSet
+
+from interp.engine.prototype import Prototype
+from interp.runtime.frames import FUNCTION, PARENT, Frame
+from interp.runtime.machine import Machine
+from interp.runtime.values import Function
+
+
+class Traps:
+    """Its state is guarded by `vm.probes.lock`."""
+
+    def __init__(self, vm: Machine) -> None:
+        self._probes = vm.probes
+        self._armed: set[Prototype] = set()
+        self._wires_wanted = False
+        self._unwired: WeakSet[Prototype] = WeakSet()
+
+    def operations(self, code: Prototype) -> Iterable[int]:
+        if code in self._armed:
+            return [each.index for each in code.operations if each.stops]
+        if not self._wires_wanted:
+            self._unwired.add(code)
+            return ()
+        self._unwired.discard(code)
+        return [each.index for each in code.operations if each.repeats or each.index == 1]
+
+    def is_armed(self, code: Prototype) -> bool:
+        return code in self._armed
+
+    def set(self, top: Frame | None, wires: bool) -> None:
+        """Arms the stack of `top`, and nothing else."""
+        with self._probes.lock:
+            before, self._armed = self._armed, _codes_on_stack(top)
+            self._wires_wanted = wires
+            changed = before ^ self._armed
+            self._probes.refresh(changed.union(self._unwired) if wires else changed)
+
+    def arm(self, top: Frame) -> None:
+        """Arms one more stack."""
+        with self._probes.lock:
+            added = _codes_on_stack(top) - self._armed
+            self._armed |= added
+            self._probes.refresh(added)
+
+    def passed(self, code: Prototype) -> None:
+        """A report from `code` led to no stop, so it may have come from a wire that is left over."""
+        if not self._wires_wanted and code not in self._armed and code not in self._unwired:
+            self._probes.refresh([code])
+
+
+def _codes_on_stack(frame: Frame | None) -> set[Prototype]:
+    codes: set[Any] = set()
+    while frame is not None:
+        if type(frame[FUNCTION]) is Function:
+            codes.add(frame[FUNCTION].code)
+        frame = frame[PARENT]
+    return codes
