@@ -1,0 +1,98 @@
+"""Values as short, printable text. It runs no Lua, takes bounded time and is the same on every run."""
+
+from __future__ import annotations
+
+from collections import Counter
+from itertools import islice
+from typing import Final
+from weakref import WeakKeyDictionary
+
+from interp.dialects import Dialect
+from interp.recording.routines import Routines
+from interp.recording.spelling import is_name, quoted
+from interp.runtime.coroutines import Coroutine
+from interp.runtime.numbers import format_number
+from interp.runtime.table import BooleanKey, Table
+from interp.runtime.values import Builtin, Function, Value, Values, type_name
+
+STRING_ROOM: Final = 60
+MESSAGE_ROOM: Final = 400
+_INNER_ROOM: Final = 20  # for a string inside a table
+_TABLE_ROOM: Final = 44
+_SLOTS_SEARCHED: Final = 24  # a table may have any number of empty ones
+_VALUES_SHOWN: Final = 16
+
+
+class Previews:
+    def __init__(self, dialect: Dialect, routines: Routines) -> None:
+        self._dialect, self._routines = dialect, routines
+        self._labels: WeakKeyDictionary[Value, str] = WeakKeyDictionary()
+        self._counts: Counter[str] = Counter()
+
+    def of(self, value: Value, room: int = STRING_ROOM) -> str:
+        """With the first entries of a table, and the name of a function."""
+        kind = type(value)
+        if kind is int:
+            return str(value)
+        if kind is Table:
+            return f"{self._label(value)} {{{self._entries(value)}}}"
+        if kind is Function and (name := self._routines.given_name(value.code)):
+            return f"{self._label(value)} {name}"
+        return self.brief(value, room)
+
+    def of_all(self, values: Values) -> list[str]:
+        shown = [self.of(value) for value in values[:_VALUES_SHOWN]]
+        if len(values) > _VALUES_SHOWN:
+            shown.append(f"… {len(values) - _VALUES_SHOWN} more")
+        return shown
+
+    def brief(self, value: Value, room: int = _INNER_ROOM) -> str:
+        kind = type(value)
+        if kind is str:
+            return quoted(value, room)
+        if kind is int or kind is float:
+            return format_number(value, self._dialect)
+        if value is None:
+            return "nil"
+        if kind is bool:
+            return "true" if value else "false"
+        if kind is Builtin:
+            return f"builtin {value.name}"
+        if kind is Coroutine:
+            return f"coroutine#{value.number}"
+        return self._label(value)
+
+    def subscript(self, key: Value) -> str:
+        """What follows a table to name one of its fields."""
+        return f".{key}" if is_name(key) else f"[{self.brief(key)}]"
+
+    def _label(self, value: Value) -> str:
+        label = self._labels.get(value)
+        if label is None:
+            kind = type_name(value)
+            self._counts[kind] += 1
+            label = self._labels[value] = f"{kind}#{self._counts[kind]}"
+        return label
+
+    def _entries(self, table: Table) -> str:
+        array, fields = table.array, table.hash
+        slots: list[tuple[Value, Value]] = list(enumerate(array[1:_SLOTS_SEARCHED], 1))
+        slots.append((0, array[0]))
+        slots += islice(fields.items(), _SLOTS_SEARCHED)
+        more = len(array) > _SLOTS_SEARCHED or len(fields) > _SLOTS_SEARCHED
+        shown: list[str] = []
+        room = _TABLE_ROOM
+        for key, value in slots:
+            if value is None:
+                continue
+            if room <= 0:
+                more = True
+                break
+            if type(key) is int and key == len(shown) + 1 < len(array):
+                entry = self.brief(value)
+            else:
+                name = self.subscript(key.value if type(key) is BooleanKey else key)
+                entry = f"{name.removeprefix('.')} = {self.brief(value)}"
+            shown.append(entry)
+            room -= len(entry) + 2
+        return ", ".join([*shown, "…"] if more else shown)

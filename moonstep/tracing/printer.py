@@ -1,0 +1,72 @@
+"""What all formats share: the shape of a printer, and the file that it writes to."""
+
+from __future__ import annotations
+
+import os
+from contextlib import suppress
+from typing import Final, TextIO
+
+from interp.recording.events import Event
+from interp.runtime.errors import ProgramExit
+
+_KILLED_BY_SIGPIPE: Final = 141
+
+
+class Destination:
+    """Keeps its failures from the program, which would take them for those of its own files."""
+
+    def __init__(self, file: TextIO) -> None:
+        self.file = file
+        self.failure: OSError | None = None
+
+    def write(self, text: str) -> None:
+        if self.failure is None:
+            try:
+                self.file.write(text)
+            except OSError as error:
+                self._fail(error)
+
+    def flush(self) -> None:
+        if self.failure is None:
+            try:
+                self.file.flush()
+            except OSError as error:
+                self._fail(error)
+
+    def close(self) -> None:
+        with suppress(ProgramExit):
+            self.flush()
+        with suppress(OSError):
+            self.file.close()
+
+    def _fail(self, error: OSError) -> None:
+        self.failure = error
+        if isinstance(error, BrokenPipeError):  # as after `| head`: nobody is reading any more
+            raise ProgramExit(_KILLED_BY_SIGPIPE) from None
+
+    def is_terminal_of(self, descriptor: int) -> bool:
+        try:
+            return self.file.isatty() and os.path.sameopenfile(self.file.fileno(), descriptor)
+        except OSError:
+            return False
+
+
+class Printer:
+    """Writes whole records only, so that a trace can be finished wherever the run stops."""
+
+    def __init__(self, destination: Destination) -> None:
+        self._destination = destination
+        self._write = destination.write
+
+    def start(self, version: str, script: str) -> None:
+        pass
+
+    def show(self, event: Event) -> None:
+        raise NotImplementedError
+
+    def flush(self) -> None:
+        """The program is about to wait, or wants its output seen."""
+        self._destination.flush()
+
+    def finish(self) -> None:
+        pass

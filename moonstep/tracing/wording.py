@@ -1,0 +1,111 @@
+"""What the pretty form says of each event."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from interp.recording.events import Call, Catch, Error, Resume, Return, Write, Yield
+from moonstep.tracing.canvas import Span
+
+_VALUE: Final = "yellow"
+_LANES: Final = ("cyan", "magenta", "green", "blue", "yellow")
+_SCOPES: Final = {
+    "upvalue": "upvalue ",
+    "global": "global ",
+    "metatable": "metatable of ",
+    "environment": "environment of ",
+}
+
+
+def lane_style(thread: int) -> str:
+    return _LANES[(thread - 1) % len(_LANES)] if thread else "dim"
+
+
+def _values(lead: str, values: list[str]) -> list[Span]:
+    return [("dim", lead), (_VALUE, ", ".join(values))] if values else []
+
+
+def _position(source: str, line: int | None) -> str:
+    """The folder is left to the heading above the file's lines."""
+    return f"{source if source.startswith('[') else source.rpartition('/')[2]}:{line}"
+
+
+def call(event: Call) -> list[Span]:
+    lead = "tail call " if event.tail else "handler " if event.via == "handler" else ""
+    spans = [("dim", lead)] if lead else []
+    spans += [("bold", event.name), ("", "(")]
+    names = () if event.builtin else event.routine.parameters
+    for index, value in enumerate(event.arguments):
+        label = f"{names[index]} = " if index < len(names) else ""
+        spans += [("", f", {label}" if index else label), (_VALUE, value)]
+    spans.append(("", ")"))
+    if event.via not in (None, "handler", event.name):
+        spans.append(("dim", f" via {event.via}"))
+    return spans
+
+
+def returned(event: Return) -> list[Span]:
+    return [("bold", event.name), *(_values(" returns ", event.values) or [("dim", " returns")])]
+
+
+def write(event: Write) -> list[Span]:
+    lead = ("dim", "· " + _SCOPES.get(event.scope, ""))
+    if event.old is None:
+        return [lead, ("", event.name), ("dim", " = "), (_VALUE, event.new)]
+    return [lead, ("", event.name), ("dim", f": {event.old} → "), (_VALUE, event.new)]
+
+
+def error(event: Error) -> list[Span]:
+    return [
+        ("bold red", "✗ uncaught error " if event.catcher == "uncaught" else "✗ error "),
+        ("red", event.value),
+    ]
+
+
+def blame(event: Error) -> list[Span]:
+    where = f" at {_position(event.source, event.line)}" if event.depth else ""
+    if event.passed_on:
+        return [("dim", f"passed on from the coroutine{where}")]
+    by = f" by {event.raiser}" if event.raiser not in (None, "error") else ""
+    spans = [("dim", f"raised{by}{where}")]
+    if event.level is not None:
+        place = event.blamed
+        spans += [("dim", "; "), ("", f"level {event.level} blames ")]
+        if place is None:
+            spans.append(("", "no one"))
+        elif place.source is None:
+            spans += [("bold", place.function), ("", ", which has no line")]
+        else:
+            spans += [("bold", place.function), ("", f" at {_position(place.source, place.line)}")]
+    return spans
+
+
+def catch(event: Catch) -> list[Span]:
+    if event.catcher == "coroutine":
+        spans = [("red", "nothing in the coroutine catches it")]
+    else:
+        where = f" at {_position(event.source, event.line)}" if event.depth else ""
+        spans = [("bold green", f"caught by {event.catcher}"), ("green", where)]
+    if event.unwound:
+        more = event.unwound_count - len(event.unwound)
+        verb = "it ends" if event.catcher == "coroutine" else "it unwound"
+        spans.append(("dim", f"; {verb} {', '.join(event.unwound)}{f' and {more} more' if more else ''}"))
+    return spans
+
+
+def handled(event: Catch) -> list[Span]:
+    return _values("the handler made it ", [event.value])
+
+
+def resume(event: Resume) -> list[Span]:
+    style = "bold " + lane_style(event.coroutine)
+    return [(style, f"→ {event.reason} coroutine#{event.coroutine}"), *_values(" with ", event.values)]
+
+
+def yielded(event: Yield) -> list[Span]:
+    verb = {"yield": "yields", "return": "ends", "error": "fails"}[event.reason]
+    return [
+        ("bold " + lane_style(event.thread), f"← coroutine#{event.thread} {verb}"),
+        *_values(" " if event.reason == "yield" else " with ", event.values),
+        ("dim", f" (now {event.status})"),
+    ]
