@@ -12,6 +12,7 @@ from interp.runtime.values import MAX_RESULTS, MISSING, Results, Value, is_true
 _MAX_UNICODE: Final = 0x10FFFF
 _MAX_LAX: Final = 0x7FFFFFFF
 _LEAST: Final = (0, 0x80, 0x800, 0x10000, 0x200000, 0x4000000)  # by the number of continuation bytes
+_CONTINUATIONS: Final = frozenset(map(chr, range(0x80, 0xC0)))
 _PIECE: Final = 4096  # how much Python's decoder gets at a time, so that an early fault is found early
 _INVALID: Final = "invalid UTF-8 code"
 _INSIDE: Final = "initial position is a continuation byte"
@@ -66,7 +67,7 @@ def _decoder(largest: int, takes_surrogates: bool) -> Decoder:
             return -1, at
         code &= 0x3F >> extra
         for char in tail:
-            if not "\x80" <= char <= "\xbf":
+            if char not in _CONTINUATIONS:
                 return -1, at
             code = code << 6 | ord(char) & 0x3F
         if not _LEAST[extra] <= code <= largest or (0xD800 <= code <= 0xDFFF and not takes_surrogates):
@@ -77,7 +78,7 @@ def _decoder(largest: int, takes_surrogates: bool) -> Decoder:
 
 
 def _continues(s: str, at: int) -> bool:
-    return "\x80" <= s[at : at + 1] <= "\xbf"
+    return s[at : at + 1] in _CONTINUATIONS
 
 
 def _absolute(position: int, s: str) -> int:
@@ -156,17 +157,20 @@ def _codes_function(vm: Machine, strict: Decoder, lax: Decoder) -> Callable[...,
             if type(last) is not int:
                 last = vm.as_number(last) or 0
                 last = last if type(last) is int else exact_integer(last) or 0
+            size = len(s)
             if last <= 0 and traits.utf8_codes_restarts_below_one:
                 last = 0
             elif last < 0:
                 return ()
             else:
-                while _continues(s, last):
+                while last < size and s[last] in _CONTINUATIONS:
                     last += 1
-            if last >= len(s):
+            if last >= size:
                 return ()
-            code, after = decode(s, last)
-            if code < 0 or _continues(s, after):
+            code, after = ord(s[last]), last + 1
+            if code >= 0x80:
+                code, after = decode(s, last)
+            if code < 0 or (after < size and s[after] in _CONTINUATIONS):
                 raise vm.error(_INVALID)
             return last + 1, code
 

@@ -12,7 +12,7 @@ local function show(...)
     local value, kind = values[i], type(values[i])
     line = line .. kind .. ":" .. ((kind == "table" or kind == "function") and "" or tostring(value)) .. " "
   end
-  print(line .. "<end of call>")
+  print(line:gsub("%z", "<zero>") .. "<end of call>")  -- 5.1 prints only up to a zero byte
 end
 local function call(f, ...) return f(...) end
 local function try(...) show(pcall(call, ...)) end
