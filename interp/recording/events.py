@@ -103,6 +103,7 @@ class Write(Event):
     old: str | None  # None for a declaration
     new: str
     telling: bool = True  # not so for a value that was there already, or a function that this line defines
+    environment: str | None = None  # the table that holds a global, unless it is the usual one
 
 
 @dataclass(slots=True)

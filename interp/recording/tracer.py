@@ -157,7 +157,7 @@ class Tracer(Probe):
             return  # the bookkeeping of the host and the libraries
         owner = targets.owner_name(self._frame, table, self._previews) if table is not vm.globals else "_G"
         if is_name(key) and owner in ("_ENV", "_G"):
-            self._wrote("global", key, old, new)
+            self._wrote("global", key, old, new, None if table is vm.globals else self._previews.brief(table))
         else:
             self._wrote("field", owner + self._previews.subscript(key), old, new)
 
@@ -169,12 +169,12 @@ class Tracer(Probe):
         elif name == "upvalues" and self._vm.dialect.has_function_environments:
             self._wrote("environment", self._previews.of(owner), old[-1].value, new[-1].value)
 
-    def _wrote(self, scope: str, name: str, old: Value, new: Value) -> None:
+    def _wrote(self, scope: str, name: str, old: Value, new: Value, environment: str | None = None) -> None:
         previews, frame = self._previews, self._frame
         same = type(old) is type(new) and old == new
         telling = not same and not (old is None and _is_defined_at(new, frame))
         before = previews.brief(old) if type(old) is Table else previews.of(old)
-        self._sink(Write(*self._at(frame), scope, name, before, previews.of(new), telling))
+        self._sink(Write(*self._at(frame), scope, name, before, previews.of(new), telling, environment))
 
     # Errors
 
@@ -206,10 +206,10 @@ class Tracer(Probe):
         for frame in stack(error.frame):
             if frame is catcher.frame:
                 break
-            if type(frame[FUNCTION]) is Function:
+            if isinstance(code := frame[FUNCTION].code, Prototype):
                 count += 1
                 if count <= _UNWOUND_NAMED:
-                    names.append(self._routines.of(frame[FUNCTION].code).name)
+                    names.append(self._routines.of(code).name)
         value = self._previews.of(error.result, MESSAGE_ROOM)
         self._sink(Catch(*at, catcher.kind, value, catcher.kind == "xpcall", names, count))
 

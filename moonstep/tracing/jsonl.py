@@ -39,9 +39,10 @@ class JsonlPrinter(Printer):
             rest = "}"
         elif type(event) is Write:
             old = "null" if event.old is None else quote(event.old)
+            within = "" if event.environment is None else f', "environment": {quote(event.environment)}'
             rest = (
                 f', "scope": "{event.scope}", "name": {quote(event.name)}, "old": {old}, '
-                f'"new": {quote(event.new)}}}'
+                f'"new": {quote(event.new)}{within}}}'
             )
         elif type(event) is Call:
             parameters = "" if event.builtin else ", ".join(map(quote, event.routine.parameters))

@@ -52,7 +52,8 @@ def write(event: Write) -> list[Span]:
     lead = ("dim", "· " + _SCOPES.get(event.scope, ""))
     if event.old is None:
         return [lead, ("", event.name), ("dim", " = "), (_VALUE, event.new)]
-    return [lead, ("", event.name), ("dim", f": {event.old} → "), (_VALUE, event.new)]
+    within = f" in {event.environment}" if event.environment else ""
+    return [lead, ("", event.name), ("dim", f"{within}: {event.old} → "), (_VALUE, event.new)]
 
 
 def error(event: Error) -> list[Span]:
@@ -65,7 +66,7 @@ def error(event: Error) -> list[Span]:
 def blame(event: Error) -> list[Span]:
     where = f" at {_position(event.source, event.line)}" if event.depth else ""
     if event.passed_on:
-        return [("dim", f"passed on from the coroutine{where}")]
+        return [("dim", f"passed on by coroutine.wrap{where}")]
     by = f" by {event.raiser}" if event.raiser not in (None, "error") else ""
     spans = [("dim", f"raised{by}{where}")]
     if event.level is not None:
@@ -75,6 +76,8 @@ def blame(event: Error) -> list[Span]:
             spans.append(("", "no one"))
         elif place.source is None:
             spans += [("bold", place.function), ("", ", which has no line")]
+        elif event.level == 1:
+            spans.append(("", "that line"))
         else:
             spans += [("bold", place.function), ("", f" at {_position(place.source, place.line)}")]
     return spans

@@ -25,7 +25,7 @@ def is_chosen(program):
     return program.version in (versions_of(program.path)[0], "5.4")
 
 
-@pytest.mark.parametrize("program", filter(is_chosen, all_programs()), ids=str)
+@pytest.mark.parametrize("program", list(filter(is_chosen, all_programs())), ids=str)
 def test_a_program_prints_the_same_traced(program):
     files = [io.TextIOWrapper(io.BytesIO(), "utf-8") for _ in range(3)]
     printers = [

@@ -1,5 +1,5 @@
 local tries = 0
-local function handler(problem)
+local function report(problem)
   tries = tries + 1
   if tries == 1 then error("the handler fails too") end
   return { problem = problem }
@@ -8,5 +8,5 @@ local function work()
   local guard <close> = setmetatable({}, { __close = function(_, why) print(why.problem) end })
   error("first")
 end
-local ok, why = xpcall(work, handler)
+local ok, why = xpcall(work, report)
 xpcall(error, string.upper, "a builtin handles this")
