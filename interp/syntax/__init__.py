@@ -19,14 +19,21 @@ __all__ = ["LuaSyntaxError", "ParseResult", "ast", "children", "keywords", "pars
 
 
 class ParseResult:
-    """`errors` begins with the one that `parse` raises. `comments` holds (start, end) offsets."""
+    """`errors` begins with the one that `parse` raises. `comments` holds (start, end) offsets.
 
-    __slots__ = ("chunk", "comments", "errors")
+    Recovery may stretch an entry of `tokens.ends`; a token's start and text are always exact.
+    """
+
+    __slots__ = ("chunk", "comments", "errors", "tokens")
 
     def __init__(
-        self, chunk: ast.Function, errors: list[LuaSyntaxError], comments: list[tuple[int, int]]
+        self,
+        chunk: ast.Function,
+        errors: list[LuaSyntaxError],
+        comments: list[tuple[int, int]],
+        tokens: Tokens,
     ) -> None:
-        self.chunk, self.errors, self.comments = chunk, errors, comments
+        self.chunk, self.errors, self.comments, self.tokens = chunk, errors, comments, tokens
 
 
 def parse(source: str, dialect: Dialect, *, outer: Sequence[str] | None = None) -> ast.Function:
@@ -42,4 +49,4 @@ def parse_tolerant(source: str, dialect: Dialect) -> ParseResult:
     tokens = Tokens(source, dialect)
     comments = tokens.comments()  # first, as recovery may stretch tokens
     parser = Parser(tokens, True, None)
-    return ParseResult(parser.parse_chunk(), parser.errors, comments)
+    return ParseResult(parser.parse_chunk(), parser.errors, comments, tokens)

@@ -1,0 +1,161 @@
+"""Syntax errors, in Lua's own words. Where another version would accept the text, the message says so."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from lsprotocol.types import DiagnosticSeverity
+
+from interp.dialects import VERSIONS, get_dialect
+from interp.syntax import LuaSyntaxError, ast, parse_tolerant
+from interp.syntax.lexer import STRING
+from lsp.checks.problem import Fix, Problem
+from lsp.library.spans import show_span
+from lsp.phrases import say
+from lsp.program import Program
+
+_CONTEXT = 200  # characters around an error that are searched for a construct
+_MOST_ERRORS = 100
+
+
+class _Construct(NamedTuple):
+    """Syntax that only some versions have. They are found by parsing `sample`, or else the matched text."""
+
+    phrase: str
+    pattern: str  # its first group is the construct
+    sample: str = "x = {}"
+    rewrite: Callable[[str], str] | None = None  # into text with the same meaning
+
+
+def _as_decimal(numeral: str) -> str:
+    return str(int(numeral, 16)) if re.fullmatch(r"0[xX][\da-fA-F]{1,13}", numeral) else numeral
+
+
+def _without_const(attribute: str) -> str:
+    return "" if "const" in attribute else attribute
+
+
+_ATTRIBUTE = r"<\s*(?:const|close)\s*>"
+_CONSTRUCTS = (
+    _Construct("goto", r"(\bgoto\s+\w+|::\s*\w+\s*::)", "::a:: goto a"),
+    _Construct("goto_name", r"(?:[.:]|\blocal |\bfunction )\s*(goto)\b", "local goto"),
+    _Construct("goto_name", r"\b(goto)\s*[=(.,]", "local goto"),
+    _Construct("leading_attribute", rf"\blocal\s*({_ATTRIBUTE})", "local <const> a = 1", _without_const),
+    _Construct("attribute", rf"\w(\s*{_ATTRIBUTE})", "local a <const> = 1", _without_const),
+    _Construct("global", rf"\b(global(?:\s*(?:\*|{_ATTRIBUTE})|\s+\w+))", "global a"),
+    _Construct("named_varargs", r"(\.\.\.\s*[A-Za-z_]\w*)\s*\)", "function f(...a) end"),
+    _Construct("varargs", r"(\.\.\.)", "return ..."),
+    _Construct("operator", r"[\w)\]\"']\s*(//|<<|>>|&(?!&)|\|(?!\|)|%)(?!=)", "x = 1 {} 1"),
+    _Construct("operator", r"(#|~(?!=))\s*[\w({\"']", "x = {} a"),
+    _Construct("levels", r"(\[=+\[)", "x = [=[]=]"),
+    _Construct("numeral", r"\b(0[xX][\w.]+(?:(?<=[pP])[+-]\d+)?)", rewrite=_as_decimal),
+    _Construct("empty", r"(;)", ";;", lambda _: ""),
+)
+_ESCAPE = re.compile(r"\\(?:x[\da-fA-F]{2}|u\{[\da-fA-F]+\}|.)")
+
+
+def syntax_problems(program: Program, language: str) -> list[Problem]:
+    """At most one for a line: the later ones are mostly echoes."""
+    by_line: dict[int, Problem] = {}
+    for error in program.errors[:_MOST_ERRORS]:
+        line = program.lines.line_of(error.start)
+        if line not in by_line:
+            problem = _version_problem(program, error, language) or _plain_problem(program, error, language)
+            by_line[line] = problem._replace(severity=DiagnosticSeverity.Error)
+    return [*by_line.values(), *_silent_escapes(program, language)]
+
+
+def _plain_problem(program: Program, error: LuaSyntaxError, language: str) -> Problem:
+    start, end, fix = error.start, error.end, None
+    if start >= len(program.source):  # the end of the file has no width to underline
+        last = program.token_before(start)
+        start, end = last.start, last.end
+    elif program.source.startswith("!=", start):
+        fix = _fix(program, start, start + 2, "~=", language)
+    end = min(end, program.lines.line_span(program.lines.line_of(start))[1])
+    message = error.message if len(error.message) < _CONTEXT else error.message[:_CONTEXT] + "…"
+    return Problem(start, end, "syntax", message, fix)
+
+
+def _version_problem(program: Program, error: LuaSyntaxError, language: str) -> Problem | None:
+    for construct, start, end in _suspects(program, error):
+        if problem := _lacking(program, construct, start, end, language):
+            return problem
+    return None
+
+
+def _suspects(program: Program, error: LuaSyntaxError) -> Iterator[tuple[_Construct, int, int]]:
+    """The constructs that might be behind an error, with their spans."""
+    source, before = program.source, program.token_before(error.start)
+    if source.startswith(("'", '"'), error.start):
+        for found in _ESCAPE.finditer(source, error.start, min(error.end, error.start + _CONTEXT * 10)):
+            if found[0][1] != "\\":
+                yield _Construct("escape", "", "x = '{}'"), *found.span()
+        return
+    if before.kind == "break" and "expected" in error.message:
+        construct = _Construct("break", "", "while a do break a() end", lambda _: "do break end")
+        if error.start < len(source):
+            yield construct, before.start, before.end
+    node = program.path(error.start)[-1]
+    if isinstance(node, ast.Name) and node.variable and "const variable" in error.message:
+        if isinstance(program.declaration(node.variable), ast.For):
+            yield _Construct("loop_variable", "", "for i = 1, 2 do i = 1 end"), node.start, node.end
+        return
+    window = max(error.start - _CONTEXT, 0), error.start + _CONTEXT
+    for construct in _CONSTRUCTS:
+        for found in re.compile(construct.pattern).finditer(source, *window):
+            start, end = found.span(1)
+            is_code = program.token_from(start).start < end
+            # Lua 5.0 reads 0xFF as 0 and a name, and trips only over what follows.
+            trips_after = construct.phrase in ("numeral", "goto_name") and end == before.end
+            if is_code and (start <= error.start < end or trips_after):
+                yield construct, start, end
+
+
+def _lacking(program: Program, construct: _Construct, start: int, end: int, language: str) -> Problem | None:
+    text = program.source[start:end]
+    sample = construct.sample.format(text)
+    if not parse_tolerant(sample, program.dialect).errors:
+        return None
+    versions = tuple(each for each in VERSIONS if not parse_tolerant(sample, get_dialect(each)).errors)
+    if construct.phrase == "escape":  # older versions let any escape pass, but give it no meaning
+        versions = _knowing_escape(text)
+    if not versions:
+        return None
+    rewritten = construct.rewrite(text) if construct.rewrite else text
+    fix = _fix(program, start, end, rewritten, language) if rewritten != text else None
+    message = _message(program, construct.phrase, text, versions, language)
+    return Problem(end - len(text.lstrip()), end, "version-syntax", message, fix)
+
+
+def _knowing_escape(escape: str) -> tuple[str, ...]:
+    strict = (dialect for dialect in map(get_dialect, VERSIONS) if dialect.grammar.has_strict_escapes)
+    return tuple(each.version for each in strict if not parse_tolerant(f"x = '{escape}'", each).errors)
+
+
+def _silent_escapes(program: Program, language: str) -> Iterator[Problem]:
+    """Where `"\\x41"` is no error but means `"x41"`."""
+    if program.dialect.grammar.has_strict_escapes:
+        return
+    tokens = program.tokens
+    for kind, text, at in zip(tokens.kinds, tokens.texts, tokens.starts, strict=True):
+        if kind == STRING and "\\" in text and text[0] != "[":
+            newer = (found for found in _ESCAPE.finditer(text) if len(found[0]) > 2 or found[0] == r"\z")
+            if (found := next(newer, None)) and (versions := _knowing_escape(found[0])):
+                message = _message(program, "escape", found[0], versions, language)
+                yield Problem(at + found.start(), at + found.end(), "version-syntax", message)
+
+
+def _message(program: Program, phrase: str, text: str, versions: tuple[str, ...], language: str) -> str:
+    what = say(language, f"syntax_{phrase}", text=text)
+    return say(language, "lacks_syntax", version=program.version, what=what, versions=show_span(versions))
+
+
+def _fix(program: Program, start: int, end: int, text: str, language: str) -> Fix:
+    if text:
+        return Fix(say(language, "replace", text=text), start, end, text)
+    title = say(language, "remove", text=program.source[start:end].strip())
+    joins_words = (program.source[start - 1 : start] + program.source[end : end + 1]).isidentifier()
+    return Fix(title, start, end, " " if joins_words and end < len(program.source) else "")

@@ -1,0 +1,29 @@
+"""One finding, and the edit that mends it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from lsprotocol.types import Diagnostic, DiagnosticSeverity
+
+from lsp.lines import LineIndex
+
+
+class Fix(NamedTuple):
+    title: str
+    start: int
+    end: int
+    text: str
+
+
+class Problem(NamedTuple):
+    start: int
+    end: int
+    code: str
+    message: str
+    fix: Fix | None = None
+    severity: DiagnosticSeverity = DiagnosticSeverity.Warning
+
+    def diagnostic(self, lines: LineIndex) -> Diagnostic:
+        where = lines.range(self.start, self.end)
+        return Diagnostic(where, self.message, self.severity, self.code, source="moonstep")
