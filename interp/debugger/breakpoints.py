@@ -11,12 +11,13 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from interp.debugger.sources import Sources, file_key, read_source
+from interp.debugger.sources import Sources, file_key
 from interp.dialects import Dialect, get_dialect
 from interp.engine.chunks import Chunk
 from interp.engine.operations import Listing, Operation
 from interp.engine.prototype import Prototype
 from interp.runtime.text import to_text
+from interp.sources import EncodingError, source_of
 from interp.syntax import LuaSyntaxError, ast, parse
 
 
@@ -48,10 +49,13 @@ class _File:
 
     def bind_to_disk(self, dialect: Dialect) -> list[Breakpoint]:
         try:
-            text = read_source(self.path)
+            with open(self.path, "rb") as file:
+                text = source_of(file.read())
             return self.bind(text, statement_lines(parse(text, dialect), dialect))
         except OSError as error:
             return self.bind(None, [], f"Cannot read this file: {error.strerror}")
+        except EncodingError as error:
+            return self.bind(None, [], f"Cannot read this file: {error}")
         except LuaSyntaxError as error:
             return self.bind(None, [], f"Syntax error on line {error.line}: {to_text(error.message)}")
 

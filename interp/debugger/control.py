@@ -14,6 +14,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from threading import Condition, RLock
+from time import sleep
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -91,12 +92,19 @@ class Debugger(Probe):
 
     def pause(self, reason: str = "pause") -> None:
         """Stops at a statement soon. A builtin that is running returns first."""
-        if self.attached:
+        if not self.attached:
+            return
+        with self.vm.probes.lock:
+            if self.stop is not None:
+                return
+            self._step, self._pause_reason = None, reason
+            # `vm.frame` is exact inside a builtin. Elsewhere it may be stale, and a wire serves.
+            self._traps.set(self.vm.frame, wires=False)
+        unwired = True
+        while unwired:  # in parts, since the program often stops long before all are laid
             with self.vm.probes.lock:
-                if self.stop is None:
-                    self._step, self._pause_reason = None, reason
-                    # `vm.frame` is exact inside a builtin. Elsewhere it may be stale, and a wire serves.
-                    self._traps.set(self.vm.frame, wires=True)
+                unwired = self._pause_reason is not None and self._traps.wire_some()
+            sleep(0)
 
     def interrupt(self) -> None:
         """Ends the evaluation that is under way, if there is one."""

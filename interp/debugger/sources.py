@@ -9,7 +9,7 @@ from fnmatch import translate
 from weakref import WeakKeyDictionary
 
 from interp.engine.chunks import Chunk
-from interp.runtime.text import from_bytes, to_system
+from interp.runtime.text import to_system
 
 _LONGEST_PATH = 4096
 
@@ -17,13 +17,6 @@ _LONGEST_PATH = 4096
 def file_key(path: str) -> str:
     """The same for all the paths of one file: by `..`, by symlinks, and on Windows in any case."""
     return os.path.normcase(os.path.realpath(path))
-
-
-def read_source(path: str) -> str:
-    """A file's text as Lua parses it: without a byte-order mark, and with a `#` line left empty."""
-    with open(path, "rb") as file:
-        text = from_bytes(file.read().removeprefix(b"\xef\xbb\xbf"))
-    return "\n" + text.partition("\n")[2] if text.startswith("#") else text
 
 
 class Source:

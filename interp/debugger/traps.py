@@ -9,13 +9,16 @@ So a step costs time for the functions that ran since the last one, not for all 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from itertools import islice
+from typing import Any, Final
 from weakref import WeakSet
 
 from interp.engine.prototype import Prototype
 from interp.runtime.frames import FUNCTION, PARENT, Frame
 from interp.runtime.machine import Machine
 from interp.runtime.values import Function
+
+_WIRES_AT_ONCE: Final = 100
 
 
 class Traps:
@@ -29,6 +32,7 @@ class Traps:
 
     def operations(self, code: Prototype) -> Iterable[int]:
         if code in self._armed:
+            self._unwired.discard(code)
             return [each.index for each in code.operations if each.stops]
         if not self._wires_wanted:
             self._unwired.add(code)
@@ -46,6 +50,15 @@ class Traps:
             self._wires_wanted = wires
             changed = before ^ self._armed
             self._probes.refresh(changed.union(self._unwired) if wires else changed)
+
+    def wire_some(self) -> bool:
+        """Lays a few of the missing wires. Says whether there may be more."""
+        with self._probes.lock:
+            self._wires_wanted = True
+            codes = list(islice(self._unwired, _WIRES_AT_ONCE))
+            self._unwired.difference_update(codes)
+            self._probes.refresh(codes)
+            return bool(codes)
 
     def arm(self, top: Frame) -> None:
         """Arms one more stack."""

@@ -32,6 +32,7 @@ def test_a_breakpoint_moves_down_or_says_why_it_cannot(debug):
     assert (moved["verified"], moved["line"], run.at) == (True, 4, "statement")
     assert (unbound["verified"], unbound["message"]) == (False, "No statement on or after this line")
     assert "Cannot read" in run.set_breakpoints(run.folder / "absent.lua", [1])[0]["message"]
+    assert "UTF-16" in run.set_breakpoints(run.write("wide.lua", "x = 1".encode("utf-16")), [1])[0]["message"]
     assert "Syntax error on line 1" in run.set_breakpoints(run.write("bad.lua", "x = = 1"), [1])[0]["message"]
 
 
