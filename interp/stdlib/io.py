@@ -74,13 +74,14 @@ def open_library(vm: Machine) -> None:
     vm.registry.set(_INPUT, library.get("stdin"))
     vm.registry.set(_OUTPUT, library.get("stdout"))
     vm.at_close.append(files.close_all)
+    vm.collector.sweepers.append(files.close_dead)
 
 
 class _Files:
     def __init__(self, vm: Machine) -> None:
         self._vm, self._traits = vm, vm.dialect.system
         self.meta = new_table()
-        self._opened: WeakSet[FileStream] = WeakSet()
+        self._opened: WeakSet[Userdata] = WeakSet()
         self._children: dict[Child, Callable[[], object]] = {}  # not yet waited for, with their weak pipes
 
     # Finding the stream
@@ -111,8 +112,9 @@ class _Files:
 
     def _adopt(self, stream: FileStream) -> Userdata:
         # Not through `set_metatable`: a dropped stream closes itself, so the collector need not run for it.
-        self._opened.add(stream)
-        return Userdata(stream, self.meta)
+        file = Userdata(stream, self.meta)
+        self._opened.add(file)
+        return file
 
     def _open(self, name: str, mode: str) -> Userdata:
         try:
@@ -219,10 +221,14 @@ class _Files:
             self.close(file)
         return ()
 
-    def close_all(self) -> None:
-        for stream in list(self._opened):
+    def close_dead(self, is_dead: Callable[[Value], bool]) -> None:
+        """For files that were dropped inside a cycle, which Python frees only later."""
+        for file in filter(is_dead, list(self._opened)):
             with suppress(OSError):
-                stream.close()
+                file.payload.close()
+
+    def close_all(self) -> None:
+        self.close_dead(lambda file: True)
         for child in list(self._children):
             self._wait_for(child)
 
@@ -322,9 +328,9 @@ class _Files:
         return self.flush(self._default(_OUTPUT))
 
     def _flush_all(self) -> None:
-        for stream in list(self._opened):
+        for file in list(self._opened):
             with suppress(OSError):
-                stream.flush()
+                file.payload.flush()
 
     def seek(self, file: Value = MISSING, whence: Value = None, offset: Value = None, *_: Value) -> Results:
         stream, check = self._stream(file), self._vm.check

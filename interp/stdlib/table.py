@@ -14,6 +14,8 @@ from interp.stdlib.sequences import EDIT, MAX_C_INT, READ, WRITE, Sequences, int
 Functions = dict[str, Callable[..., Results]]
 
 _MAX_FIELDS = 1 << 30
+_ITEM_BYTES = 16
+_FIELD_BYTES = 32
 
 
 def open_library(vm: Machine) -> None:
@@ -293,7 +295,10 @@ def _creator(vm: Machine) -> Callable[..., Results]:
                 raise vm.check.fail(position, "out of range")
         if sizes[1] > _MAX_FIELDS:
             raise vm.faults.runtime("table overflow")
-        return new_table()
+        table = new_table()
+        if any(sizes):  # Python's containers grow as they must, but the memory counts as taken
+            vm.collector.reserved[table] = _ITEM_BYTES * sizes[0] + _FIELD_BYTES * sizes[1]
+        return table
 
     return create
 

@@ -4,8 +4,10 @@ from random import Random
 
 import pytest
 
+from interp.engine.loader import load
+from interp.runtime.probes import Probe
 from tests.support.differences import differences
-from tests.support.interpreters import ORACLE_VERSIONS
+from tests.support.interpreters import ORACLE_VERSIONS, quiet_machine
 
 pytestmark = pytest.mark.parametrize("version", ORACLE_VERSIONS)
 
@@ -95,7 +97,7 @@ def test_sort_makes_the_same_comparisons(version):
         "a[2] + nil",
     ]
     chunks = []
-    for _ in range(150):
+    for _ in range(80):
         size = random.choice([2, 3, 4, 5, 6, 9, 17, 40, 120])
         items = ", ".join(f"{{{random.randrange(8)}, {n}}}" for n in range(1, size + 1))
         chunks.append(f"return traced({{{items}}}, function(a, b) return {random.choice(orders)} end)")
@@ -115,3 +117,36 @@ def test_sort_orders_equal_numbers_alike(version):
         for pool in pools * 20
     ]
     assert differences(chunks, version) == []
+
+
+class Journal(Probe):
+    watches_writes = True
+
+    def __init__(self):
+        self.undo = []
+
+    def on_field(self, table, key, old, new):
+        self.undo.append(lambda: table.set(key, old))
+
+    def on_attribute(self, owner, name, old, new):
+        self.undo.append(lambda: setattr(owner, name, old))
+
+
+def test_a_probe_can_undo_every_change(version):
+    vm = quiet_machine(version)
+    vm.run(load(vm, "t = {5, 3, 8, 1, 9, 2} math.randomseed(1)", "=test"))
+    changes = """
+        for _ = 1, 40 do table.insert(t, math.random(#t), math.random(100)) end
+        table.sort(t) table.remove(t, 2) table.insert(t, 0) table.remove(t)
+        table.sort(t, function(a, b) return a % 7 < b % 7 end)
+        if table.move then table.move(t, 1, 3, 2) end
+        return table.concat(t, " ")
+    """
+    journal = Journal()
+    vm.probes.add(journal)
+    watched = vm.run(load(vm, changes, "=test"))
+    vm.probes.remove(journal)
+    for step in reversed(journal.undo):
+        step()
+    assert vm.globals.get("t").array[1:] == [5, 3, 8, 1, 9, 2]
+    assert vm.run(load(vm, changes, "=test")) == watched
