@@ -13,7 +13,7 @@ from interp.recording.spelling import is_name, quoted
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.numbers import format_number
 from interp.runtime.table import BooleanKey, Table
-from interp.runtime.values import Builtin, Function, Value, Values, type_name
+from interp.runtime.values import Builtin, Function, Userdata, Value, Values, type_name
 
 STRING_ROOM: Final = 60
 MESSAGE_ROOM: Final = 400
@@ -60,7 +60,9 @@ class Previews:
             return f"builtin {value.name}"
         if kind is Coroutine:
             return f"coroutine#{value.number}"
-        return self._label(value)
+        if kind is Table or kind is Function or isinstance(value, Userdata):
+            return self._label(value)
+        return f"light {type_name(value)}"  # made afresh each time, so there is no object to number
 
     def subscript(self, key: Value) -> str:
         """What follows a table to name one of its fields."""

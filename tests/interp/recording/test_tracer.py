@@ -157,6 +157,8 @@ def test_coroutines_nest():
         ("{1, nil, 3, ['end'] = 0}", 'table#1 {1, [3] = 3, ["end"] = 0}'),
         ("{string.byte(('A'):rep(500), 1, -1)}", "table#1 {" + "65, " * 11 + "…}"),
         ("print", "builtin print"),
+        ("io.stdout", "userdata#1"),
+        ("debug.upvalueid(function() return print end, 1)", "light userdata"),
         ("coroutine.create(print)", "coroutine#1"),
     ],
 )
