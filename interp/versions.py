@@ -26,7 +26,7 @@ class Choice:
 def choose_version(explicit: str | None, script_path: str | None, first_line: str | None = None) -> Choice:
     """Raises UnknownVersionError for a bad option or variable. A bad setting in a file gives a notice.
 
-    Without `first_line` it is read from the script. Without a script, settings are sought from the working folder.
+    `first_line` saves reading the script. Without a script, settings are sought from the working folder.
     """
     for name, source in ((explicit, "option"), (os.environ.get(_VARIABLE) or None, _VARIABLE)):
         if name is not None:

@@ -1,4 +1,4 @@
-"""Ctrl-C, as `lua` treats it: an error in the program at first, and the end of the process if that is ignored."""
+"""Ctrl-C, as `lua` treats it: first an error in the program, then the end of the process."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from types import FrameType
 from typing import Any, Final
 
-from interp.runtime.errors import LuaError
 from interp.runtime.frames import Frame
 from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
@@ -60,4 +59,4 @@ class Interrupts(Probe):
 
     def on_operation(self, frame: Frame, operation: Any) -> None:
         self._vm.probes.remove(self)
-        raise LuaError("interrupted!")
+        raise self._vm.error("interrupted!")

@@ -72,7 +72,7 @@ class LuaOptions:
         if self.script is None:
             return None
         word = self.words[self.script]
-        return None if word == "-" and self.words[self.script - 1] != "--" else word
+        return None if word == "-" and self.words[: self.script][-1:] != ["--"] else word
 
     def fault(self, dialect: Dialect) -> str | None:
         known = "el" + dialect.standalone.flags

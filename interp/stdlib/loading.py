@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from interp.engine.loader import LoadError, load
 from interp.runtime.errors import Catcher, LuaError
 from interp.runtime.machine import Machine
@@ -11,6 +13,9 @@ from interp.runtime.values import MAX_STRING, MISSING, Function, Results, Value,
 from interp.sources import EncodingError, source_of
 from interp.stdlib.registration import define_globals
 from interp.stdlib.streams import reason
+from interp.syntax import LuaSyntaxError, parse
+
+_PIECES_UNCHECKED: Final = 1 << 14
 
 
 def load_text(vm: Machine, source: str, name: str, mode: str = "bt", env: Value = MISSING) -> Function:
@@ -53,11 +58,22 @@ def _read(vm: Machine, path: str | None) -> bytes:
     return data
 
 
+def _is_beyond_repair(vm: Machine, start: str) -> bool:
+    """Lua stops reading at a syntax error, so a reader need not end. Finds one well before the cut."""
+    if start.startswith("\x1b"):
+        return False
+    try:
+        parse(start, vm.dialect)
+    except LuaSyntaxError as error:
+        return error.end < len(start) // 2 and " near " in error.message and "<eof>" not in error.message
+    return False
+
+
 def _read_pieces(vm: Machine, reader: Value) -> str | LuaError:
     """Protected, without a frame of its own, so that errors have the levels that they have in Lua."""
     frame, nesting, pending = vm.frame, vm.nesting, len(vm.thread.closing)
     pieces: list[str] = []
-    size = 0
+    size, next_check = 0, _PIECES_UNCHECKED
     try:
         while (piece := first(vm.call(reader))) is not None and piece != "":
             text = vm.as_string(piece)
@@ -67,6 +83,10 @@ def _read_pieces(vm: Machine, reader: Value) -> str | LuaError:
             size += len(text)
             if size > MAX_STRING:
                 raise vm.faults.memory()
+            if len(pieces) == next_check:
+                next_check *= 4
+                if _is_beyond_repair(vm, "".join(pieces)):
+                    break
         return "".join(pieces)
     except CATCHABLE as raised:
         failure = raised.with_traceback(None)

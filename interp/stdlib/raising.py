@@ -33,9 +33,10 @@ def add_functions(vm: Machine) -> None:
             check.any(MISSING, 1)
         message = values[1] if len(values) > 1 else MISSING
         if message is MISSING or not traits.assert_takes_any_message:
-            raise vm.error(check.string(message, 2, "assertion failed!").partition("\0")[0])
-        raised = LuaError(message)
-        raised.blamed = frame_at(vm.frame, 1, False)
+            message = check.string(message, 2, "assertion failed!").partition("\0")[0]
+        blamed = frame_at(vm.frame, 1, False)
+        raised = LuaError(position(blamed) + message if type(message) is str else message)
+        raised.blamed = blamed
         raise raised
 
     def pcall(function: Value = MISSING, *arguments: Value) -> Values:

@@ -33,4 +33,4 @@ class StandaloneTraits(Traits):
     prompt_warns_of_locals = since("5.5")
     prompt_converts_any_value = since("5.4")  # in _PROMPT
     end_of_input_mark = Trait({"5.0": "near `<eof>'", "5.1": "'<eof>'", "5.2": "<eof>"})
-    prompt_reports_unfinished_input = since("5.4")
+    prompt_reports_unfinished_input = since("5.3")

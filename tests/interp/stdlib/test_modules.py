@@ -1,0 +1,106 @@
+"""The modules that stand in for C libraries."""
+
+import shutil
+import subprocess
+
+import pytest
+
+from interp.engine.loader import load
+from interp.stdlib import modules
+from tests.support.interpreters import quiet_machine, run_ours
+
+FILE_SYSTEM = """
+local lfs = require "lfs"
+print(lfs.mkdir("made"), lfs.mkdir("made"))
+local file = io.open("made/a b", "w") file:write("12345") file:close()
+print(lfs.touch("made/a b", 1000, 2000), lfs.touch("absent"))
+local attributes = lfs.attributes("made/a b")
+print(attributes.mode, attributes.size, attributes.access, attributes.modification, attributes.permissions)
+print(lfs.attributes("made", "mode"), lfs.attributes("absent"))
+print(pcall(lfs.attributes, "made", "colour"))
+print((lfs.link("a b", "made/link", true)) and "linked", lfs.symlinkattributes("made/link").target)
+print(lfs.symlinkattributes("made/link", "mode"), lfs.attributes("made/link", "mode"))
+local names = {}
+for name in lfs.dir("made") do names[#names + 1] = name end
+table.sort(names)
+print(table.concat(names, ","), pcall(lfs.dir, "absent"))
+local _, directory = lfs.dir("made") directory:close()
+print((pcall(directory.next, directory)), lfs.rmdir("made"))
+print(lfs.chdir("absent"))
+print(lfs.chdir("made"), lfs.currentdir():match("made$"), lfs.setmode(io.stdout, "binary"))
+"""
+
+
+@pytest.mark.parametrize("version", ["5.1", "5.4"])
+def test_lfs_agrees_with_the_c_library(version, tmp_path, monkeypatch):
+    lua = shutil.which("lua" + version)
+    if not lua or subprocess.run([lua, "-e", "require 'lfs'"], capture_output=True).returncode:
+        pytest.skip("LuaFileSystem is not installed")
+    for folder in ("real", "ours"):
+        (tmp_path / folder).mkdir()
+    real = subprocess.run(
+        [lua, "-"], input=FILE_SYSTEM, cwd=tmp_path / "real", capture_output=True, text=True
+    )
+    monkeypatch.chdir(tmp_path / "ours")
+    assert run_ours(FILE_SYSTEM, version, "=stdin") == real.stdout
+
+
+@pytest.mark.parametrize("version", ["5.1", "5.4"])
+@pytest.mark.parametrize(
+    ("call", "result"),
+    [
+        ("tobit(0xffffffff)", "-1"),
+        ("tobit(2^40 + 1234)", "1234"),
+        ("tobit(2.5)", "2"),
+        ("band(0xff, 0x3c, '6')", "4"),
+        ("bor(1, 2, 4)", "7"),
+        ("bxor(5, 3)", "6"),
+        ("bnot(0)", "-1"),
+        ("lshift(1, 31)", "-2147483648"),
+        ("lshift(1, 33)", "2"),
+        ("rshift(-256, 8)", "16777215"),
+        ("arshift(-256, 8)", "-1"),
+        ("rol(0x80000001, 1)", "3"),
+        ("ror(3, 1)", "-2147483647"),
+        ("bswap(0x01000000)", "1"),
+        ("tohex(255)", "000000ff"),
+        ("tohex(0xabc, -2)", "BC"),
+    ],
+)
+def test_bit(version, call, result):
+    assert run_ours(f"print(require('bit').{call})", version) == result + "\n"
+
+
+def test_the_clock_advances_over_a_sleep():
+    source = """
+        local system = require "system.core"
+        local before = system.monotime()
+        system.sleep(0.02)
+        print(system.monotime() - before > 0.005, math.abs(system.gettime() - os.time()) < 60)"""
+    assert run_ours(source) == "true\ttrue\n"
+
+
+def test_files_and_buffers_are_no_terminals():
+    source = "local isatty = require('term.core').isatty print(isatty(io.stdout), isatty(io.tmpfile()))"
+    assert run_ours(source) == "false\tfalse\n"
+
+
+def test_a_lua_file_comes_before_a_python_module_and_that_before_a_c_library(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "bit.lua").write_text("return 'from a file'")
+    (tmp_path / "lfs.so").touch()
+    (tmp_path / "native.so").touch()
+    source = """
+        package.path, package.cpath = "?.lua", "?.so"
+        print((require "bit"), type(require("lfs").dir), select(2, pcall(require, "native")))"""
+    assert run_ours(source) == (
+        "from a file\tfunction\terror loading module 'native' from file 'native.so':\n"
+        "\tit is a C library, which Moonstep cannot load\n"
+    )
+
+
+@pytest.mark.parametrize("version", ["5.0", "5.4"])
+def test_a_host_provides_a_module(version):
+    vm = quiet_machine(version)
+    modules.provide(vm, "greeting", lambda _: "hello")
+    assert vm.run(load(vm, "return (require 'greeting')", "=test")) == ("hello",)

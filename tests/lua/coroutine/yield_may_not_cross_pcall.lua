@@ -1,0 +1,3 @@
+-- lua: 5.0 5.1
+print(coroutine.wrap(function() return pcall(coroutine.yield) end)())
+--> false	attempt to yield across metamethod/C-call boundary
