@@ -62,7 +62,7 @@ class Previews:
             return f"coroutine#{value.number}"
         if kind is Table or kind is Function or isinstance(value, Userdata):
             return self._label(value)
-        return f"light {type_name(value)}"  # made afresh each time, so there is no object to number
+        return f"light {type_name(value)}"  # it takes no weak reference, so it gets no number
 
     def subscript(self, key: Value) -> str:
         """What follows a table to name one of its fields."""
