@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from weakref import WeakSet
 
 from interp.runtime.machine import Machine
@@ -93,7 +94,7 @@ def open_library(vm: Machine) -> None:
         vm.collector.notice(proxy)
         return proxy
 
-    functions = {
+    functions: dict[str, Callable[..., Results]] = {
         "type": type_,
         "getmetatable": getmetatable,
         "setmetatable": setmetatable,

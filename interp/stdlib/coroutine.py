@@ -54,7 +54,7 @@ def open_library(vm: Machine) -> None:
         if died and traits.has_close:
             error = scheduler.close(thread) or error
         caller = frame_at(vm.frame, 1, vm.dialect.tail_calls_are_levels)
-        text = vm.as_string(error.result) if traits.wrap_positions_numbers else error.result
+        text: Value = vm.as_string(error.result) if traits.wrap_positions_numbers else error.result
         bare = type(text) is not str or (error.skips_handler and traits.has_close)
         raised = LuaError(error.result if bare else position(caller) + text)
         raised.blamed, raised.origin = caller, error if died else None

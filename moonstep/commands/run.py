@@ -75,9 +75,9 @@ def _steps(program: Program, options: LuaOptions, interrupts: Interrupts) -> boo
     for letter, value in options.short:
         if letter == "W":
             vm.warn("@on")
-        elif (letter == "e" and not program.run_string(value, "=(command line)")) or (
-            letter == "l" and not program.require(value)
-        ):
+        if letter == "e" and not program.run_string(value, "=(command line)"):
+            return False
+        if letter == "l" and not program.require(value):
             return False
     if options.script is not None and not program.run_script(options.path):
         return False

@@ -69,7 +69,7 @@ def test_tonumber_with_a_base_agrees_with_real_lua(version):
 
 
 def test_setfenv_agrees_with_real_lua():
-    targets = ["", "nil", "1", "-1", "50", "'1'", "'x'", "print", "function() end", "{}"]
+    targets = ["", "nil", "1", "-1", "50", "'1'", "'x'", "rawequal", "function() end", "{}"]
     lists = [", ".join(filter(None, (target, table))) for target in targets for table in ("", "1", "{}")]
     assert differences([f"return setfenv({arguments})" for arguments in lists], "5.1") == []
 
