@@ -13,7 +13,8 @@ if warn then warn("@off") end
 local plain_show = show
 function show(v)
   if v == _G then return "_G" end
-  return (plain_show(v):gsub("0x%x+", "ADDRESS"))
+  -- Whether 5.2 calls a function "_G.f" or "f" depends on its random hash seed.
+  return (plain_show(v):gsub("0x%x+", "ADDRESS"):gsub("'_G%.", "'"))
 end
 function with(meta) return setmetatable({}, meta) end
 function ended(f) local co = coroutine.create(f) coroutine.resume(co) return co end
