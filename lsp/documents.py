@@ -6,12 +6,11 @@ from collections.abc import Iterable
 
 from lsprotocol import types
 
-from interp.dialects import get_dialect
 from interp.versions import Choice
 from lsp.checks import Problem, check
 from lsp.lines import LineIndex
 from lsp.meanings import Meanings
-from lsp.program import Program
+from lsp.program import Program, dialect_of
 
 
 class Document:
@@ -42,7 +41,7 @@ class Document:
     @property
     def meanings(self) -> Meanings:
         if self._meanings is None:
-            self._meanings = Meanings(Program(self.lines, get_dialect(self.choice.version)))
+            self._meanings = Meanings(Program(self.lines, dialect_of(self.choice.version)))
         return self._meanings
 
     @property

@@ -95,7 +95,7 @@ class Meanings:
     def _env_replaced_at(self) -> int:
         ends = (
             node.end
-            for node in self.program.nodes
+            for node in self.program.statements
             if type(node) is ast.Assign
             for target in node.targets
             if type(target) is ast.Name and target.name == "_ENV"
@@ -109,7 +109,7 @@ class Meanings:
     def definitions(self) -> dict[Place, Definition]:
         """The first assignment to each global and named field."""
         found: dict[Place, Definition] = {}
-        for node in self.program.nodes:
+        for node in self.program.statements:
             if type(node) is ast.Local:
                 for variable, initial in zip(node.variables, node.values, strict=False):
                     _define_fields(found, (variable, ()), initial)

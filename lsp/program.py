@@ -5,16 +5,19 @@ from __future__ import annotations
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
-from interp.dialects import Dialect
+from interp.dialects import Dialect, get_dialect
 from interp.syntax import ast, children, parse_tolerant, walk
 from interp.syntax.lexer import NAME
 from lsp.lines import LineIndex
 
+_COMPOUND = frozenset((ast.Do, ast.If, ast.While, ast.Repeat, ast.NumericFor, ast.GenericFor))
 _PREAMBLE = re.compile(r"\A\ufeff?(?:#[^\r\n]*)?")
+
+dialect_of = cache(get_dialect)  # a dialect is frozen, and slow to build
 
 
 class Token(NamedTuple):
@@ -65,6 +68,22 @@ class Program:
     @cached_property
     def nodes(self) -> list[ast.Node]:
         return list(walk(self.chunk))
+
+    @cached_property
+    def statements(self) -> list[ast.Node]:
+        """Every statement, in source order. Much quicker than `nodes`, as it enters no expression."""
+        found: list[ast.Node] = []
+        pending: list[ast.Node] = [self.chunk]
+        while pending:
+            node = pending.pop()
+            if isinstance(node, ast.Function):
+                pending += [node.body, *node.children]
+            elif isinstance(node, ast.Block):
+                found += node.statements
+                pending += [each for each in node.statements if type(each) in _COMPOUND]
+            else:
+                pending += [each for each in children(node) if type(each) in (ast.Block, ast.Clause)]
+        return sorted(found, key=attrgetter("start"))
 
     def token(self, number: int) -> Token:
         """Before the first token there is an empty one."""

@@ -23,7 +23,7 @@ from lsp.program import string_of
 
 _MOST_PROBLEMS = 200
 _PROVIDED = re.compile(r"-+\s*moonstep:\s*provided\b(.*)")
-_TAKE_NIL = ("type", "pcall", "xpcall", "assert", "rawequal", "print", "tostring")
+_TAKE_NIL = ("type", "pcall", "xpcall", "assert", "rawequal", "print", "tostring", "rawset", "select")
 _TESTING_OPERATORS = ("and", "or", "not", "==", "~=")
 
 
@@ -97,7 +97,8 @@ class _Search:
         if isinstance(parent, ast.Binary | ast.Unary):
             return parent.operator not in _TESTING_OPERATORS
         if isinstance(parent, ast.Call) and node.start >= parent.opens_at:
-            return not any(self.meanings.is_standard(parent.callee, name) for name in _TAKE_NIL)
+            callee = None if parent.method else self.meanings.entry(parent.callee)
+            return callee is not None and callee.name not in _TAKE_NIL
         return isinstance(parent, ast.Call | ast.Index | ast.For)
 
     def _problem(self, node: ast.Node, entry: Entry) -> Problem:

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from lsprotocol.types import DiagnosticSeverity
 
-from interp.dialects import VERSIONS, get_dialect
+from interp.dialects import VERSIONS
 from interp.syntax import LuaSyntaxError, ast, parse_tolerant
 from interp.syntax.lexer import STRING
 from lsp.checks.problem import Fix, Problem
 from lsp.library.spans import show_span
 from lsp.phrases import say
-from lsp.program import Program
+from lsp.program import Program, dialect_of
 
 _CONTEXT = 200  # characters around an error that are searched for a construct
 _MOST_ERRORS = 100
@@ -57,14 +58,34 @@ _ESCAPE = re.compile(r"\\(?:x[\da-fA-F]{2}|u\{[\da-fA-F]+\}|.)")
 
 
 def syntax_problems(program: Program, language: str) -> list[Problem]:
-    """At most one for a line: the later ones are mostly echoes."""
-    by_line: dict[int, Problem] = {}
+    first_of_line: dict[int, LuaSyntaxError] = {}  # the later ones are mostly echoes
     for error in program.errors[:_MOST_ERRORS]:
-        line = program.lines.line_of(error.start)
-        if line not in by_line:
-            problem = _version_problem(program, error, language) or _plain_problem(program, error, language)
-            by_line[line] = problem._replace(severity=DiagnosticSeverity.Error)
-    return [*by_line.values(), *_silent_escapes(program, language)]
+        first_of_line.setdefault(program.lines.line_of(error.start), error)
+    problems = _explained(program, list(first_of_line.values()), language)
+    errors = [problem._replace(severity=DiagnosticSeverity.Error) for problem in problems]
+    return [*errors, *_silent_escapes(program, language)]
+
+
+def _explained(program: Program, errors: list[LuaSyntaxError], language: str) -> Iterator[Problem]:
+    """Where errors look like another version's syntax, that version gives a second opinion.
+
+    An error that it finds too is not the version's fault. One that it does not find, and that no construct
+    explains, is an echo of an earlier one.
+    """
+    suspicions = [_version_problem(program, error, language) for error in errors]
+    votes = Counter(version for problem in suspicions if problem for version in problem.versions)
+    others = (
+        parse_tolerant(program.source, dialect_of(max(votes, key=votes.__getitem__))).errors
+        if votes
+        else errors
+    )
+    starts = {error.start for error in others}
+    lines = {program.lines.line_of(start) for start in starts}
+    for error, suspicion in zip(errors, suspicions, strict=True):
+        if suspicion and error.start not in starts:
+            yield suspicion
+        elif error is errors[0] or program.lines.line_of(error.start) in lines:
+            yield _plain_problem(program, error, language)
 
 
 def _plain_problem(program: Program, error: LuaSyntaxError, language: str) -> Problem:
@@ -119,7 +140,7 @@ def _lacking(program: Program, construct: _Construct, start: int, end: int, lang
     sample = construct.sample.format(text)
     if not parse_tolerant(sample, program.dialect).errors:
         return None
-    versions = tuple(each for each in VERSIONS if not parse_tolerant(sample, get_dialect(each)).errors)
+    versions = tuple(each for each in VERSIONS if not parse_tolerant(sample, dialect_of(each)).errors)
     if construct.phrase == "escape":  # older versions let any escape pass, but give it no meaning
         versions = _knowing_escape(text)
     if not versions:
@@ -127,11 +148,11 @@ def _lacking(program: Program, construct: _Construct, start: int, end: int, lang
     rewritten = construct.rewrite(text) if construct.rewrite else text
     fix = _fix(program, start, end, rewritten, language) if rewritten != text else None
     message = _message(program, construct.phrase, text, versions, language)
-    return Problem(end - len(text.lstrip()), end, "version-syntax", message, fix)
+    return Problem(end - len(text.lstrip()), end, "version-syntax", message, fix, versions=versions)
 
 
 def _knowing_escape(escape: str) -> tuple[str, ...]:
-    strict = (dialect for dialect in map(get_dialect, VERSIONS) if dialect.grammar.has_strict_escapes)
+    strict = (dialect for dialect in map(dialect_of, VERSIONS) if dialect.grammar.has_strict_escapes)
     return tuple(each.version for each in strict if not parse_tolerant(f"x = '{escape}'", each).errors)
 
 

@@ -23,6 +23,7 @@ class Problem(NamedTuple):
     message: str
     fix: Fix | None = None
     severity: DiagnosticSeverity = DiagnosticSeverity.Warning
+    versions: tuple[str, ...] = ()  # for a syntax error, those in which it is none
 
     def diagnostic(self, lines: LineIndex) -> Diagnostic:
         where = lines.range(self.start, self.end)

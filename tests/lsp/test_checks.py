@@ -34,6 +34,8 @@ def fixed(source, version):
         ("x = a // b", "5.2", "//", "5.3–5.5"),
         ("x = (a << 2) | (b & 3)", "5.1", "<<", "5.3–5.5"),
         ("if a & 1 == 0 then\n  f()\nend", "5.1", "&", "5.3–5.5"),
+        ("function f()\n  return ((a << 1) & 2) | (a >> (3 - b))\nend", "5.1", "<<", "5.3–5.5"),
+        ("for i = 1, 2 do print(math.floor(math.maxinteger)) end", "5.1", "math.maxinteger", "5.3–5.5"),
         ("x = ~a", "5.1", "~", "5.3–5.5"),
         ("x = #t", "5.0", "#", "5.1–5.5"),
         ("x = a % 2", "5.0", "%", "5.1–5.5"),
@@ -65,6 +67,7 @@ def test_what_the_version_lacks_names_the_versions_that_have_it(source, version,
         "unpack = unpack or table.unpack; unpack(t)",
         "(loadstring or load)('x')",
         "local setfenv = setfenv",
+        "(function(native) return native or f end)(unpack)",
         "sandbox = {unpack = unpack}",
         "if setfenv then setfenv(f, {}) end",
         "if not setfenv then f() else setfenv(f, getfenv()) end",
@@ -117,6 +120,18 @@ def test_a_syntax_error_is_in_luas_words():
     [problem] = problems("if x then\n  f()\n")
     assert problem.message == "'end' expected (to close 'if' at line 1) near <eof>"
     assert problem.start < problem.end
+
+
+def test_a_real_fault_is_not_taken_for_an_echo():
+    assert [each.code for each in problems("x = a // b\nf()\nf()\ny = )", "5.1")] == [
+        "version-syntax",
+        "syntax",
+    ]
+
+
+@pytest.mark.parametrize("source", ["x = ;", "repeat break end", "x = {| b", "x = 0xZZ", "x = (<const>)"])
+def test_what_no_version_accepts_is_not_blamed_on_the_version(source):
+    assert problems(source, "5.1")[0].code == "syntax"
 
 
 def test_two_faults_give_two_errors():

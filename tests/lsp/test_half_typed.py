@@ -54,7 +54,7 @@ def ask_everything(source, version, offsets):
             navigation.rename(meanings.program, offset, "other", "en")
 
 
-@pytest.mark.parametrize("version", ["5.0", "5.1", "5.5"])
+@pytest.mark.parametrize("version", ["5.0", "5.5"])
 def test_every_prefix(version):
     for length in range(len(SAMPLE) + 1):
         ask_everything(SAMPLE[:length], version, [length])

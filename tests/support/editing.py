@@ -2,16 +2,15 @@
 
 import textwrap
 
-from interp.dialects import get_dialect
 from lsp.lines import LineIndex
 from lsp.meanings import Meanings
-from lsp.program import Program
+from lsp.program import Program, dialect_of
 
 CURSOR = "‸"
 
 
 def analyse(source, version="5.4"):
-    return Meanings(Program(LineIndex(source), get_dialect(version)))
+    return Meanings(Program(LineIndex(source), dialect_of(version)))
 
 
 def at_cursor(marked, version="5.4"):
