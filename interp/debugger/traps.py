@@ -49,7 +49,9 @@ class Traps:
             before, self._armed = self._armed, _codes_on_stack(top)
             self._wires_wanted = wires
             changed = before ^ self._armed
-            self._probes.refresh(changed.union(self._unwired) if wires else changed)
+            self._probes.refresh(changed)
+            if wires:  # a step arms each stack that it enters, so the rest need their wires only when called
+                self._probes.refresh_on_entry(self._unwired)
 
     def wire_some(self) -> bool:
         """Lays a few of the missing wires. Says whether there may be more."""

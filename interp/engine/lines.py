@@ -29,7 +29,8 @@ def instruction_lines(operation: Operation, dialect: Dialect) -> list[int]:
         _each(node.values, lines)
         lines += [target.line for target in reversed(node.targets) if not is_local(target)]
     elif isinstance(node, ast.Local | ast.Global):
-        if type(node) is ast.Global or operation.writes:
+        is_free = operation.index == 1 and not node.values and dialect.debug.first_locals_start_as_nil
+        if type(node) is ast.Global or (operation.writes and not is_free):
             _each(node.values, lines)
             lines += [node.line] * (not lines)
     elif type(node) is ast.LocalFunction:

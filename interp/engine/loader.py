@@ -31,7 +31,9 @@ def load(vm: Machine, source: str, chunk_name: str, env: Value = MISSING) -> Fun
     environment = vm.new_cell(vm.globals if env is MISSING else env)
     if vm.dialect.has_function_environments:
         cells.append(environment)
-    elif cells:
+    elif len(cells) == 1 or (
+        cells and (env is not MISSING or vm.dialect.loads_globals_into_any_first_upvalue)
+    ):
         cells[0] = environment
     return _closure(code, cells)
 

@@ -39,11 +39,15 @@ class Operation:
         self.scratch = 0  # a `for` loop's two frame slots of its own
         self.writes: tuple[ast.Variable, ...] = ()  # the variables whose frame slots it sets
 
-    def may_allocate_each_pass(self) -> bool:
-        return self.repeats is not None and any(
-            type(node) in (ast.Call, ast.Constructor, ast.Function) or getattr(node, "operator", "") == ".."
-            for node in walk(self.repeats)
-        )
+    def allocation(self) -> str | None:
+        """Whether a pass of the cycle that this closes allocates: "surely", "perhaps" (it calls) or None."""
+        found = None
+        for node in walk(self.repeats) if self.repeats else ():
+            if type(node) in (ast.Constructor, ast.Function) or getattr(node, "operator", "") == "..":
+                return "surely"
+            if type(node) is ast.Call:
+                found = "perhaps"
+        return found
 
 
 class Listing:

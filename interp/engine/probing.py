@@ -35,8 +35,8 @@ class Wishes:
         step = code.plain[operation.index]
         if self.local_watchers and operation.writes:
             step = _with_locals(code, operation, self.local_watchers)
-        if self.paces_collector and operation.may_allocate_each_pass():
-            step = _with_pacing(code, operation, step)
+        if self.paces_collector and operation.repeats and (allocation := operation.allocation()):
+            step = _with_pacing(code, operation, step, allocation == "surely")
         return step
 
     def steps(self, code: Prototype) -> list[Step]:
@@ -76,11 +76,12 @@ def _with_report(
     return reported
 
 
-def _with_pacing(code: Prototype, operation: Operation, step: Step) -> Step:
+def _with_pacing(code: Prototype, operation: Operation, step: Step, litters: bool) -> Step:
     collector, site = code.vm.collector, operation.site
 
     def paced(f: Frame) -> int:
         collector.credit -= 1
+        collector.litter += litters
         if collector.credit < 0:
             collector.credit_spent(f, site)
         return step(f)

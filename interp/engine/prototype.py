@@ -59,8 +59,10 @@ class Prototype(Code):
         if not self.plain:
             build = Expressions(self)
             self.plain = [build_step(build, operation) for operation in self.operations]
+        with self.vm.probes.lock:
             self.vm.probes.enrol(self)
-        return self.apply(function, parent, arguments)
+            apply = self.apply
+        return apply(function, parent, arguments)
 
     def place_probes(self) -> None:
         wishes = probing.Wishes(self)
@@ -70,6 +72,10 @@ class Prototype(Code):
             self.steps[:] = wishes.steps(self)
             if followers_changed:
                 self.call, self.apply = entries.build(self)
+
+    def place_probes_on_entry(self) -> None:
+        self._placed = None
+        self.call, self.apply = self._call_first, self._apply_first
 
     # Closures and varargs
 

@@ -34,6 +34,9 @@ class Code:
     def place_probes(self) -> None:
         """Asks the machine's probes what they want to see here."""
 
+    def place_probes_on_entry(self) -> None:
+        self.place_probes()
+
     def line_of(self, site: Any) -> int:
         return -1
 
@@ -163,8 +166,15 @@ class Callables:
         return self.apply(callee, parent, arguments)
 
     def apply(self, callee: Value, parent: Frame, arguments: Values) -> Results:
-        function, arguments = resolve_callee(callee, parent, arguments)
-        return function.code.apply(function, parent, arguments)
+        function, passed = resolve_callee(callee, parent, arguments)
+        vm = function.code.vm
+        if not vm.dialect.counts_extra_arguments:
+            return function.code.apply(function, parent, passed)
+        vm.extra_arguments[id(parent)] = len(passed) - len(arguments)
+        try:
+            return function.code.apply(function, parent, passed)
+        finally:
+            vm.extra_arguments.pop(id(parent), None)
 
 
 CALLABLES: Final = Callables()

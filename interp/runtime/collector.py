@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Final
+from weakref import WeakKeyDictionary
 
 from interp.runtime.errors import Catcher, LuaError
 from interp.runtime.faults import Interruption
@@ -25,15 +26,33 @@ if TYPE_CHECKING:
 
 _PASSES_PER_WORK: Final = 4  # keeps marking to a small share of the run
 _FINALIZER_COST: Final = 20
-_LITTER_PER_PASS: Final = 16  # bytes of garbage that a pass is taken to leave
+_LITTER_SIZE: Final = 56
+_CALLS_PER_LITTER: Final = 1024  # a pass that only calls may leave no garbage at all
 _MEASURING_ALLOWANCE: Final = 500_000
 _EMPTY_STATE: Final = 12_000
 
 
 class Collector:
     __slots__ = (
-        "_allowance", "_due", "_finalizable", "_granted", "_held", "_live", "_measured_at", "_passes", "_vm",
-        "_work", "awake", "credit", "finalizing", "resume_at", "root_sources", "running",
+        "_allowance",
+        "_due",
+        "_finalizable",
+        "_granted",
+        "_held",
+        "_live",
+        "_marked",
+        "_measured_at",
+        "_passes",
+        "_vm",
+        "_work",
+        "awake",
+        "credit",
+        "finalizing", "litter",
+        "reserved",
+        "resume_at",
+        "root_sources",
+        "running",
+        "sweepers",
     )  # fmt: skip
 
     def __init__(self, vm: Machine) -> None:
@@ -43,12 +62,17 @@ class Collector:
         self.resume_at: int | None = None  # the usage at which a stopped collector starts again
         self.finalizing = False
         self.root_sources: list[Callable[[], Iterable[Value]]] = []  # for values that a host keeps
+        self.sweepers: list[Callable[[Callable[[Value], bool]], None]] = []  # each gets the test for "dead"
+        self.reserved: WeakKeyDictionary[Table, int] = (
+            WeakKeyDictionary()
+        )  # bytes that table.create set aside
         self.credit = self._granted = 2000
-        self._passes = 64  # since the last collection, apart from those that `credit` still counts
+        self.litter = 16  # passes since the last collection of loops that surely allocate
+        self._passes = 0  # since the last collection, apart from those that `credit` still counts
         self._held = False
         self._finalizable: dict[Value, None] = {}  # oldest first
         self._due: list[Value] = []  # to finalize, last first
-        self._live = self._work = self._measured_at = 0
+        self._live = self._marked = self._work = self._measured_at = 0
         self._allowance = _MEASURING_ALLOWANCE
 
     def wake(self) -> None:
@@ -81,12 +105,12 @@ class Collector:
     @contextmanager
     def held(self) -> Iterator[None]:
         """What runs inside neither starts a collection nor brings the next one nearer."""
-        saved = self._held, self.credit, self._granted, self._passes
+        saved = self._held, self.credit, self._granted, self._passes, self.litter
         self._held = True
         try:
             yield
         finally:
-            self._held, self.credit, self._granted, self._passes = saved
+            self._held, self.credit, self._granted, self._passes, self.litter = saved
 
     def usage(self) -> int:
         """An estimate in bytes: what is reachable, and some garbage for each pass since a collection."""
@@ -99,14 +123,15 @@ class Collector:
             marker = self._mark()
             self._allowance -= marker.work
             self._live, self._work = max(self._live, marker.size), marker.work
-        return self.last_usage() + passes * _LITTER_PER_PASS
+        return _EMPTY_STATE + self._live + (self.litter + passes // _CALLS_PER_LITTER) * _LITTER_SIZE
 
     def last_usage(self) -> int:
-        return _EMPTY_STATE + self._live
+        return _EMPTY_STATE + self._marked
 
     def _mark(self) -> Marker:
         marker = Marker(self._vm)
         marker.mark_roots([*self._due, *[value for source in self.root_sources for value in source()]])
+        marker.size += sum(size for table, size in self.reserved.items() if table in marker.reached)
         return marker
 
     def collect(self) -> None:
@@ -125,9 +150,11 @@ class Collector:
             if thread.status == "suspended" and thread not in marker.reached:
                 vm.store(thread, "status", "dead")
                 thread.greenlet = None  # Python cannot free a cycle through a suspended greenlet
-        self._live, self._work = marker.size, marker.work
+        for sweep in self.sweepers:
+            sweep(marker.is_dead)
+        self._marked, self._live, self._work = marker.size, 0, marker.work
         self.credit = self._granted = _PASSES_PER_WORK * marker.work
-        self._passes = self._measured_at = 0
+        self.litter = self._passes = self._measured_at = 0
         self._allowance = max(_MEASURING_ALLOWANCE, 4 * marker.work)
         del marker
         if not self.finalizing:

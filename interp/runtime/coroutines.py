@@ -161,7 +161,7 @@ class Scheduler:
                 vm.frame = outcome.frame
             except _ClosedItself:
                 vm.frame, vm.nesting = root, nesting
-                outcome = close_protected(vm, 0, None, Catcher("close", root, None)) or ()
+                outcome = self._close_pending(None) or ()
         finally:
             if vm.thread.greenlet is self._current():  # not when an abandoned greenlet is being freed
                 vm.thread.greenlet.parent = vm.thread.caller
@@ -181,10 +181,19 @@ class Scheduler:
             vm.thread, vm.frame = thread, thread.root
             self._switch("close", me, "normal", thread, me, ())
             try:
-                error = close_protected(vm, 0, error, Catcher("close", thread.root, None))
+                error = self._close_pending(error)
             finally:
                 vm.thread, vm.frame = me, frame
                 self._switch("return", thread, "dead", me, None, ())
         vm.store(thread, "status", "dead")
         thread.greenlet = None
         return error
+
+    def _close_pending(self, error: LuaError | None) -> LuaError | None:
+        vm = self._vm
+        root, nesting = vm.frame, vm.nesting
+        while True:
+            try:
+                return close_protected(vm, 0, error, Catcher("close", root, None))
+            except _ClosedItself:  # again, from inside a __close
+                vm.frame, vm.nesting, error = root, nesting, None

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from interp.runtime.errors import LuaError
 from interp.runtime.frames import FUNCTION, PARENT, SITE, Frame, frame_at
 from interp.runtime.table import Table
-from interp.runtime.values import Userdata, Value, type_name
+from interp.runtime.values import Function, Userdata, Value, type_name
 
 if TYPE_CHECKING:
     from interp.runtime.machine import Machine
@@ -53,7 +53,10 @@ class Faults:
 
     def runtime(self, message: str) -> LuaError:
         """At the running operation. Inside a builtin, that has no position."""
-        return self.blaming(self._vm.frame, message)
+        frame = self._vm.frame
+        if type(frame[FUNCTION]) is Function and not position(frame):
+            message = self._dialect.stripped_position + message
+        return self.blaming(frame, message)
 
     def at_level(self, level: int, message: str) -> LuaError:
         return self.blaming(frame_at(self._vm.frame, level, self._dialect.tail_calls_are_levels), message)
@@ -118,8 +121,7 @@ class Faults:
         if kind == "method":
             number -= 1
             if number == 0:
-                why = f" ({reason})" if dialect.bad_self_has_reason else ""
-                return self.at_level(1, f"calling {dialect.quote(name)} on bad self{why}")
+                return self.at_level(1, f"calling {dialect.quote(name)} on bad self ({reason})")
         return self.at_level(1, f"bad argument #{number} to {dialect.quote(name)} ({reason})")
 
     def library_name(self, function: Value) -> str | None:

@@ -69,9 +69,9 @@ class Machine:
     """While a builtin runs, `frame` is its frame, and the methods here keep it so."""
 
     __slots__ = (
-        "Cell", "__weakref__", "at_close", "check", "collector", "coroutines", "dialect", "faults", "frame",
-        "handling", "host", "ipairs_step", "main_thread", "metatables", "natives", "nesting", "next_function",
-        "probes", "registry", "thread", "threads", "warn", "writable",
+        "Cell", "__weakref__", "at_close", "check", "collector", "coroutines", "dialect", "extra_arguments",
+        "faults", "frame", "handling", "host", "ipairs_step", "main_thread", "metatables", "natives",
+        "nesting", "next_function", "probes", "registry", "thread", "threads", "warn", "writable",
     )  # fmt: skip
 
     def __init__(self, dialect: Dialect, host: Host | None = None) -> None:
@@ -95,6 +95,7 @@ class Machine:
         self.threads: WeakKeyDictionary[Coroutine, None] = WeakKeyDictionary()  # all but the main one
         self.nesting = 0
         self.handling = 0  # how many message handlers are running
+        self.extra_arguments: dict[int, int] = {}  # those that __call has added, by the id of the caller
         self.collector = Collector(self)
         self.at_close: list[Callable[[], None]] = []  # such as flushing open files; runs on every exit
         # The base library sets these. Loops walk a table directly when they meet the two iterators.

@@ -113,6 +113,12 @@ class Probes:
                 if code in self._built:
                     code.place_probes()
 
+    def refresh_on_entry(self, codes: Iterable[Code]) -> None:
+        """Like `refresh`, but cheap: each function waits for its next call. Its running frames miss out."""
+        with self.lock:
+            for code in codes:
+                code.place_probes_on_entry()
+
     def active(self) -> Iterator[Probe]:
         return (probe for probe in self.all if probe.enabled)
 

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
 from interp.runtime.errors import Catcher, LuaError
-from interp.runtime.faults import Interruption
 from interp.runtime.frames import Frame
 from interp.runtime.values import Results, Value, Values, first, is_function
 
@@ -14,7 +13,9 @@ if TYPE_CHECKING:
     from interp.runtime.machine import Machine
 
 CATCHABLE: Final = (LuaError, MemoryError, RecursionError)
-_HANDLER_RETRIES: Final = 200
+# Real Lua nests the calls of a handler that keeps failing, until they overflow and then a little longer.
+_HANDLER_OVERFLOW: Final = 196
+_HANDLER_ATTEMPTS: Final = 216
 
 
 def protected_call(
@@ -47,14 +48,7 @@ def lua_handler(vm: Machine, function: Value) -> Callable[[Value], Value]:
     def call(value: Value) -> Value:
         if not is_function(function) and not vm.dialect.names_any_callee:
             raise vm.faults.in_handler()
-        frame = vm.frame
-        site = frame[1]
-        if frame[0] is not None and vm.dialect.names_metamethods is None:
-            frame[1] = Interruption(site, None)
-        try:
-            return first(vm.call(function, value))
-        finally:
-            frame[1] = site
+        return first(vm.call(function, value))
 
     return call
 
@@ -76,9 +70,11 @@ def handle(vm: Machine, raised: Exception, catcher: Catcher, nesting: int) -> Lu
 def _run_handler(
     vm: Machine, error: LuaError, catcher: Catcher, handler: Callable[[Value], Value], nesting: int
 ) -> LuaError:
-    for _ in range(_HANDLER_RETRIES):
+    for attempt in range(_HANDLER_ATTEMPTS):
         if error.skips_handler:
             return error
+        if attempt == _HANDLER_OVERFLOW:
+            error = _reported(vm, LuaError("C stack overflow"), catcher)
         vm.frame, vm.nesting = error.frame, nesting
         try:
             error.result = handler(error.value)
@@ -86,7 +82,7 @@ def _run_handler(
         except CATCHABLE as raised:  # goes to the same handler, as in Lua
             again = raised.with_traceback(None)
         error = _reported(vm, again, catcher)
-    error.result = "C stack overflow" if vm.dialect.names_any_callee else vm.faults.in_handler().value
+    error.result = vm.faults.in_handler().value
     return error
 
 

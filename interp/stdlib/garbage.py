@@ -8,7 +8,7 @@ from typing import Final
 from interp.runtime.machine import Machine
 from interp.runtime.values import MISSING, Results, Value
 
-_STEP_KB: Final = 8  # what the smallest step is taken to cover
+_STEP_KB: Final = 1  # what the smallest step is taken to cover
 
 
 class Collection:

@@ -9,7 +9,7 @@ from interp.engine.lines import instruction_lines
 from interp.engine.operations import Operation
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.faults import Interruption
-from interp.runtime.frames import FUNCTION, SITE, Frame, current_line, lost_tail_calls, stack
+from interp.runtime.frames import FUNCTION, SITE, Frame, lost_tail_calls, stack
 from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
 from interp.runtime.values import Value, Values
@@ -28,6 +28,7 @@ class Hooks(Probe):
     def __init__(self, vm: Machine) -> None:
         self._vm = vm
         self._wants_operations = self._wants_calls = False
+        self._counts_from_end = not vm.dialect.loops_count_passes
         self._lines: dict[Operation, list[int]] = {}
         self._busy: set[Coroutine] = set()  # no hook runs inside a hook
         self._hooked: set[int] = set()
@@ -35,7 +36,7 @@ class Hooks(Probe):
 
     def set(self, thread: Coroutine, hook: Hook | None) -> None:
         vm = self._vm
-        frame, was_followed = vm.frame, self in vm.natives.followers
+        frame, was_followed = vm.frame, bool(vm.natives.followers)
         vm.store(thread, "hook", hook)
         if hook is None:
             self._hooked.discard(thread.number)
@@ -46,7 +47,7 @@ class Hooks(Probe):
             return
         self._hooked.add(thread.number)
         for each in stack(frame if thread is vm.thread else thread.frame):
-            hook.places[id(each)] = (current_line(each), 0)
+            hook.places[id(each)] = (max(0, getattr(each[SITE], "line", 0)), 0)
         self._wants_operations |= "l" in hook.mask or hook.count > 0
         self._wants_calls |= bool(hook.mask)
         vm.probes.add(self)
@@ -83,7 +84,9 @@ class Hooks(Probe):
             if "l" in hook.mask and line != last and not (stripped and last):
                 self._fire(frame, "line", line, None if stripped else self._vm.number(line))
             last = line
-        hook.places[id(frame)] = (last, operation.index)
+        # Real Lua enters these loops at their end, so that the first pass follows a jump back too.
+        from_end = operation.kind == "iterate" or (operation.kind == "count" and self._counts_from_end)
+        hook.places[id(frame)] = (last, operation.other - 1 if from_end else operation.index)
 
     def on_call(self, frame: Frame, arguments: Values) -> None:
         if (hook := self._current()) is not None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from interp.engine.lines import instruction_lines
 from interp.engine.prototype import Prototype
 from interp.runtime.coroutines import Coroutine
-from interp.runtime.frames import FUNCTION, Frame, current_line, frame_at, lost_tail_calls
+from interp.runtime.frames import FUNCTION, PARENT, Frame, current_line, frame_at, lost_tail_calls
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table, new_table
 from interp.runtime.values import MISSING, Builtin, Function, Results, Value, Values, is_function
@@ -77,7 +77,9 @@ class Introspection:
                 fields["isvararg"] = code.tree.is_vararg if code else True
             return fields
         if option == "t":
-            extra = 0 if self._vm.dialect.counts_extra_arguments else None
+            extra = None
+            if self._vm.dialect.counts_extra_arguments:
+                extra = self._vm.extra_arguments.get(id(frame and frame[PARENT]), 0)
             return {"istailcall": frame is not None and lost_tail_calls(frame) > 0, "extraargs": extra}
         if option == "r":
             first, values = self._transferred(frame)

@@ -38,6 +38,7 @@ class CoreTraits(Traits):
     call_depth_limit = Trait({"5.0": 4090, "5.1": 16_380, "5.2": 190_000})
     yields_across_calls = since("5.2")  # pcall, metamethods and iterators
     tail_calls_are_levels = until("5.1")
+    loads_globals_into_any_first_upvalue = since("5.3")  # before, only into a lone one
     reuses_closures = between("5.2", "5.3")  # one with the same upvalues as the last that was made
     varargs_live_in_their_table = since("5.5")
     loop_variables_are_shared = only("5.0")  # by all passes, and the loop goes on from what they hold
@@ -59,7 +60,7 @@ class CoreTraits(Traits):
     has_type_names = since("5.3")  # the __name field
     names_functions_by_library = since("5.3")  # "string.rep", where a call site gives no name
     names_functions_by_globals = only("5.2")
-    bad_self_has_reason = Trait({"5.0": True, "5.2": False, "5.3": True, "5.4": False})
+    stripped_position = Trait({"5.0": "?:0: ", "5.3": "?:-1: ", "5.5": "?:?: "})
     nil_error_has_text = since("5.5")
     counts_extra_arguments = since("5.5")  # those that __call adds
     iterator_name = Trait[tuple[str, str] | None](

@@ -22,7 +22,8 @@ class DebugTraits(Traits):
     names_functions_by_any_global = only("5.0")
     names_hooks = since("5.3")
     finalizer_name = Trait[tuple[str, str] | None]({"5.0": None, "5.3": ("metamethod", "__gc")})
-    tests_on_the_line_of_then = between("5.2", "5.3")
+    tests_on_the_line_of_then = between("5.2", "5.4")
+    first_locals_start_as_nil = only("5.1")  # so that declaring them takes no instruction
     main_thread_in_registry = Trait({"5.0": 0, "5.2": 1, "5.5": 3})  # under this key; the globals have 2
 
     # Tracebacks
