@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.report import show
 
-GROUPS = ("speed", "editing")
+GROUPS = ("speed", "debugging", "editing")
 
 
 def main(names: list[str]) -> int:

@@ -17,6 +17,7 @@ from interp.runtime.python_stack import with_roomy_stack
 from interp.runtime.table import Table
 from interp.runtime.text import from_system
 from interp.stdlib import new_machine
+from interp.stdlib.executable import stand_in_path
 from interp.stdlib.program import Program
 from interp.versions import Choice, choose_version
 
@@ -57,7 +58,7 @@ class Launcher(Target):
         """Waits for a program, runs it, and tells the client of its end."""
         self._started.wait()
         session, options = self._session, self._options
-        program = Program(self._vm, [_NAME, options.program, *options.args], 1, _NAME)
+        program = Program(self._vm, [stand_in_path(), options.program, *options.args], 1, _NAME)
         status = 1
         try:
             status = with_roomy_stack(lambda: program.main(lambda: self._steps(program)))

@@ -46,6 +46,7 @@ class Collection:
             self._vm.check.integer(arguments[0], 2, 0)
         if self._collector.finalizing and self._traits.finalizer_errors_warn:
             return None
+        self._collector.wake()
         return action(*arguments)
 
     def by_threshold(self, limit: Value = None, *_: Value) -> Results:

@@ -64,7 +64,7 @@ class Introspection:
         if option == "l":
             return {"currentline": -1 if frame is None else current_line(frame)}
         if option == "n":
-            name = function_name(self._vm, frame) if frame and function else None
+            name = function_name(self._vm, function, frame) if function else None
             return (
                 {"namewhat": name[0], "name": name[1]}
                 if name

@@ -8,14 +8,15 @@ from interp.engine.prototype import Prototype
 from interp.runtime.faults import called_as
 from interp.runtime.frames import FUNCTION, PARENT, Frame, current_line, lost_tail_calls, stack
 from interp.runtime.machine import Machine
+from interp.runtime.values import Value
 
 
-def function_name(vm: Machine, frame: Frame) -> tuple[str, str] | None:
-    """The kind and name of a frame's function, as `debug.getinfo` has them."""
-    name = called_as(frame)
+def function_name(vm: Machine, function: Value, frame: Frame | None) -> tuple[str, str] | None:
+    """The kind and name of a function, as `debug.getinfo` has them."""
+    name = called_as(frame) if frame else None
     if name is None and vm.dialect.debug.names_functions_by_any_global:
         for key, value in vm.globals.items():
-            if value is frame[FUNCTION] and type(key) is str:
+            if value is function and type(key) is str:
                 return "global", key
     return name
 
@@ -56,7 +57,7 @@ def _line(vm: Machine, frame: Frame) -> str:
 
 def _description(vm: Machine, frame: Frame) -> str:
     style, code = vm.dialect.debug.traceback_style, frame[FUNCTION].code
-    name = function_name(vm, frame)
+    name = function_name(vm, frame[FUNCTION], frame)
     is_lua = isinstance(code, Prototype)
     if name is not None and style != "kinds":
         return f"in {name[0] if style == 'kinds first' else 'function'} {vm.dialect.quote(name[1])}"

@@ -13,6 +13,7 @@ with starting_up():
     from interp.runtime.machine import Host, Machine
     from interp.runtime.python_stack import with_roomy_stack
     from interp.stdlib import new_machine
+    from interp.stdlib.executable import stand_in_path
     from interp.stdlib.printing import write_error, write_output
     from interp.stdlib.program import Program
     from interp.versions import choose_version
@@ -21,21 +22,11 @@ with starting_up():
 
 
 def main(argv: list[str]) -> int:
-    return _run(argv, _stand_in_path(), "moonstep", "moonstep run")
+    return _run(argv, stand_in_path(), "moonstep", "moonstep run")
 
 
 def stand_in(argv: Sequence[str]) -> int:
     return _run(argv[1:], argv[0], os.path.basename(argv[0]), "moonstep-lua")
-
-
-def _stand_in_path() -> str:
-    """What `arg` names as the interpreter, so that a script can start another as it would with `lua`."""
-    name = "moonstep-lua.exe" if os.name == "nt" else "moonstep-lua"
-    for neighbour in (sys.argv[0], sys.executable):
-        path = os.path.join(os.path.dirname(neighbour), name)
-        if os.path.isfile(path):
-            return os.path.abspath(path)
-    return name
 
 
 def _run(arguments: Sequence[str], executable: str, name: str, command: str) -> int:

@@ -18,9 +18,9 @@ from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Machine
 from interp.runtime.python_stack import with_roomy_stack
 from interp.stdlib import new_machine
+from interp.stdlib.executable import stand_in_path
 from interp.stdlib.program import Program
 from interp.versions import choose_version
-from moonstep.commands.run import _stand_in_path
 from moonstep.interrupts import Interrupts
 from moonstep.process import prepare_process, release_output
 from moonstep.tracing import filters
@@ -43,7 +43,7 @@ def main(argv: list[str]) -> int:
     os.environ["MOONSTEP_LUA"] = choice.version  # for children that the script starts
 
     vm = new_machine(get_dialect(choice.version))
-    program = Program(vm, [_stand_in_path(), options.script, *options.arguments], 1, "moonstep")
+    program = Program(vm, [stand_in_path(), options.script, *options.arguments], 1, "moonstep")
     prepare_process()
     try:
         with Interrupts(vm), _tracing(vm, options, destination), _ending_on_sigterm():
