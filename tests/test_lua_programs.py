@@ -1,4 +1,4 @@
-"""Each program prints what its marks say: on Moonstep, and on real Lua, so that a wrong mark cannot survive."""
+"""Each program prints what its marks say. So must real Lua, so that a wrong mark cannot survive."""
 
 import shutil
 import subprocess

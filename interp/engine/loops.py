@@ -28,7 +28,8 @@ def counter(
             raise vm.at(frame, site).faults.runtime("'for' step is zero")
         if type(limit) is not int:
             limit = loop_number(vm, frame, site, limit, "limit")
-            if limit != limit or (limit < MIN_INTEGER if step >= 0 else limit > MAX_INTEGER):
+            limit = limit if limit == limit else -math.inf
+            if limit < MIN_INTEGER if step > 0 else limit > MAX_INTEGER:
                 return iter(())
             limit = max(MIN_INTEGER, min(MAX_INTEGER, limit))
             limit = math.floor(limit) if step >= 0 else math.ceil(limit)
@@ -46,6 +47,8 @@ def counter(
         raise vm.at(frame, site).faults.runtime("'for' step is zero")
     if not dialect.loops_count_passes:
         start = start - step + step  # it rounds
+    elif start != start or limit != limit:  # Lua asks whether to skip the loop, and NaN says no
+        return iter((start,))
     if step.is_integer() and step and start.is_integer() and start and abs(start) + abs(limit) < 2.0**52:
         end = math.floor(limit) + 1 if step > 0 else math.ceil(limit) - 1
         return map(float, range(int(start), end, int(step)))

@@ -92,9 +92,12 @@ class Table:
         array = self.array
         while array[-1] is None and len(array) > 1:
             array.pop()
-        while (value := self.hash.get(len(array))) is not None:
-            self._clear(len(array))
-            array.append(value)
+        fields = self.hash
+        if self.order is not None and (len(array) in fields or len(array) - 1 in fields):
+            self._drop_cleared()  # a key that moves must not keep its old place as well
+            self.order = None
+        while len(array) in fields:
+            array.append(fields.pop(len(array)))
 
     def _clear(self, key: Any) -> None:
         order = self.order
