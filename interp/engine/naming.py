@@ -6,6 +6,7 @@ from typing import Final
 
 from interp.dialects import Dialect
 from interp.engine.sites import Closing, Iteration, MethodLookup, Store, constant_of
+from interp.runtime.values import is_true
 from interp.syntax import ast
 
 BINARY_EVENTS: Final = {
@@ -26,6 +27,10 @@ def value_name(node: ast.Expression, dialect: Dialect) -> Name | None:
         )
     while type(node) is ast.Paren:
         node = node.inner
+    if type(node) is ast.Binary and node.operator == "or" and dialect.names_last_alternative:
+        choice = node.left
+        if type(choice) is ast.Binary and choice.operator == "and" and (value := constant_of(choice.right)):
+            return value_name(node.right, dialect) if is_true(value.value) else None
     if type(node) is ast.Name:
         if node.variable is None:
             return "global", node.name

@@ -55,6 +55,7 @@ class CoreTraits(Traits):
     names_constants = since("5.2")
     names_constant_operands = since("5.4")
     names_integer_keys = since("5.4")
+    names_last_alternative = only("5.1")  # the x of `c and 1 or x`, whichever gave the value
     names_metamethods = Trait({"5.0": None, "5.2": "__{}", "5.4": "{}"})
     names_any_callee = since("5.4")  # "attempt to call a nil value (metamethod 'add')"
     has_type_names = since("5.3")  # the __name field
