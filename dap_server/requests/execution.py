@@ -8,6 +8,7 @@ from dap_server.framing import Json
 from dap_server.handlers import Handler, Request, RequestError, Runs
 from dap_server.session import Session
 from dap_server.shapes import requested_thread
+from interp.debugger.jumps import calls_ahead
 from interp.debugger.stepping import StepKind
 
 
@@ -20,6 +21,17 @@ def step(kind: StepKind, session: Session, request: Request) -> None:
     session.debugger.step(kind, requested_thread(session, request))
 
 
+def step_in(session: Session, request: Request) -> None:
+    number, stop = request.optional("targetId", int), session.debugger.current_stop()
+    if number is None:
+        step(StepKind.IN, session, request)
+        return
+    calls = calls_ahead(stop) if requested_thread(session, request) is stop.thread else []
+    if not 1 <= number <= len(calls):
+        raise RequestError(f"There is no step-in target {number}")
+    session.debugger.step_into(calls[number - 1])
+
+
 def pause(session: Session, request: Request) -> None:
     if not session.debugger.attached:
         raise RequestError("No program is being debugged")
@@ -28,7 +40,7 @@ def pause(session: Session, request: Request) -> None:
 
 HANDLERS = {
     "continue": Handler(continue_, Runs.STOPPED),
-    "stepIn": Handler(partial(step, StepKind.IN), Runs.STOPPED),
+    "stepIn": Handler(step_in, Runs.STOPPED),
     "next": Handler(partial(step, StepKind.OVER), Runs.STOPPED),
     "stepOut": Handler(partial(step, StepKind.OUT), Runs.STOPPED),
     "pause": Handler(pause, Runs.IN_TURN, interrupts=True),

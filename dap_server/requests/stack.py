@@ -33,9 +33,11 @@ def stack_trace(session: Session, request: Request) -> Json:
 
 def _frame_json(session: Session, entry: StackEntry) -> Json:
     debugger, code = session.debugger, entry.code
+    raised = debugger.current_stop().raised
+    blamed = raised is not None and raised.error.blamed is entry.frame
     shape: Json = {
         "id": session.frames.add(entry, key=id(entry.frame)),
-        "name": debugger.display.text(entry.name),
+        "name": debugger.display.text(entry.name) + (" (blamed)" if blamed else ""),
     }
     if code is None or code.chunk.stripped:
         return {**shape, "line": 0, "column": 0, "presentationHint": "label" if entry.is_marker else "subtle"}

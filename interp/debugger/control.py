@@ -18,23 +18,29 @@ from time import sleep
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from interp.debugger.breakpoints import Breakpoint, Breakpoints
+from interp.debugger.breakpoints import Breakpoints, LineBreakpoint
+from interp.debugger.data_breakpoints import DataBreakpoints
 from interp.debugger.display import Display
 from interp.debugger.errors import DebuggerError
 from interp.debugger.evaluation import Evaluator
-from interp.debugger.sources import Sources
+from interp.debugger.exceptions import Exceptions
+from interp.debugger.function_breakpoints import FunctionBreakpoints
+from interp.debugger.jumps import check_jump
+from interp.debugger.sources import Source, Sources
 from interp.debugger.stepping import Step, StepKind
 from interp.debugger.stops import Listener, Return, Stop
 from interp.debugger.traps import Traps
 from interp.engine.chunks import Chunk
 from interp.engine.operations import Operation
 from interp.engine.prototype import Prototype
+from interp.engine.statement_nodes import is_tail_call
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.errors import Catcher, LuaError
 from interp.runtime.frames import FUNCTION, Frame
 from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
 from interp.runtime.values import Values
+from interp.syntax import ast
 
 
 class Debugger(Probe):
@@ -48,7 +54,9 @@ class Debugger(Probe):
     def __init__(self, listener: Listener) -> None:
         self.listener = listener
         self.sources = Sources()
-        self.breakpoints = Breakpoints(self.sources, listener.on_breakpoint_change)
+        self.breakpoints = Breakpoints(self.sources, listener)
+        self.exceptions = Exceptions(self)
+        self._kept: list[Probe] = [self.exceptions]
         self.attached = False
         self.stop: Stop | None = None
         self._chunks: WeakKeyDictionary[Chunk, None] = WeakKeyDictionary()  # in order of loading
@@ -59,6 +67,9 @@ class Debugger(Probe):
         self._step: Step | None = None
         self._pause_reason: str | None = None
         self._returned: Return | None = None
+        self._jump: Operation | None = None  # from `jump` until the stop there
+        self.function_breakpoints = FunctionBreakpoints(self)
+        self.data_breakpoints = DataBreakpoints(self)
 
     # Any thread
 
@@ -70,24 +81,34 @@ class Debugger(Probe):
             self.evaluator = Evaluator(vm, self.display)
             self.breakpoints.use_dialect(vm.dialect)
             self.attached = True
-            vm.probes.add(self)
+            for probe in (self, *self._kept):
+                vm.probes.add(probe)
+
+    def keep(self, probe: Probe) -> None:
+        """Has a further probe attached and detached with this one."""
+        with self._unattached:
+            if probe not in self._kept:
+                self._kept.append(probe)
+                if self.attached:
+                    self.vm.probes.add(probe)
 
     def detach(self) -> None:
         """The program goes on as if it had never been watched."""
         if self.attached:
             self.attached = False
-            self.vm.probes.remove(self)
+            for probe in (self, *self._kept):
+                self.vm.probes.remove(probe)
             self.interrupt()
             self.submit(self._release)
 
-    def set_breakpoints(self, path: str, breakpoints: Sequence[Breakpoint]) -> None:
+    def set_breakpoints(self, where: str | Source, breakpoints: Sequence[LineBreakpoint]) -> None:
         """Replaces those of a file, and binds the new ones."""
         with self._unattached:
             if not self.attached:
-                self.breakpoints.replace(path, breakpoints, ())
+                self.breakpoints.replace(where, breakpoints, ())
                 return
         with self.vm.probes.lock:
-            chunks = self.breakpoints.replace(path, breakpoints, list(self._chunks))
+            chunks = self.breakpoints.replace(where, breakpoints, list(self._chunks))
             self.vm.probes.refresh([code for chunk in chunks for code in chunk.prototypes()])
 
     def pause(self, reason: str = "pause") -> None:
@@ -138,6 +159,20 @@ class Debugger(Probe):
         thread = thread or stop.thread
         top = stop.top_of(thread)
         self._release(Step(kind, thread, top), top)
+        if stop.operation is not None:
+            self._follow_tail_calls(stop.frame, stop.operation)
+
+    def step_into(self, call: ast.Call) -> None:
+        """`call` is one of `jumps.calls_ahead`. If it runs no Lua, this is a step over."""
+        stop = self.current_stop()
+        self._release(Step(StepKind.OVER, stop.thread, stop.frame, call), stop.frame)
+
+    def jump(self, target: Operation) -> None:
+        """Stops again at another statement of the stopped function, and runs nothing on the way."""
+        stop = self.current_stop()
+        check_jump(stop, target)
+        self._jump = target
+        self._release(None, stop.frame)
 
     def _release(self, step: Step | None = None, top: Frame | None = None) -> None:
         with self.vm.probes.lock:
@@ -147,6 +182,7 @@ class Debugger(Probe):
     def halt(self, stop: Stop) -> None:
         """Holds the program until it is resumed. Any probe may call this from a report."""
         frame = self.vm.frame
+        stop.raised = stop.raised or self.exceptions.being_handled(stop.thread)
         with self.vm.probes.lock, self._mail:
             if not self.attached:
                 return
@@ -182,14 +218,35 @@ class Debugger(Probe):
             self._chunks[chunk] = None
             self.breakpoints.notice(chunk)
 
-    def on_operation(self, frame: Frame, operation: Operation) -> None:
+    def on_operation(self, frame: Frame, operation: Operation) -> int | None:
+        if self._jump is not None:
+            self._jump = None
+            return self._halt_before(Stop("goto", self.vm.thread, frame, operation=operation))
         code: Prototype = frame[FUNCTION].code
-        hit = self.breakpoints.at(code, operation)
-        reason = "breakpoint" if hit else self._reason_to_stop(code, frame, operation)
-        if reason is None:
-            self._traps.passed(code)
-        else:
-            self.halt(Stop(reason, self.vm.thread, frame, hit, self._returned))
+        hit = self.breakpoints.hit(self, frame, operation)
+        reason = hit[0].reason if hit else self._reason_to_stop(code, frame, operation)
+        if reason is not None:
+            stop = Stop(reason, self.vm.thread, frame, hit, self._returned, operation=operation)
+            return self._halt_before(stop)
+        self._follow_tail_calls(frame, operation)
+        self._traps.passed(code)
+        return None
+
+    def _halt_before(self, stop: Stop) -> int | None:
+        self.halt(stop)
+        return None if self._jump is None else self._jump.index
+
+    def _follow_tail_calls(self, frame: Frame, operation: Operation) -> None:
+        """A frame that a tail call replaces reports no results, so the step must find its callee."""
+        step, code = self._step, frame[FUNCTION].code
+        if step is None:
+            return
+        if step.inherits(frame):
+            self._traps.arm_function(code)
+            if not step.enters_calls and not any(map(is_tail_call, code.operations)):
+                self._traps.want_wires(False)
+        if frame is step.heir and is_tail_call(operation):
+            self._traps.want_wires(True)
 
     def _reason_to_stop(self, code: Prototype, frame: Frame, operation: Operation) -> str | None:
         step = self._step
@@ -200,7 +257,7 @@ class Debugger(Probe):
 
     def on_return(self, frame: Frame, results: Values) -> None:
         step = self._step
-        if step is not None and step.began_in(frame):
+        if step is not None and frame is step.heir:
             self._returned = Return(frame, results)
 
     def on_catch(self, error: LuaError, catcher: Catcher) -> None:

@@ -1,16 +1,17 @@
-"""The scopes of a frame: Return, Locals, Upvalues and Globals."""
+"""The scopes of a frame: Error, Return, Locals, Upvalues and Globals."""
 
 from __future__ import annotations
 
 from functools import partial
 from typing import Final
 
-from interp.debugger.bindings import environment, named_locals
+from interp.debugger.bindings import environment
 from interp.debugger.display import Display
+from interp.debugger.frame_rows import GlobalPath, local_rows, upvalue_rows
+from interp.debugger.raises import Raise
 from interp.debugger.stack import StackEntry
 from interp.debugger.stops import Stop
-from interp.debugger.variables import Folder, Row, Rows, TableContents, ValueList, Variable, upvalue_rows
-from interp.engine.prototype import Prototype
+from interp.debugger.variables import Contents, Folder, Row, Rows, TableContents, ValueList, Variable
 from interp.runtime.frames import FUNCTION, Frame
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table
@@ -29,38 +30,35 @@ _FUNCTIONS: Final = frozenset({
 
 def scopes_of(vm: Machine, display: Display, stop: Stop, entry: StackEntry) -> list[Folder]:
     code, frame = entry.code, entry.frame
+    scopes = []
+    if stop.raised is not None and entry.thread is stop.thread:
+        scopes.append(Folder("Error", Rows(partial(_error_rows, display, stop.raised))))
     if code is None:
-        return []
-    scopes = [Folder("Locals", Rows(partial(_locals, code, frame)))]
+        return scopes
+    scopes.append(Folder("Locals", Rows(partial(local_rows, vm, frame))))
     if stop.returned is not None and stop.returned.results and frame is stop.frame:
         scopes.append(Folder("Return", ValueList(stop.returned.results)))
-    scopes.append(Folder("Upvalues", Rows(partial(upvalue_rows, frame[FUNCTION]))))
+    scopes.append(Folder("Upvalues", Rows(partial(upvalue_rows, frame[FUNCTION], frame))))
     globals_table = environment(vm, frame)
     if type(globals_table) is Table:
-        scopes.append(Folder("Globals", _Globals(vm, display, globals_table)))
+        scopes.append(Folder("Globals", _Globals(vm, display, globals_table, frame)))
     return scopes
 
 
-def _locals(code: Prototype, frame: Frame) -> list[Row]:
-    variables = named_locals(frame)
-    seen = {variable.name: variable for variable in variables}
-    rows: list[Row] = [
-        Variable(
-            each.name if seen[each.name] is each else f"{each.name} (shadowed, line {each.line})",
-            code.read(frame, each),
-        )
-        for each in variables
+def _error_rows(display: Display, raised: Raise) -> list[Row]:
+    return [
+        Variable("value", raised.error.value),
+        Variable("level", raised.level),
+        Folder("blamed", Contents(), display.text(raised.blamed)),
+        Folder("caught by", Contents(), display.text(raised.caught_by)),
     ]
-    if varargs := code.varargs(frame):
-        rows.append(Folder("...", ValueList(varargs)))
-    return rows
 
 
 class _Globals(TableContents):
     """Folds the standard library away. A standard name that the program has given another value stays."""
 
-    def __init__(self, vm: Machine, display: Display, table: Table) -> None:
-        super().__init__(display, table)
+    def __init__(self, vm: Machine, display: Display, table: Table, frame: Frame) -> None:
+        super().__init__(display, table, GlobalPath(frame))
         self._loaded = vm.registry.get("_LOADED")
 
     def hides(self, key: Value, value: Value) -> bool:
@@ -71,6 +69,6 @@ class _Globals(TableContents):
     def named(self) -> list[Row]:
         fields = self._table.hash
         names = sorted(_LIBRARIES | _FUNCTIONS | {"_VERSION"})
-        standard = [Variable(n, fields[n]) for n in names if fields.get(n) and self.hides(n, fields[n])]
+        standard = [self.field(n, fields[n]) for n in names if fields.get(n) and self.hides(n, fields[n])]
         folded = [Folder("(standard library)", Rows(lambda: standard))] if standard else []
         return [*super().named(), *folded]

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from heapq import nlargest
+from itertools import islice
 from typing import Final
 
+from interp.debugger.raises import at_place
 from interp.debugger.stops import Stop
 from interp.engine.prototype import Prototype
 from interp.runtime.coroutines import Coroutine
@@ -20,16 +21,14 @@ SUSPENDED_THREADS_LISTED: Final = 100
 
 def listed_threads(vm: Machine) -> list[Coroutine]:
     """The main thread, the coroutines that are running or normal, and the newest suspended ones."""
-    coroutines = list(vm.threads)
-    active = [each for each in coroutines if each.status in ("running", "normal")]
-    suspended = [each for each in coroutines if each.status == "suspended"]
-    return sorted(
-        [vm.main_thread, *active, *nlargest(SUSPENDED_THREADS_LISTED, suspended, _number)], key=_number
-    )
-
-
-def _number(thread: Coroutine) -> int:
-    return thread.number
+    newest_first = (reference() for reference in reversed(vm.threads.keyrefs()))
+    suspended = (each for each in newest_first if each is not None and each.status == "suspended")
+    listed = list(islice(suspended, SUSPENDED_THREADS_LISTED))
+    active: Coroutine | None = vm.thread
+    while active is not None:
+        listed.append(active)
+        active = active.resumer
+    return sorted(listed, key=lambda thread: thread.number)
 
 
 def find_thread(vm: Machine, number: int) -> Coroutine | None:
@@ -40,12 +39,16 @@ def find_thread(vm: Machine, number: int) -> Coroutine | None:
 
 
 def thread_name(thread: Coroutine) -> str:
-    return f"{f'coroutine {thread.number}' if thread.number else 'main'} ({thread.status})"
+    return f"{_bare_name(thread)} ({thread.status})"
+
+
+def _bare_name(thread: Coroutine) -> str:
+    return f"coroutine {thread.number}" if thread.number else "main"
 
 
 @dataclass(frozen=True, eq=False)
 class StackEntry:
-    """A Lua function's frame, a builtin's, or the marker of lost tail calls."""
+    """A Lua function's frame, a builtin's, the marker of lost tail calls, or a running coroutine's root."""
 
     thread: Coroutine
     frame: Frame
@@ -58,11 +61,14 @@ class StackEntry:
 
     @property
     def is_marker(self) -> bool:
-        return self.frame[FUNCTION] is None
+        return self.frame[FUNCTION] is None or self.frame is self.thread.root
 
     @property
     def name(self) -> str:
         """A Lua string."""
+        resumer = self.thread.resumer
+        if resumer is not None and self.frame is self.thread.root:
+            return f"(resumed by {_bare_name(resumer)}{at_place(resumer.frame)})"
         return frame_name(self.frame)
 
     @property
@@ -83,8 +89,14 @@ class StackEntry:
 
 
 def stack_of(stop: Stop, thread: Coroutine) -> Iterator[StackEntry]:
+    """Ends by saying who resumed the thread, if it is running or normal."""
+    yield from entries_from(thread, stop.top_of(thread))
+    if thread.resumer is not None:
+        yield StackEntry(thread, thread.root)
+
+
+def entries_from(thread: Coroutine, frame: Frame) -> Iterator[StackEntry]:
     """Innermost first. It is lazy, since a stack may be 190,000 deep."""
-    frame = stop.top_of(thread)
     while frame[PARENT] is not None:
         function = frame[FUNCTION]
         if type(function) is not Builtin or function.name != "?":  # the host's own way in has no name

@@ -16,9 +16,12 @@ from __future__ import annotations
 from enum import Enum
 
 from interp.engine.operations import Operation
+from interp.engine.statement_nodes import is_tail_call
 from interp.runtime.coroutines import Coroutine
-from interp.runtime.frames import FUNCTION, Frame, stack
+from interp.runtime.frames import FUNCTION, REPLACED, SITE, Frame, caller, stack
 from interp.runtime.values import Function
+from interp.syntax import ast
+from interp.syntax.walk import children
 
 
 class StepKind(Enum):
@@ -32,11 +35,20 @@ def lua_frames(top: Frame) -> list[Frame]:
 
 
 class Step:
-    """It begins in `thread`, whose top frame is `top`. That need not be the running one."""
+    """It begins in `thread`, whose top frame is `top`. That need not be the running one.
 
-    def __init__(self, kind: StepKind, thread: Coroutine, top: Frame) -> None:
+    A step over with a `target` also ends in whatever Lua runs during that one call.
+    """
+
+    def __init__(self, kind: StepKind, thread: Coroutine, top: Frame, target: ast.Call | None = None) -> None:
         frames = lua_frames(top)
         self._origin = frames[0] if frames else None
+        self.heir = self._origin  # the frame that will return in its place, after any tail calls
+        self._target_sites: tuple[object, ...] = ()
+        if target is not None:
+            tail_calls = filter(is_tail_call, frames[0][FUNCTION].code.operations)
+            replaces = any(target in children(each.node) for each in tail_calls)
+            self._target_sites = (target, REPLACED) if replaces else (target,)
         # By number, since a coroutine that the program drops must be freed.
         self._thread = thread.number
         self._waits_for_thread = thread.status != "running"
@@ -47,14 +59,20 @@ class Step:
     @property
     def enters_calls(self) -> bool:
         """Whether it may end in a frame that does not exist yet."""
-        return self._frames is None
+        return self._frames is None or bool(self._target_sites)
 
-    def began_in(self, frame: Frame) -> bool:
-        return frame is self._origin
+    def inherits(self, frame: Frame) -> bool:
+        """Makes `frame` the heir, if a tail call of the last one has made it."""
+        if self.heir is None or self.heir[SITE] is not REPLACED or caller(frame) is not caller(self.heir):
+            return False
+        self.heir = frame
+        return True
 
     def ends_at(self, thread: Coroutine, frame: Frame, operation: Operation) -> bool:
         if not (operation.starts_line if frame is self._origin else operation.stops):
             return False
+        if self._origin is not None and self._origin[SITE] in self._target_sites:
+            return True
         if self._frames is not None:
             return id(frame) in self._frames
         return not self._waits_for_thread or thread.number == self._thread
@@ -66,7 +84,7 @@ class Step:
         if self._frames is None:
             return not self._waits_for_thread
         if left.number != self._thread or kind not in ("return", "error"):
-            return False
+            return self.enters_calls
         self._thread = entered.number
         self._frames = {id(frame): frame for frame in lua_frames(top)}
         return True

@@ -48,8 +48,12 @@ class Traps:
         with self._probes.lock:
             before, self._armed = self._armed, _codes_on_stack(top)
             self._wires_wanted = wires
-            changed = before ^ self._armed
-            self._probes.refresh(changed)
+            self._probes.refresh(before ^ self._armed)
+            self.want_wires(wires)
+
+    def want_wires(self, wires: bool) -> None:
+        with self._probes.lock:
+            self._wires_wanted = wires
             if wires:  # a step arms each stack that it enters, so the rest need their wires only when called
                 self._probes.refresh_on_entry(self._unwired)
 
@@ -68,6 +72,12 @@ class Traps:
             added = _codes_on_stack(top) - self._armed
             self._armed |= added
             self._probes.refresh(added)
+
+    def arm_function(self, code: Prototype) -> None:
+        with self._probes.lock:
+            if code not in self._armed:
+                self._armed.add(code)
+                self._probes.refresh([code])
 
     def passed(self, code: Prototype) -> None:
         """A report from `code` led to no stop, so it may have come from a wire that is left over."""

@@ -1,6 +1,10 @@
 """The rules of stepping, one program for each row of the table in docs/debugging.md."""
 
+import re
+
 import pytest
+
+from interp.dialects import VERSIONS
 
 CALLS = """
     local function add(a, b)
@@ -133,25 +137,27 @@ STORIES = {
 }
 
 
-def tell(debug, name, **attributes):
-    source, story = STORIES[name]
-    start, moves = story.split(": ")
-    run = debug(source, break_at=start, **attributes)
-    assert run.at == start
-    run.set_breakpoints(run.marks[start][0], [])
-    taken = [f"{kind} {getattr(run, 'step_' + kind)()}" for kind, _ in map(str.split, moves.split(", "))]
-    assert ", ".join(taken) == moves
-
-
-@pytest.mark.parametrize("name", STORIES)
-def test_step(debug, name):
-    tell(debug, name)
-
-
-@pytest.mark.parametrize("version", ["5.0", "5.1", "5.5"])
-@pytest.mark.parametrize("name", ["in xpcall and its handler", "over yield and the coroutine's end"])
-def test_step_in_other_versions(debug, name, version):
-    tell(debug, name, luaVersion=version)
+@pytest.mark.parametrize("version", VERSIONS)
+def test_every_step(editor, version):
+    """One program runs all the stories, each a file, since starting the adapter costs more than they do."""
+    calls = [f"dofile('{number}.lua')\nlocal _ --@ended-{number}\n" for number in range(len(STORIES))]
+    main = editor.write("main.lua", "".join(calls))
+    for number, (source, _) in enumerate(STORIES.values()):
+        editor.write(f"{number}.lua", re.sub(r"--@\S+", rf"\g<0>-{number}", source))
+    editor.initialize()
+    editor.launch(main, luaVersion=version, stopOnEntry=True)
+    editor.wait()
+    told = {}
+    for number, (name, (_, story)) in enumerate(STORIES.items()):
+        start, moves = story.split(": ")
+        editor.break_at(f"{start}-{number}")
+        start = editor.resume()
+        editor.set_breakpoints(editor.marks[start][0], [])
+        taken = [
+            f"{kind} {getattr(editor, 'step_' + kind)()}" for kind, _ in map(str.split, moves.split(", "))
+        ]
+        told[name] = f"{start}: {', '.join(taken)}".replace(f"-{number}", "")
+    assert told == {name: story for name, (_, story) in STORIES.items()}
 
 
 def test_the_handler_runs_on_top_of_the_faulting_frames(debug):
@@ -187,6 +193,40 @@ def test_the_return_scope_shows_the_results_for_one_stop(debug):
     assert run.scope("Return") == {"[1]": "3", "[2]": '"more"'}
     run.step_over()
     assert "Return" not in run.scopes()
+
+
+@pytest.mark.parametrize(("start", "move"), [("first", "out"), ("second", "over"), ("second", "out")])
+def test_the_return_scope_follows_tail_calls(debug, start, move):
+    source = """
+        local function h(n)
+          if n > 0 then return h(n - 1) end
+          return math.max(4, 2)
+        end
+        local function g()
+          return h(tonumber("3"))        --@second
+        end
+        local function f()
+          local n = 1                    --@first
+          return g()
+        end
+        f()
+        print("after")                   --@after
+    """
+    run = debug(source, break_at=start)
+    assert getattr(run, "step_" + move)() == "after"
+    assert run.scope("Return") == {"[1]": "4"}
+
+
+def test_the_callee_of_a_tail_call_is_not_named_after_its_caller(debug):
+    source = """
+        local all = {function()
+          return 1                       --@callee
+        end}
+        local function f() return all[1]() end
+        f()
+    """
+    top, label, _ = debug(source, break_at="callee").stack()
+    assert top["name"].endswith("main.lua:1>") and label["name"] == "(tail call)"
 
 
 def test_a_step_of_a_suspended_coroutine_waits_for_it(debug):
