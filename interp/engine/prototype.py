@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 class Prototype(Code):
     __slots__ = (
-        "_children", "_listing", "_placed", "chunk", "followers", "parent", "plain", "steps", "tree",
+        "_children", "_listing", "_placed", "chunk", "followers", "last_closure", "parent", "plain", "steps", "tree",
     )  # fmt: skip
 
     def __init__(self, vm: Machine, chunk: Chunk, tree: ast.Function, parent: Prototype | None) -> None:
@@ -31,6 +31,7 @@ class Prototype(Code):
         self.plain: list[Step] = []  # a closure for each operation
         self.steps: list[Step] = []  # what runs: `plain` with probes. Running frames hold this very list.
         self.followers: tuple[Probe, ...] = ()
+        self.last_closure: Function | None = None  # for the dialects that reuse one
         self._children: dict[ast.Function, Prototype] = {}
         self._listing: Listing | None = None
         self._placed: object = None
@@ -96,14 +97,13 @@ class Prototype(Code):
 
         if not self.vm.dialect.reuses_closures:
             return make
-        last: Function | None = None
 
         def make_or_reuse(f: Frame) -> Function:
-            nonlocal last
-            function = make(f)
-            if last is None or last.upvalues != function.upvalues:
-                last = function
-            return last
+            function, last = make(f), self.last_closure
+            if last is not None and last.upvalues == function.upvalues:
+                return last
+            self.vm.store(self, "last_closure", function)
+            return function
 
         return make_or_reuse
 

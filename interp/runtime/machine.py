@@ -236,12 +236,19 @@ class Machine:
     def raw_set(self, table: Table, key: Value, value: Value) -> None:
         if key is None or key != key:
             self.check_key(key)
-        for probe in self.probes.writers:
+        writers = self.probes.writers
+        if not writers:
+            table.set(key, value)
+            return
+        frame, old = self.frame, table.get(key)
+        for probe in writers:
             if probe.enabled:
-                frame = self.frame
-                probe.on_field(table, key, table.get(key), value)
-                self.frame = frame
+                probe.on_field(table, key, old, value)
         table.set(key, value)
+        for probe in writers:
+            if probe.enabled:
+                probe.on_field_written(table, key, old)
+                self.frame = frame
 
     def store(self, owner: object, name: str, value: Any) -> None:
         """Sets an attribute that is part of the program's state, so that probes can see it."""

@@ -56,6 +56,9 @@ class Probe:
     def on_field(self, table: Table, key: Value, old: Value, new: Value) -> None:
         """Just before the write, like `on_cell` and `on_attribute`."""
 
+    def on_field_written(self, table: Table, key: Value, old: Value) -> None:
+        pass
+
     def on_cell(self, cell: Cell, old: Value, new: Value) -> None:
         """A captured local is assigned. Filling a new cell is not reported."""
 
