@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Final
 
 from dap_server.framing import Json
 from dap_server.handlers import Arguments, RequestError
-from interp.debugger.breakpoints import Breakpoint
+from interp.debugger.breakpoints import Breakpoint, LineBreakpoint
 from interp.debugger.sources import Source
 from interp.debugger.stack import find_thread
-from interp.debugger.variables import Contents, contents_of
 from interp.runtime.coroutines import Coroutine
-from interp.runtime.values import Value, type_name
+from interp.runtime.text import to_text
 
 if TYPE_CHECKING:
     from dap_server.session import Session
@@ -40,33 +39,35 @@ def source_json(session: Session, source: Source) -> Json:
     path = session.debugger.sources.shown_path(source)
     if path is not None:
         return file_json(session, path)
-    name = session.debugger.display.text(source.name)
-    return {"name": name, "sourceReference": session.sources.add(source, key=source)}
+    with session.debugger.sources.lock:
+        reference = session.sources.add(source, key=source.identity)
+    return {"name": shown_text(session, source.name), "sourceReference": reference}
+
+
+def shown_text(session: Session, string: str) -> str:
+    """A Lua string as text, also before there is a program."""
+    return session.debugger.display.text(string) if session.debugger.attached else to_text(string)
+
+
+def requested_source(session: Session, request: Arguments) -> str | Source | None:
+    """A path, or a loaded string. None for anything else, such as a string of an earlier session."""
+    source = Arguments(request.required("source", dict))
+    reference, path = source.get("sourceReference", 0), source.get("path", "")
+    if reference:
+        try:
+            return session.sources.get(reference)
+        except RequestError:
+            return None
+    path = session.client.path_in(path)
+    return path if path and "\0" not in path else None
 
 
 def breakpoint_json(session: Session, breakpoint: Breakpoint) -> Json:
-    shape: Json = {
-        "id": breakpoint.id,
-        "verified": breakpoint.line is not None,
-        "line": session.client.line_out(breakpoint.line or breakpoint.wanted_line),
-        "source": file_json(session, breakpoint.path),
-    }
+    shape: Json = {"id": breakpoint.id, "verified": breakpoint.problem is None}
+    if isinstance(breakpoint, LineBreakpoint):
+        where = breakpoint.where
+        shape["line"] = session.client.line_out(breakpoint.line or breakpoint.wanted_line)
+        shape["source"] = file_json(session, where) if isinstance(where, str) else source_json(session, where)
     if breakpoint.problem is not None:
         shape["message"] = breakpoint.problem
-    return shape
-
-
-def reference_json(session: Session, contents: Contents | None) -> Json:
-    if contents is None:
-        return {"variablesReference": 0}
-    counts = {"indexedVariables": contents.length} if contents.length else {}
-    return {"variablesReference": session.contents.add(contents), **counts}
-
-
-def value_json(session: Session, value: Value, text_field: str) -> Json:
-    """The protocol calls the text `value` in some places and `result` in others."""
-    display = session.debugger.display
-    shape = {text_field: display.value(value), **reference_json(session, contents_of(display, value))}
-    if session.client.shows_types:
-        shape["type"] = type_name(value)
     return shape

@@ -2,32 +2,107 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from dap_server.framing import Json
 from dap_server.handlers import Arguments, Handler, Request, RequestError, Runs
 from dap_server.session import Session
-from dap_server.shapes import breakpoint_json
-from interp.debugger.breakpoints import Breakpoint
+from dap_server.shapes import breakpoint_json, requested_source, shown_text
+from interp.debugger.breakpoints import Breakpoint, LineBreakpoint
+from interp.debugger.data_breakpoints import DataBreakpoint
+from interp.debugger.errors import DebuggerError
+from interp.debugger.function_breakpoints import FunctionBreakpoint
+from interp.debugger.triggers import Trigger
 
 
-def set_breakpoints(session: Session, request: Request) -> Json:
-    wanted = [Arguments(each) for each in request.each("breakpoints", dict)]
-    lines = [each.required("line", int) for each in wanted] or request.each("lines", int)
-    source = Arguments(request.required("source", dict))
-    path = source.optional("path", str)
-    if not path or "\0" in path or source.get("sourceReference", 0):
-        return {"breakpoints": [{"verified": False, "message": "This source is not a file"} for _ in lines]}
-    breakpoints = [Breakpoint(session.client.line_in(line)) for line in lines]
-    session.debugger.set_breakpoints(session.client.path_in(path), breakpoints)
+def _trigger(wanted: Arguments) -> Trigger:
+    return Trigger(
+        wanted.get("condition", "").strip(),
+        wanted.get("hitCondition", "").strip(),
+        wanted.get("logMessage", ""),
+    )
+
+
+def _wanted(request: Request) -> list[Arguments]:
+    return [Arguments(each) for each in request.each("breakpoints", dict)]
+
+
+def _reply(session: Session, breakpoints: Sequence[Breakpoint]) -> Json:
     return {"breakpoints": [breakpoint_json(session, each) for each in breakpoints]}
 
 
-def set_exception_breakpoints(session: Session, request: Request) -> None:
-    """Some clients send this, empty, although no filter is offered."""
-    if filters := request.each("filters", str):
-        raise RequestError(f"There is no exception filter '{filters[0]}'")
+def set_breakpoints(session: Session, request: Request) -> Json:
+    wanted = _wanted(request) or [Arguments({"line": line}) for line in request.each("lines", int)]
+    breakpoints = [
+        LineBreakpoint(session.client.line_in(each.required("line", int)), trigger=_trigger(each))
+        for each in wanted
+    ]
+    where = requested_source(session, request)
+    if where is None:
+        why = "This source is neither a file nor a string that this run has loaded"
+        return {"breakpoints": [{"verified": False, "message": why} for _ in breakpoints]}
+    session.debugger.set_breakpoints(where, breakpoints)
+    return _reply(session, breakpoints)
 
+
+def breakpoint_locations(session: Session, request: Request) -> Json:
+    client, line, where = session.client, request.required("line", int), requested_source(session, request)
+    if where is None:
+        return {"breakpoints": []}
+    last, statements = request.get("endLine", line), session.debugger.breakpoints.statements(where)
+    start, end = (line, request.get("column", 0)), (last, request.get("endColumn", 1 << 53))
+    places = [
+        (client.line_out(each), client.column_after(shown_text(session, statements.text_before(each))))
+        for each in statements.lines
+        if line <= client.line_out(each) <= last
+    ]
+    return {"breakpoints": [{"line": each[0], "column": each[1]} for each in places if start <= each <= end]}
+
+
+def set_function_breakpoints(session: Session, request: Request) -> Json:
+    breakpoints = [
+        FunctionBreakpoint(each.required("name", str).strip(), trigger=_trigger(each))
+        for each in _wanted(request)
+    ]
+    session.debugger.function_breakpoints.replace(breakpoints)
+    return _reply(session, breakpoints)
+
+
+def data_breakpoint_info(session: Session, request: Request) -> Json:
+    debugger, name = session.debugger, request.required("name", str)
+    reference, frame_id = request.get("variablesReference", 0), request.optional("frameId", int)
+    contents = session.contents.get(reference) if reference else None
+    entry = None if frame_id is None or reference else session.frames.get(frame_id)
+    try:
+        if contents is not None:
+            place = contents.find(name).place
+        else:
+            place = debugger.evaluator.place_of(name, entry.frame if entry and entry.code else None)
+        data_id = debugger.data_breakpoints.offer(name, place)
+    except DebuggerError as error:
+        return {"dataId": None, "description": str(error)}
+    return {"dataId": data_id, "description": name, "accessTypes": ["write"], "canPersist": False}
+
+
+def set_data_breakpoints(session: Session, request: Request) -> Json:
+    wanted = _wanted(request)
+    if any(each.get("accessType", "write") != "write" for each in wanted):
+        raise RequestError("'accessType' must be 'write': reads cannot be watched")
+    breakpoints = [DataBreakpoint(each.required("dataId", str), trigger=_trigger(each)) for each in wanted]
+    session.debugger.data_breakpoints.replace(breakpoints)
+    return _reply(session, breakpoints)
+
+
+_TRIGGERS = ("supportsConditionalBreakpoints", "supportsHitConditionalBreakpoints", "supportsLogPoints")
 
 HANDLERS = {
-    "setBreakpoints": Handler(set_breakpoints, Runs.AT_ONCE),
-    "setExceptionBreakpoints": Handler(set_exception_breakpoints, Runs.AT_ONCE),
+    "setBreakpoints": Handler(set_breakpoints, Runs.AT_ONCE, dict.fromkeys(_TRIGGERS, True)),
+    "breakpointLocations": Handler(
+        breakpoint_locations, Runs.AT_ONCE, {"supportsBreakpointLocationsRequest": True}
+    ),
+    "setFunctionBreakpoints": Handler(
+        set_function_breakpoints, Runs.AT_ONCE, {"supportsFunctionBreakpoints": True}
+    ),
+    "dataBreakpointInfo": Handler(data_breakpoint_info, Runs.STOPPED),
+    "setDataBreakpoints": Handler(set_data_breakpoints, Runs.IN_TURN, {"supportsDataBreakpoints": True}),
 }

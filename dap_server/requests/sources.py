@@ -1,18 +1,24 @@
-"""The text of chunks that are in no file."""
+"""The sources that the program has loaded, and the text of those that are in no file."""
 
 from __future__ import annotations
 
 from dap_server.framing import Json
 from dap_server.handlers import Arguments, Handler, Request, Runs
 from dap_server.session import Session
+from dap_server.shapes import shown_text, source_json
 
 
 def source(session: Session, request: Request) -> Json:
     reference = Arguments(request.get("source", {})).get("sourceReference", 0)
     found = session.sources.get(reference or request.required("sourceReference", int))
-    return {"content": session.debugger.display.text(found.text), "mimeType": "text/x-lua"}
+    return {"content": shown_text(session, found.text), "mimeType": "text/x-lua"}
+
+
+def loaded_sources(session: Session, request: Request) -> Json:
+    return {"sources": [source_json(session, each) for each in session.debugger.sources.loaded()]}
 
 
 HANDLERS = {
     "source": Handler(source, Runs.IN_TURN),
+    "loadedSources": Handler(loaded_sources, Runs.IN_TURN, {"supportsLoadedSourcesRequest": True}),
 }

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from fnmatch import translate
+from threading import RLock
 from weakref import WeakKeyDictionary
 
+from interp.debugger.snippets import CHUNK_NAME
 from interp.engine.chunks import Chunk
 from interp.runtime.text import to_system
 
 _LONGEST_PATH = 4096
+_STRINGS_LISTED = 100  # a program may load millions
 
 
 def file_key(path: str) -> str:
@@ -22,13 +25,16 @@ def file_key(path: str) -> str:
 class Source:
     """`path` and `key` are None unless the chunk is named after a file that exists."""
 
-    __slots__ = ("key", "name", "path", "text")
+    __slots__ = ("identity", "key", "listed", "name", "path", "text")
 
     def __init__(self, chunk: Chunk) -> None:
         self.name = chunk.short_name  # a Lua string, like `text`
         self.text = chunk.text
         self.path = _file_of(chunk)
         self.key = None if self.path is None else file_key(self.path)
+        # A string that is loaded again is the same source, with the same breakpoints.
+        self.identity: Hashable = self.key or (chunk.name, chunk.text)
+        self.listed = not chunk.stripped and chunk.name != CHUNK_NAME
 
 
 def _file_of(chunk: Chunk) -> str | None:
@@ -46,12 +52,41 @@ def _file_of(chunk: Chunk) -> str | None:
 class Sources:
     def __init__(self) -> None:
         self._known: WeakKeyDictionary[Chunk, Source] = WeakKeyDictionary()
+        self._listed: dict[Hashable, Source] = {}
+        self._strings_listed = 0
+        self.lock = RLock()  # the program loads chunks while other threads ask about them
         self._spellings: dict[str, str] = {}
         self._skipped: list[re.Pattern[str]] = []
 
     def of(self, chunk: Chunk) -> Source:
         """A relative name is resolved at the first call, so make that when the chunk is loaded."""
-        return self._known.get(chunk) or self._known.setdefault(chunk, Source(chunk))
+        if known := self._known.get(chunk):
+            return known
+        with self.lock:
+            return self._known.setdefault(chunk, Source(chunk))
+
+    def newest(self, identity: Hashable) -> Chunk | None:
+        """The last chunk that was loaded from a source and is still alive."""
+        with self.lock:
+            chunks = [chunk for chunk, source in self._known.items() if source.identity == identity]
+        return chunks[-1] if chunks else None
+
+    def is_news(self, source: Source) -> bool:
+        """Lists a source that has been loaded, and says whether the list has grown."""
+        with self.lock:
+            if not source.listed or source.identity in self._listed:
+                return False
+            if source.key is None:
+                if self._strings_listed == _STRINGS_LISTED:
+                    return False
+                self._strings_listed += 1
+            self._listed[source.identity] = source
+            return True
+
+    def loaded(self) -> list[Source]:
+        """Every file and the first strings, in order of loading."""
+        with self.lock:
+            return list(self._listed.values())
 
     def prefer(self, path: str) -> None:
         """Notes the path by which the user knows a file."""

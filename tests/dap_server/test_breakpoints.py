@@ -97,3 +97,36 @@ def test_a_loaded_string_is_its_own_source(debug):
     assert run.step_in() == "made:2"
     reference = run.frame()["source"]["sourceReference"]
     assert run.client.request("source", sourceReference=reference)["content"] == "\nreturn 1"
+
+
+def test_a_new_set_replaces_the_old_and_is_answered_in_order(debug):
+    run = debug("print(1) --@a\nprint(2) --@b\nprint(3) --@c\nprint(4) --@d", break_at=["a", "b"])
+    assert [each["line"] for each in run.break_at("d", "c")] == [4, 3]
+    assert [run.resume(), run.set_breakpoints(run.marks["a"][0], []), run.resume()] == ["c", [], "ended"]
+
+
+def test_a_new_breakpoint_stops_a_loop_that_floods_the_output(debug):
+    run = debug("while true do\n  print(('x'):rep(100)) --@body\nend", wait=False)
+    run.client.event("output")
+    run.break_at("body")
+    assert run.wait() == "body"
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_lines_columns_and_paths_are_as_the_editor_counts_them(editor, first):
+    path = editor.write("a b/main.lua", "local a\n\n--[[😀é]] print(1)\nlocal function f()\n  return\nend")
+    editor.initialize(linesStartAt1=bool(first), columnsStartAt1=bool(first), pathFormat="uri")
+    source = {"path": path.as_uri()}
+
+    def locations(**span):
+        found = editor.client.request("breakpointLocations", source=source, **span)["breakpoints"]
+        return [(each["line"] - first, each["column"] - first) for each in found]
+
+    assert locations(line=first, endLine=9) == [(0, 0), (2, 10), (3, 0), (4, 2)]
+    assert locations(line=1 + first) == locations(line=2 + first, column=11 + first) == []
+    (reply,) = editor.set_breakpoints(path.as_uri(), [1 + first])
+    assert (reply["line"], reply["source"]["path"]) == (2 + first, path.as_uri())
+    editor.launch(path)
+    thread = editor.client.event("stopped")["body"]["threadId"]
+    frame = editor.frame(thread=thread)
+    assert (frame["line"], frame["column"], frame["source"]["path"]) == (2 + first, 10 + first, path.as_uri())
