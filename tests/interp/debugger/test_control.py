@@ -1,6 +1,6 @@
 """The core with no protocol, on a machine that it did not start."""
 
-from interp.debugger.breakpoints import Breakpoint
+from interp.debugger.breakpoints import LineBreakpoint
 from interp.debugger.control import Debugger
 from interp.debugger.stack import stack_of
 from interp.debugger.stepping import StepKind
@@ -39,7 +39,7 @@ def test_attaching_finds_an_older_coroutine_and_detaching_leaves_nothing(tmp_pat
     vm.run(tick)
     script = Script(Debugger.resume, Debugger.detach)
     script.debugger.attach(vm)
-    script.debugger.set_breakpoints(path, [Breakpoint(3)])
+    script.debugger.set_breakpoints(path, [LineBreakpoint(3)])
     assert [vm.run(tick) for _ in range(4)] == [(1,)] * 4
     assert script.lines == [3, 3]
     assert all(code.steps == code.plain for code in main.code.chunk.prototypes())
@@ -54,7 +54,7 @@ def test_a_step_over_leaves_callees_alone_and_a_step_in_leaves_nothing_behind(tm
         seen.append(is_unprobed(vm.globals.get("f")))
 
     script = Script(over, lambda debugger: debugger.step(StepKind.IN))
-    script.debugger.set_breakpoints(path, [Breakpoint(5)])
+    script.debugger.set_breakpoints(path, [LineBreakpoint(5)])
     script.debugger.attach(vm)
     vm.run(main)
     assert (script.lines, seen) == ([5, 6, 7], [True])
