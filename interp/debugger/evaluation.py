@@ -1,158 +1,241 @@
-"""Runs what the user types, as if it stood in a frame of the stopped program."""
+"""Runs what the user types, as if it stood in a frame of the stopped program.
+
+The console may change the program. Anything else is a *watch*, which leaves it as it was.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from threading import Timer
-from typing import Any, Final
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
+from typing import Final, NamedTuple
 
-from interp.debugger.bindings import cell_of, environment, lexical_scope
+from interp.debugger.bindings import cell_of, environment, nearest_lua_frame
 from interp.debugger.display import Display
 from interp.debugger.errors import DebuggerError
-from interp.engine.loader import LoadError, load_in_scope
-from interp.engine.operations import Operation
-from interp.engine.prototype import Prototype
+from interp.debugger.guard import Aftermath, Guard
+from interp.debugger.limits import Interrupted, Limit
+from interp.debugger.places import CellPlace, FieldPlace, Place, local_place
+from interp.debugger.snippets import Snippet
+from interp.engine.loader import LoadError
+from interp.runtime.coroutines import NESTING_LIMIT, _ClosedItself
 from interp.runtime.errors import LuaError, ProgramExit
-from interp.runtime.frames import FUNCTION, SITE, Frame
+from interp.runtime.frames import DEPTH, FUNCTION, SITE, Frame
 from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
-from interp.runtime.values import Cell, Function, Values
-from interp.syntax import ast, walk
+from interp.runtime.protection import CATCHABLE
+from interp.runtime.table import Table
+from interp.runtime.values import Function, Value, Values, as_tuple, first, is_true
+from interp.syntax import ast
 
 WATCH_SECONDS: Final = 2.0
-_CHUNK_NAME: Final = "=(eval)"
+_SNIPPETS_KEPT: Final = 512
+_CALLS_OF_ROOM: Final = 1000
+_NEW_VALUE: Final = "_new_value_"
+
+Extra = Mapping[str, Value] | None
 
 
-class _Interrupted(BaseException):
-    """Passes every `pcall`."""
-
-
-class _Brake(Probe):
-    """Joins the machine's probes only when an evaluation must end."""
-
-    def __init__(self, why: str) -> None:
-        self._why = why
-
-    def operations(self, code: Any) -> Iterable[int]:
-        return [each.index for each in code.operations if each.repeats or each.index == 1]
-
-    def on_operation(self, frame: Frame, operation: Operation) -> None:
-        raise _Interrupted(self._why)
-
-
-class _Scope:
-    """A frame's variables, as the cells of a chunk. With no frame there are only the globals."""
-
-    def __init__(self, vm: Machine, frame: Frame | None) -> None:
-        self._vm, self._frame = vm, frame
-        self._variables = {} if frame is None else lexical_scope(frame)
-        self._cells: dict[str, Cell | None] = {}
-        if frame is not None:
-            self._cells = {name: cell_of(vm, frame, each) for name, each in self._variables.items()}
-        elif not vm.dialect.has_function_environments:
-            self._cells = {"_ENV": vm.new_cell(vm.globals)}
-        self._before = {name: cell.value for name, cell in self._cells.items() if cell is not None}
-        self.varargs: Values = () if frame is None else frame[FUNCTION].code.varargs(frame)
-
-    def load(self, source: str) -> Function:
-        vm = self._vm
-        cells = [cell or vm.new_cell(None) for cell in self._cells.values()]
-        if vm.dialect.has_function_environments:
-            cells.append(vm.new_cell(vm.globals if self._frame is None else environment(vm, self._frame)))
-        function = load_in_scope(vm, source, _CHUNK_NAME, list(self._cells), cells)
-        assert isinstance(function.code, Prototype)
-        self._check(function.code.tree)
-        return function
-
-    def _check(self, tree: ast.Function) -> None:
-        used = {(node.env or node).variable for node in walk(tree) if type(node) is ast.Name}
-        for variable in (upvalue.variable for upvalue in tree.upvalues if upvalue.variable in used):
-            name = variable.name
-            if self._cells[name] is None:
-                raise DebuggerError(f"'{name}' is not available: this function does not use that outer local")
-            if variable.assigned and name in self._variables and self._variables[name].attribute:
-                raise DebuggerError(f"attempt to assign to const variable '{name}'")
-
-    def write_back(self) -> None:
-        """Locals that no function captures have no cell of their own, and were copied."""
-        if self._frame is not None:
-            code: Prototype = self._frame[FUNCTION].code
-            for name, variable in self._variables.items():
-                cell = self._cells[name]
-                if cell is not None and not variable.captured and cell.value is not self._before[name]:
-                    code.write(self._frame, variable, cell.value)
+class Outcome(NamedTuple):
+    values: Values
+    after: Aftermath | None = None  # show the values through this
 
 
 class Evaluator:
+    """Its methods raise DebuggerError. A builtin's frame stands for its nearest Lua caller."""
+
     def __init__(self, vm: Machine, display: Display) -> None:
         self._vm, self._display = vm, display
-        self._brakes: list[_Brake] | None = None  # a list while Lua runs; guarded by `vm.probes.lock`
+        self.kept: list[Probe] = []  # the probes that see what the console does
+        self.read_only = False  # the console is then a watch, and nothing can be set
+        self._limit = Limit(vm)
+        self._snippets: dict[object, Snippet] = {}
 
-    def evaluate(
-        self, text: str, frame: Frame | None, *, statements: bool = False, seconds: float | None = None
-    ) -> Values:
-        """The results of an expression list, or with `statements` also of a block. `frame` is a Lua one."""
-        scope = _Scope(self._vm, frame)
-        function = self._load(scope, text, statements)
-        try:
-            return self.call(function, scope.varargs, seconds)
-        finally:
-            scope.write_back()
+    def interrupt(self, why: str = "The evaluation was interrupted") -> None:
+        """From any thread."""
+        self._limit.interrupt(why)
 
-    def _load(self, scope: _Scope, text: str, statements: bool) -> Function:
+    # Watches
+
+    def look(self, text: str, frame: Frame | None, extra: Extra = None) -> Outcome:
+        """The values of an expression list. `extra` gives further variables."""
+        frame = nearest_lua_frame(frame)
+        return self._look(self._compile(text, frame, extra), frame, extra)
+
+    def watch(self, text: str, frame: Frame | None, extra: Extra = None) -> Values:
+        """Raw values, whose tables are rolled back like all others. To show them, use `look` or `show`."""
+        return self.look(text, frame, extra).values
+
+    def condition(self, source: str, frame: Frame | None, extra: Extra = None) -> bool:
+        return is_true(first(self.look(source, frame, extra).values))
+
+    def show(self, text: str, frame: Frame | None, extra: Extra = None) -> str:
+        """As part of a message: strings stand without quotes."""
+        values, after = self.look(text, frame, extra)
+        return ", ".join([self._message(value, after) for value in values])
+
+    def describe(self, value: Value, after: Aftermath | None = None) -> Outcome:
+        """What the value's `__tostring` gives."""
+        meta = self._vm.metatable(self._display.styled(after).seen(value))
+        method = None if meta is None else self._display.styled(after).seen(meta).get("__tostring")
+        return self._call(method, (value,), guarded=True, before=after)
+
+    def place_of(self, text: str, frame: Frame | None) -> Place:
+        """Where the variable or field that an expression names lives."""
+        vm, frame = self._vm, nearest_lua_frame(frame)
+        snippet, node = self._target(text, frame)
+        if isinstance(node, ast.Index):
+            source, key = snippet.source, node.key
+            subscript = f'"{source[key.start : key.end]}"' if node.dotted else source[key.start : key.end]
+            parts = f"return ({source[node.table.start : node.table.end]}), ({subscript})"
+            table, name = self._look(Snippet(vm, parts, frame), frame, None).values
+        elif frame is not None and (variable := snippet.variables.get(node.name)) is not None:
+            snippet.bind(frame, {})  # refuses what is out of reach
+            cell = cell_of(vm, frame, variable)
+            own = variable in frame[FUNCTION].code.tree.locals
+            place = local_place(frame, variable) if own else cell and CellPlace(cell)
+            if place is None or variable.attribute:
+                raise DebuggerError(f"'{text}' is a constant")
+            return place
+        else:
+            table, name = vm.globals if frame is None else environment(vm, frame), node.name
+        if type(table) is not Table or name is None or name != name:
+            raise DebuggerError(f"'{text}' is not a field of a table")
+        return FieldPlace(table, name)
+
+    # Changing the program
+
+    def console(self, text: str, frame: Frame | None) -> Outcome:
+        """Runs an expression list or a block."""
+        frame = nearest_lua_frame(frame)
+        return self._run(self._compile(text, frame, None, statements=True), frame, None)
+
+    def set_place(self, place: Place, text: str, frame: Frame | None) -> Value:
+        """Stores an expression's value, raw, and gives it."""
+        value = self._new_value(text, nearest_lua_frame(frame))
+        with self._vm.probes.muted(*self.kept):
+            place.write(self._vm, value)
+        return value
+
+    def assign(self, target: str, text: str, frame: Frame | None) -> Value:
+        """As Lua's `target = text` does. Gives the value of `text`."""
+        frame = nearest_lua_frame(frame)
+        self._target(target, frame)
+        snippet = self._compile(f"{target}\n= {_NEW_VALUE}", frame, {_NEW_VALUE: None}, statements=True)
+        value = self._new_value(text, frame)
+        self._run(snippet, frame, {_NEW_VALUE: value})
+        return value
+
+    def _new_value(self, text: str, frame: Frame | None) -> Value:
+        if self.read_only:
+            raise DebuggerError("The program is shown read-only here, so nothing can be set")
+        snippet = self._compile(text, frame, None)
+        if not snippet.results:
+            raise DebuggerError("The new value must be an expression")
+        return first(self._run(snippet, frame, None).values)
+
+    # Compiling
+
+    def _target(self, text: str, frame: Frame | None) -> tuple[Snippet, ast.Name | ast.Index]:
+        snippet = self._compile(text, frame, None)
+        if len(snippet.results) != 1 or not isinstance(node := snippet.results[0], ast.Name | ast.Index):
+            raise DebuggerError(f"'{text}' is neither a variable nor a field")
+        return snippet, node
+
+    def _compile(self, text: str, frame: Frame | None, extra: Extra, statements: bool = False) -> Snippet:
+        names = tuple(extra or ())
+        key = text, names, statements, frame and (frame[FUNCTION].code, frame[SITE])
+        snippet = self._snippets.get(key)
+        if snippet is None:
+            if len(self._snippets) >= _SNIPPETS_KEPT:
+                self._snippets.clear()
+            snippet = self._snippets[key] = self._parse(text, frame, names, statements)
+        return snippet
+
+    def _parse(self, text: str, frame: Frame | None, names: tuple[str, ...], statements: bool) -> Snippet:
         try:
             source = self._display.string(text)
             try:
-                return scope.load("return " + source)
+                return Snippet(self._vm, "return " + source, frame, names)
             except LoadError:
                 if not statements:
                     raise
-            return scope.load(source)
+            return Snippet(self._vm, source, frame, names)
         except LoadError as error:
             raise DebuggerError(self._display.text(error.message)) from None
         except UnicodeEncodeError as error:
             raise DebuggerError(f"This text cannot be written in {error.encoding}") from None
 
-    def call(self, function: Function, arguments: Values, seconds: float | None) -> Values:
-        """Calls Lua during a stop, hidden from all probes."""
+    # Running
+
+    def _look(self, snippet: Snippet, frame: Frame | None, extra: Extra) -> Outcome:
+        function, varargs = snippet.bind(frame, extra or {}), snippet.varargs(frame)
+        if snippet.only_reads and (values := self._read(function, varargs)) is not None:
+            return Outcome(values)
+        return self._call(function, varargs, guarded=True)
+
+    def _read(self, function: Function, varargs: Values) -> Values | None:
+        """Runs with no room for a metamethod's call, so it needs no guard. None if that was not enough."""
         vm = self._vm
-        frame, site, pending = vm.frame, vm.frame[SITE], len(vm.thread.closing)
+        saved = vm.frame, vm.nesting, vm.handling
+        vm.nesting, vm.handling = NESTING_LIMIT, 0
         try:
-            with vm.probes.muted(), self._interruptible(seconds):
-                return vm.run(function, *arguments)
+            with vm.probes.muted():
+                return as_tuple(function.code.apply(function, vm.frame, varargs))
+        except CATCHABLE:
+            return None
+        finally:
+            vm.frame, vm.nesting, vm.handling = saved
+
+    def _run(self, snippet: Snippet, frame: Frame | None, extra: Extra) -> Outcome:
+        if self.read_only:
+            return self._look(snippet, frame, extra)
+        function = snippet.bind(frame, extra or {})
+        try:
+            return self._call(function, snippet.varargs(frame), guarded=False)
+        finally:
+            with self._vm.probes.muted(*self.kept):
+                snippet.write_back(frame, function)
+
+    def _call(
+        self, function: Value, arguments: Values, guarded: bool, before: Aftermath | None = None
+    ) -> Outcome:
+        vm, limit = self._vm, self._limit
+        guard = Guard(vm, limit) if guarded else None
+        with vm.probes.muted(*() if guard else self.kept), guard.watching() if guard else nullcontext():
+            if guard and before:
+                guard.repeat(before)
+            outcome = self._aside(
+                lambda: limit.run(lambda: vm.run(function, *arguments), WATCH_SECONDS if guard else None)
+            )
+            after = guard.aftermath() if guard else None
+        if isinstance(outcome, LuaError):
+            raise DebuggerError(self._message(outcome.result, after))
+        return Outcome(outcome, after)
+
+    def _aside(self, action: Callable[[], Values]) -> Values | LuaError:
+        """Runs on top of the program's stack, with room even where that has just overflowed."""
+        vm = self._vm
+        thread, top = vm.thread, vm.frame
+        site, pending = top[SITE], len(thread.closing)
+        saved = vm.nesting, vm.handling, thread.frame, thread.status
+        vm.nesting = vm.handling = 0
+        if top[DEPTH] > (deepest := vm.dialect.call_depth_limit - _CALLS_OF_ROOM):
+            vm.frame = [*top[:DEPTH], deepest, *top[DEPTH + 1 :]]
+        try:
+            return action()
         except LuaError as error:
-            value, display = error.result, self._display
-            raise DebuggerError(display.text(value) if type(value) is str else display.value(value)) from None
-        except _Interrupted as interruption:
+            return error
+        except Interrupted as interruption:
             raise DebuggerError(str(interruption)) from None
         except ProgramExit:
             raise DebuggerError("An evaluation cannot end the program") from None
+        except _ClosedItself:
+            raise DebuggerError("An evaluation cannot close the coroutine that is stopped") from None
         finally:
-            frame[SITE] = site
-            del vm.thread.closing[pending:]
+            vm.thread, vm.frame, top[SITE] = thread, top, site
+            vm.nesting, vm.handling, thread.frame, thread.status = saved
+            del thread.closing[pending:]
 
-    def interrupt(self, why: str = "The evaluation was interrupted") -> None:
-        """From any thread."""
-        with self._vm.probes.lock:
-            if self._brakes is not None:
-                self._brakes.append(_Brake(why))
-                self._vm.probes.add(self._brakes[-1])
-
-    @contextmanager
-    def _interruptible(self, seconds: float | None) -> Iterator[None]:
-        brakes = self._brakes = []
-        timer = None
-        if seconds is not None:
-            timer = Timer(seconds, self.interrupt, [f"The evaluation took more than {seconds:g} s"])
-            timer.daemon = True
-            timer.start()
-        try:
-            yield
-        finally:
-            if timer is not None:
-                timer.cancel()
-            with self._vm.probes.lock:
-                self._brakes = None
-                for brake in brakes:
-                    self._vm.probes.remove(brake)
+    def _message(self, value: Value, after: Aftermath | None) -> str:
+        display = self._display.styled(after)
+        return display.text(value) if type(value) is str else display.value(value)

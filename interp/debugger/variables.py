@@ -2,131 +2,152 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
 from functools import partial
 from itertools import islice
-from typing import Final
+from typing import Any
 
 from interp.debugger.display import Display
-from interp.engine.prototype import Prototype
+from interp.debugger.frame_rows import GlobalPath, local_rows, upvalue_rows
+from interp.debugger.places import FieldPlace, MetatablePlace
+from interp.debugger.rows import Contents, Folder, Row, Rows, ValueList, Variable, in_folders
+from interp.debugger.stack import StackEntry, entries_from
+from interp.runtime.coroutines import Coroutine
+from interp.runtime.frames import PARENT, Frame
 from interp.runtime.table import BooleanKey, Table
-from interp.runtime.values import Function, Userdata, Value
+from interp.runtime.values import Builtin, Function, Userdata, Value
 
-PAGE: Final = 1000  # more entries than this are split into folders
-_FOLDERS: Final = 100
-
-
-@dataclass(frozen=True, eq=False)
-class Variable:
-    name: str
-    value: Value
+__all__ = [
+    "Contents", "Description", "Folder", "Row", "Rows", "TableContents", "ValueList", "Variable",
+    "contents_of", "upvalue_rows",
+]  # fmt: skip
 
 
-@dataclass(frozen=True, eq=False)
-class Folder:
-    """A row that is no Lua value, and only groups others."""
+class Description(Contents):
+    """Stands for what a value's `__tostring` gives. That runs Lua: a front end asks `Evaluator.describe`."""
 
-    name: str
-    contents: Contents
-
-
-Row = Variable | Folder
-
-
-class Contents:
-    """What a row expands to: `length` items that can be read by range, then the named rows."""
-
-    length = 0
-
-    def items(self, start: int, end: int) -> list[Row]:
-        """Counted from 0."""
-        return []
-
-    def named(self) -> list[Row]:
-        return []
-
-    def rows(self) -> list[Row]:
-        """All of it, for a front end that does not page."""
-        return [*in_folders(self.items, 0, self.length, "[{}..{}]"), *self.named()]
-
-
-class Rows(Contents):
-    """Made anew at each look, since an evaluation may change them during a stop."""
-
-    def __init__(self, make: Callable[[], Sequence[Row]]) -> None:
-        self._make = make
-
-    def named(self) -> list[Row]:
-        return list(self._make())
-
-
-def in_folders(read: Callable[[int, int], list[Row]], start: int, end: int, label: str) -> list[Row]:
-    if end - start <= PAGE:
-        return read(start, end)
-    size = PAGE
-    while end - start > size * _FOLDERS:
-        size *= _FOLDERS
-    ranges = [(low, min(low + size, end)) for low in range(start, end, size)]
-    return [
-        Folder(label.format(low + 1, high), Rows(partial(in_folders, read, low, high, label)))
-        for low, high in ranges
-    ]
-
-
-class ValueList(Contents):
-    """Varargs or results."""
-
-    def __init__(self, values: Sequence[Value]) -> None:
-        self._values, self.length = values, len(values)
-
-    def items(self, start: int, end: int) -> list[Row]:
-        return [Variable(f"[{n}]", value) for n, value in enumerate(self._values[start:end], start + 1)]
+    def __init__(self, subject: Variable) -> None:
+        self.subject = subject
 
 
 class TableContents(Contents):
-    def __init__(self, display: Display, table: Table) -> None:
-        self._display, self._table = display, table
-        self.length = table.length()
+    def __init__(self, display: Display, table: Table, path: str | GlobalPath | None = None) -> None:
+        self._display, self._path = display, path
+        self._original, self._table = table, display.seen(table)
+        self.length = self._table.length()
+
+    def field(self, key: Value, value: Value) -> Variable:
+        display, table, path = self._display, self._table, self._path
+        subscript = None if path is None else display.subscript(key)
+        if path is None or subscript is None:
+            reached = None
+        else:
+            reached = path + subscript if isinstance(path, str) else path.of(subscript)
+        place = FieldPlace(table, key) if table is self._original else None
+        return Variable(display.key(key), value, place, reached, display.after)
 
     def items(self, start: int, end: int) -> list[Row]:
         values = self._table.array[start + 1 : end + 1]
-        return [Variable(f"[{n}]", value) for n, value in enumerate(values, start + 1)]
+        return [self.field(n, value) for n, value in enumerate(values, start + 1)]
 
     def named(self) -> list[Row]:
         table = self._table
-        rows: list[Row] = [] if table.array[0] is None else [Variable("[0]", table.array[0])]
+        rows: list[Row] = [] if table.array[0] is None else [self.field(0, table.array[0])]
         rows += in_folders(self._fields, 0, len(table.hash), "(fields {} to {})")
-        return rows + _metatable(table)
+        path = self._path if isinstance(self._path, str) else None
+        return rows + _meta_rows(self._display, self._original, path)
+
+    def find(self, name: str) -> Variable:
+        """Also a field that is in a folder, or nil, if its key is a name or an integer."""
+        if self._display.is_name(name):
+            return self.field(name, self._table.get(name))
+        with suppress(ValueError):
+            if name == f"[{(key := int(name[1:-1]))}]" and key.bit_length() < 64:
+                return self.field(key, self._table.get(key))
+        return super().find(name)
 
     def _fields(self, start: int, end: int) -> list[Row]:
+        fields = self._table.hash
+        pairs = [(k.value if type(k) is BooleanKey else k, fields[k]) for k in _keys(fields, start, end)]
         return [
-            Variable(self._display.key(key.value if type(key) is BooleanKey else key), value)
-            for key, value in islice(self._table.hash.items(), start, end)
-            if value is not None and not self.hides(key, value)
+            self.field(key, value) for key, value in pairs if value is not None and not self.hides(key, value)
         ]
 
     def hides(self, key: Value, value: Value) -> bool:
         return False
 
 
-def _metatable(value: Table | Userdata) -> list[Row]:
-    return [] if value.meta is None else [Variable("(metatable)", value.meta)]
+def _keys(fields: dict[Any, Value], start: int, end: int) -> list[Any]:
+    """A dict has no positions, so this walks from the nearer end."""
+    size = len(fields)
+    if start < size // 2:
+        return list(islice(fields, start, end))
+    return list(islice(reversed(fields), max(size - end, 0), max(size - start, 0)))[::-1]
 
 
-def upvalue_rows(function: Function) -> list[Row]:
-    assert isinstance(function.code, Prototype)
-    # Not strict: where functions have environments, a last cell holds that.
-    pairs = zip(function.code.tree.upvalues, function.upvalues, strict=False)
-    return [Variable(upvalue.variable.name, cell.value) for upvalue, cell in pairs]
+def _meta_rows(display: Display, value: Table | Userdata, path: str | None) -> list[Row]:
+    seen = display.seen(value)
+    if seen.meta is None:
+        return []
+    fields, place = display.seen(seen.meta).hash, MetatablePlace(value) if seen is value else None
+    path = f"getmetatable({path})" if path and fields.get("__metatable") is None else None
+    rows: list[Row] = [Variable("(metatable)", seen.meta, place, path, display.after)]
+    if fields.get("__tostring") is not None:
+        rows.append(Folder("(tostring)", Description(Variable("", value, after=display.after))))
+    return rows
 
 
-def contents_of(display: Display, value: Value) -> Contents | None:
-    """None for a value that has nothing to expand."""
+def _function_rows(display: Display, function: Function) -> list[Row]:
+    rows = upvalue_rows(function, after=display.after)
+    if display.vm.dialect.has_function_environments:
+        rows.append(Variable("(environment)", function.upvalues[-1].value, after=display.after))
+    return rows
+
+
+def _coroutine_rows(display: Display, thread: Coroutine) -> list[Row]:
+    rows: list[Row] = [Variable("(status)", thread.status)]
+    if thread.error is not None:
+        rows.append(Variable("(error)", thread.error.result))
+    if thread.function is not None:
+        rows.append(Variable("(function)", thread.function))
+    if thread.resumer is not None:
+        rows.append(Variable("(resumed by)", thread.resumer))
+    if _top(display, thread)[PARENT] is not None:
+        rows.append(Folder("(stack)", Rows(partial(_stack_rows, display, thread))))
+    return rows
+
+
+def _top(display: Display, thread: Coroutine) -> Frame:
+    return display.vm.frame if thread is display.vm.thread else thread.frame
+
+
+def _stack_rows(display: Display, thread: Coroutine) -> list[Row]:
+    entries = list(entries_from(thread, _top(display, thread)))
+
+    def read(start: int, end: int) -> list[Row]:
+        return [_frame_row(display, n, each) for n, each in enumerate(entries[start:end], start + 1)]
+
+    return in_folders(read, 0, len(entries), "(frames {} to {})")
+
+
+def _frame_row(display: Display, number: int, entry: StackEntry) -> Folder:
+    name, code, frame = f"#{number} {display.text(entry.name)}", entry.code, entry.frame
+    if code is None:
+        return Folder(name, Contents())
+    where = display.text(f"{code.chunk.short_name}:{entry.line}")
+    return Folder(name, Rows(partial(local_rows, display.vm, frame, with_paths=False), frame), where)
+
+
+def contents_of(display: Display, value: Value, path: str | None = None) -> Contents | None:
+    """None for a value that has nothing to expand. `path` is an expression for the value."""
     if type(value) is Table:
-        return TableContents(display, value)
-    if type(value) is Function and upvalue_rows(value):
-        return Rows(partial(upvalue_rows, value))
+        return TableContents(display, value, path)
+    if type(value) is Function and value.upvalues:
+        return Rows(partial(_function_rows, display, value))
+    if type(value) is Builtin and value.holds and type(value.holds[0]) is Coroutine:
+        return Rows(lambda: [Variable("(coroutine)", value.holds[0])])
+    if type(value) is Coroutine:
+        return Rows(partial(_coroutine_rows, display, value))
     if isinstance(value, Userdata) and value.meta is not None:
-        return Rows(partial(_metatable, value))
+        return Rows(partial(_meta_rows, display, value, path))
     return None

@@ -58,7 +58,7 @@ def test_a_failure_is_reported_and_the_program_goes_on(debug):
 
 def test_an_endless_evaluation_ends(debug):
     run = debug("local function spin() while true do pcall(type, 1) end end\nprint(1) --@here", "here")
-    with pytest.raises(Refused, match="more than 2 s"):
+    with pytest.raises(Refused, match="limit of 2 s"):
         run.watch("spin()")
     typed = {"expression": "print('go') spin()", "context": "repl", "frameId": run.frame()["id"]}
     waiting = run.client.send("evaluate", typed)

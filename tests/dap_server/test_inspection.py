@@ -106,7 +106,7 @@ def test_tables_are_shown_raw(debug):
     table = run.children(run.scopes()["Locals"])["t"]
     assert (table["type"], table["value"][:14]) == ("table", "{10, [0] = 5, ")
     rows = run.children(table)
-    assert set(rows) == {"[1]", "[0]", "x", '["a b"]', "[true]", "[1.5]", "self", "(metatable)"}
+    assert set(rows) == {"[1]", "[0]", "x", '["a b"]', "[true]", "[1.5]", "self", "(metatable)", "(tostring)"}
     assert run.values(rows["self"])["[true]"] == "3"
     assert (run.resume(), run.output) == ("ended", "")
 
@@ -126,7 +126,7 @@ def test_large_values_come_in_pages(debug):
     assert rows["list"]["indexedVariables"] == 150000
     page = run.values(rows["list"], filter="indexed", start=149998, count=5)
     assert page == {"[149999]": "149999", "[150000]": "150000"}
-    assert list(run.children(rows["list"])) == ["[1..100000]", "[100001..150000]"]
+    assert list(run.children(rows["list"]))[::14] == ["[1..10000]", "[140001..150000]"]
     fields = [name for folder in run.children(rows["map"]).values() for name in run.children(folder)]
     assert sorted(fields) == sorted(f"k{i}" for i in range(1, 2501))
 
