@@ -4,9 +4,9 @@ from interp.debugger.display import Display
 from interp.debugger.errors import DebuggerError
 from interp.debugger.evaluation import Evaluator
 from interp.debugger.places import FieldPlace
+from interp.dialects import get_dialect
 from interp.runtime.probes import Probe
 from interp.stdlib import new_machine
-from interp.dialects import get_dialect
 
 
 class Witness(Probe):
