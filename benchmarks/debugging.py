@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from tempfile import TemporaryDirectory
+from time import perf_counter, sleep
 
 from benchmarks.report import Row
 from benchmarks.timing import MOONSTEP, PROGRAMS, best_time, timed_source
@@ -16,6 +17,23 @@ from tests.support.dap_story import Story
 
 _IDLE_BREAKPOINTS = 20
 _REPEATS = 3
+_STEPS = 30
+_PAUSES = 10
+_LUACHECK = Path("/usr/share/lua/5.1/luacheck")
+
+_HEAVY = """local big = {}
+for i = 1, 1000000 do big[i] = i end
+assert(require("luacheck").check_strings({"local unused = undefined"}).warnings == 2)
+"""
+_LOOP = """local function twice(n)
+  local result = n * 2
+  return result
+end
+local total = twice(1) --@start
+while true do
+  total = total + twice(1)
+end
+"""
 
 
 @contextmanager
@@ -45,7 +63,62 @@ def debugged_time(path: Path, **attributes: object) -> float:
         return float(story.output_of("stderr"))
 
 
+def _milliseconds(action: Callable[[], object]) -> float:
+    start = perf_counter()
+    action()
+    return (perf_counter() - start) * 1000
+
+
+def _move(story: Story, command: str) -> None:
+    story.client.request(command, threadId=1)
+    story.stop = story.client.event("stopped")["body"]
+
+
+def _step_and_look(story: Story) -> None:
+    """What an editor asks for after each step."""
+    _move(story, "stepIn")
+    scopes = story.client.request("scopes", frameId=story.stack()[0]["id"])["scopes"]
+    if not story.children(next(scope for scope in scopes if scope["name"] == "Locals")):
+        raise SystemExit("a step showed no locals")
+
+
+def _latencies(prelude: str) -> tuple[float, float, float]:
+    """In one session: the first step in, the median of later steps, and the slowest pause."""
+    with session() as story:
+        story.launch(story.write("main.lua", prelude + _LOOP), break_at="start", luaVersion="5.1")
+        if story.wait() != "start":
+            raise SystemExit(f"the program did not reach its breakpoint: {story.output_of('stderr')}")
+        story.client.checks = False  # the schema costs more than the adapter does
+        first, *later = (_milliseconds(lambda: _step_and_look(story)) for _ in range(_STEPS))
+        pauses = []
+        for _ in range(_PAUSES):
+            story.client.request("continue", threadId=1)
+            sleep(0.1)
+            pauses.append(_milliseconds(lambda: _move(story, "pause")))
+        return first, median(later), max(pauses)
+
+
+def _latency_rows(setting: str, prelude: str) -> list[Row]:
+    sessions = [_latencies(prelude) for _ in range(_REPEATS)]
+    first, later, pause = (median(column) for column in zip(*sessions, strict=True))
+    return [
+        Row(f"first step in, {setting}", first, "ms", at_most=20, note="with stack and locals"),
+        Row(f"step, {setting}", later, "ms", at_most=20, note="with stack and locals; median"),
+        Row(f"pause, {setting}", pause, "ms", at_most=100, note=f"slowest of {_PAUSES}"),
+    ]
+
+
+def latency_rows() -> list[Row]:
+    if not _LUACHECK.is_dir():
+        raise SystemExit(f"the benchmark loads Debian's lua-check, which is not in {_LUACHECK}")
+    return _latency_rows("small program", "") + _latency_rows("1,000,000 entries and luacheck", _HEAVY)
+
+
 def measure() -> list[Row]:
+    return [*_idle_rows(), *latency_rows()]
+
+
+def _idle_rows() -> list[Row]:
     ratios = []
     for path in PROGRAMS:
         # In turns, so that a busy spell of the machine hits both.

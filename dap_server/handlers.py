@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Final, TypeVar
 
 from dap_server.framing import Json
 from interp.debugger.errors import DebuggerError
-from interp.debugger.stops import Stop
 
 if TYPE_CHECKING:
     from dap_server.session import Session
+    from interp.debugger.stops import Stop
 
 T = TypeVar("T")
 
@@ -64,6 +64,7 @@ class Request(Arguments):
         super().__init__(arguments)
         self.seq, self.command = seq, command
         self.stop: Stop | None = None  # set only where the handler may inspect the program
+        self.cancelled = False
         self.afterwards: list[Callable[[], None]] = []  # run once a successful response has been sent
 
 

@@ -3,13 +3,34 @@
 from __future__ import annotations
 
 import os
+from typing import TYPE_CHECKING, Final
 
 from dap_server.client import Client
 from dap_server.handlers import Arguments, RequestError
 
+if TYPE_CHECKING:
+    from interp.debugger.control import Debugger
+    from interp.runtime.machine import Machine
 
-class LaunchOptions:
+_CONSOLES: Final = ("internalConsole", "integratedTerminal", "externalTerminal")
+
+
+class DebugOptions:
+    """Those that `attach` takes too."""
+
+    def __init__(self, arguments: Arguments) -> None:
+        self.stop_on_entry = arguments.get("stopOnEntry", False)
+        self.skip_files = arguments.each("skipFiles", str)
+        self.encoding = _encoding(arguments)
+
+    def attach(self, debugger: Debugger, vm: Machine) -> None:
+        debugger.sources.skip(self.skip_files)
+        debugger.attach(vm, self.encoding)
+
+
+class LaunchOptions(DebugOptions):
     def __init__(self, arguments: Arguments, client: Client) -> None:
+        super().__init__(arguments)
         program, cwd = client.path_in(arguments.required("program", str)), arguments.optional("cwd", str)
         cwd = client.path_in(cwd) if cwd else None
         if cwd is not None and not os.path.isdir(cwd):
@@ -22,12 +43,9 @@ class LaunchOptions:
         self.env = _environment(arguments)
         self.lua_version = arguments.optional("luaVersion", str) or None
         self.package_path = arguments.each("packagePath", str)
-        self.stop_on_entry = arguments.get("stopOnEntry", False)
         self.no_debug = arguments.get("noDebug", False)
-        self.skip_files = arguments.each("skipFiles", str)
-        self.encoding = _encoding(arguments)
-        if arguments.get("console", "internalConsole") != "internalConsole":
-            raise RequestError("'console' must be internalConsole")
+        if arguments.get("console", _CONSOLES[0]) not in _CONSOLES:
+            raise RequestError(f"'console' must be one of {', '.join(_CONSOLES)}")
 
 
 def _environment(arguments: Arguments) -> dict[str, str | None]:

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import io
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
 from threading import Event
 
 from dap_server.capture import Capture
+from dap_server.console_input import END_OF_INPUT, ConsoleInput
 from dap_server.handlers import Arguments, RequestError
 from dap_server.launch_options import LaunchOptions
 from dap_server.session import Session
+from dap_server.syntax_errors import report_syntax_error
 from dap_server.target import Target
+from dap_server.termination import end_program
 from interp.dialects import UnknownVersionError, get_dialect
 from interp.runtime.machine import Host, Machine
 from interp.runtime.python_stack import with_roomy_stack
@@ -22,6 +27,7 @@ from interp.stdlib.program import Program
 from interp.versions import Choice, choose_version
 
 _NAME = "moonstep"
+_TYPING_AHEAD = 0.25  # seconds by which a line may come before the read that wants it
 
 
 class Launcher(Target):
@@ -29,11 +35,16 @@ class Launcher(Target):
 
     _session: Session
     _options: LaunchOptions
-    _capture: Capture
     _vm: Machine
 
-    def __init__(self) -> None:
+    def __init__(self, interrupts: Callable[[Machine], AbstractContextManager[object]] | None = None) -> None:
+        """With `interrupts`, which handles Ctrl-C, the program has this process's terminal."""
+        self._interrupts = interrupts
         self._started = Event()
+        self._capture: Capture | None = None
+        self._input = ConsoleInput(self._before_wait)
+        self._has_waited = False
+        self.spared = False  # it runs on without a client
 
     def launch(self, session: Session, arguments: Arguments) -> None:
         options = LaunchOptions(arguments, session.client)
@@ -41,33 +52,71 @@ class Launcher(Target):
         if choice.notice:
             session.output("console", choice.notice + "\n")
         self._session, self._options = session, options
-        self._capture = capture = Capture(options.encoding, session.output)
-        self._vm = vm = new_machine(get_dialect(choice.version), Host(None, capture.stdout, capture.stderr))
+        host = Host()
+        if self._interrupts is None:
+            self._capture = capture = Capture(options.encoding, session.output)
+            host = Host(io.BufferedReader(self._input), capture.stdout, capture.stderr)
+        self._vm = vm = new_machine(get_dialect(choice.version), host)
         _extend_package_path(vm, options.package_path)
         if not options.no_debug:
-            session.debugger.sources.skip(options.skip_files)
-            session.debugger.attach(vm, options.encoding)
+            options.attach(session.debugger, vm)
 
     def start(self) -> None:
         self._started.set()
 
     def flush_output(self) -> None:
-        self._capture.flush()
+        if self._capture is not None:
+            self._capture.flush()
+        else:
+            with suppress(OSError):
+                self._vm.host.stdout.flush()
 
-    def run(self) -> None:
-        """Waits for a program, runs it, and tells the client of its end."""
+    def terminate(self) -> None:
+        self._input.abandon(end_program(self._vm, self._session.debugger))
+        self.start()
+
+    def leave(self, terminate: bool | None) -> None:
+        if terminate is False:
+            self.spared = True
+            self._session.debugger.detach()
+            self._input.abandon()
+            self.start()
+
+    def feed(self, line: str) -> bool:
+        if self._capture is None:
+            return False
+        data = b"" if line == END_OF_INPUT else (line + "\n").encode(self._options.encoding, "replace")
+        return self._input.feed(data, _TYPING_AHEAD if self._session.debugger.stop is None else 0)
+
+    def end_read(self) -> None:
+        self._input.end_read()
+
+    def _before_wait(self) -> None:
+        self.flush_output()
+        if not self._has_waited:
+            self._has_waited = True
+            hint = (
+                f"The program waits for input. Type a line in the Debug Console, or {END_OF_INPUT} to end it."
+            )
+            self._session.output("important", hint + "\n")
+
+    def run(self) -> int:
+        """Waits for a program, runs it, and tells the client of its end. Gives the exit code."""
         self._started.wait()
         session, options = self._session, self._options
         program = Program(self._vm, [stand_in_path(), options.program, *options.args], 1, _NAME)
         status = 1
         try:
-            status = with_roomy_stack(lambda: program.main(lambda: self._steps(program)))
+            with nullcontext() if self._interrupts is None else self._interrupts(self._vm):
+                status = with_roomy_stack(lambda: program.main(lambda: self._steps(program)))
         except Exception as error:  # our own fault; the client must still hear of the end
             session.output("stderr", f"Internal error in Moonstep: {error!r}\n")
         session.debugger.detach()
-        self._capture.finish()
-        session.event("exited", {"exitCode": status})
-        session.event("terminated")
+        if self._capture is not None:
+            self._capture.finish()
+        report_syntax_error(session, program, options.program)
+        session.announce_end(status)
+        return status
 
     def _steps(self, program: Program) -> bool:
         if not program.initialize():

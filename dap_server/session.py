@@ -5,14 +5,17 @@ from __future__ import annotations
 import traceback
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from threading import Lock, Thread
+from time import sleep
+from typing import Final
 
 from dap_server.client import Client
-from dap_server.framing import Connection, Json
+from dap_server.framing import Connection, Json, event_json, refusal_json, response_json
 from dap_server.handlers import Arguments, Handler, Request, RequestError, Runs
 from dap_server.handles import Handles
-from dap_server.shapes import breakpoint_json, thread_id
+from dap_server.shapes import breakpoint_json, source_json, thread_id
 from dap_server.target import Target
+from dap_server.thread_events import ThreadEvents
 from interp.debugger.breakpoints import Breakpoint
 from interp.debugger.control import Debugger
 from interp.debugger.errors import DebuggerError
@@ -20,6 +23,9 @@ from interp.debugger.sources import Source
 from interp.debugger.stack import StackEntry
 from interp.debugger.stops import Listener, Stop
 from interp.debugger.variables import Contents
+
+_BEFORE_THE_TOKEN: Final = ("initialize", "attach", "disconnect")
+_CANCELLED: Final = "cancelled"  # the protocol's word
 
 
 class Session(Listener):
@@ -34,6 +40,10 @@ class Session(Listener):
         self.frames: Handles[StackEntry] = Handles("frame")
         self.contents: Handles[Contents] = Handles("variable reference")
         self.sources: Handles[Source] = Handles("source reference")  # these outlive a stop
+        self.thread_events = ThreadEvents()
+        self._queued: dict[int, Request] = {}  # for the program's thread, and not yet answered
+        self._running: Request | None = None
+        self._turn = Lock()  # keeps a cancellation from hitting the next request
 
     @property
     def capabilities(self) -> Json:
@@ -43,9 +53,9 @@ class Session(Listener):
         """Returns when the client disconnects or is gone. Raises FramingError."""
         while not self.ended and (message := self._connection.read()) is not None:
             if message.get("type") == "request":
-                self._dispatch(message)
+                self.dispatch(message)
 
-    def _dispatch(self, message: Json) -> None:
+    def dispatch(self, message: Json) -> None:
         arguments = message.get("arguments") or {}
         request = Request(message["seq"], str(message.get("command")), arguments)
         handler = self._handlers.get(request.command)
@@ -55,13 +65,59 @@ class Session(Listener):
             self._refuse(request, "'arguments' must be an object")
         elif not self.initialized and request.command != "initialize":
             self._refuse(request, "The first request must be 'initialize'")
+        elif self.target.locked and request.command not in _BEFORE_THE_TOKEN:
+            self._refuse(request, "This program needs 'attach' with its token first")
+        elif self._is_input(request.command, arguments):
+            self._respond(request, {"result": "", "variablesReference": 0})
         else:
             if handler.interrupts:
-                self.debugger.interrupt()
-            if handler.runs is Runs.AT_ONCE or not self.debugger.submit(
-                partial(self._run, handler, request, True)
-            ):
+                self._interrupt()
+            if handler.runs is Runs.AT_ONCE or not self._submit(handler, request):
                 self._run(handler, request, False)
+
+    def _is_input(self, command: str, arguments: Json) -> bool:
+        line = arguments.get("expression")
+        typed = command == "evaluate" and arguments.get("context") == "repl"
+        return typed and isinstance(line, str) and self.target.feed(line)
+
+    def _interrupt(self) -> None:
+        if self.debugger.stop is not None:
+            self.debugger.interrupt()
+            self.target.end_read()
+
+    def cancel(self, seq: int) -> None:
+        """A request that has been answered is left alone."""
+        if (request := self._queued.get(seq)) is not None:
+            request.cancelled = True
+            Thread(target=self._keep_interrupting, args=(request,), daemon=True).start()
+
+    def _keep_interrupting(self, request: Request) -> None:
+        """More than once, since its evaluation may not have begun yet."""
+        while True:
+            with self._turn:
+                if self._running is not request:
+                    return
+                self._interrupt()
+            sleep(0.05)
+
+    def _submit(self, handler: Handler, request: Request) -> bool:
+        self._queued[request.seq] = request
+        submitted = self.debugger.submit(partial(self._take_turn, handler, request))
+        if not submitted:
+            self._queued.pop(request.seq, None)
+        return submitted
+
+    def _take_turn(self, handler: Handler, request: Request) -> None:
+        self._running = request
+        try:
+            if request.cancelled:
+                self._refuse(request, _CANCELLED)
+            else:
+                self._run(handler, request, True)
+        finally:
+            with self._turn:
+                self._running = None
+            self._queued.pop(request.seq, None)
 
     def _run(self, handler: Handler, request: Request, on_program_thread: bool) -> None:
         request.stop = self.debugger.stop if on_program_thread else None
@@ -70,26 +126,27 @@ class Session(Listener):
                 raise RequestError("The program is not stopped")
             body = handler.run(self, request)
         except DebuggerError as error:
-            self._refuse(request, str(error))
+            self._refuse(request, _CANCELLED if request.cancelled else str(error))
         except Exception as error:  # our own fault, which must cost neither the answer nor the program
             self._refuse(request, f"Internal error in Moonstep: {traceback.format_exception_only(error)[-1]}")
         else:
-            self._respond(request, success=True, **({} if body is None else {"body": body}))
+            self._respond(request, body)
             for action in request.afterwards:
                 action()
 
     def _refuse(self, request: Request, why: str) -> None:
-        # As a variable, since braces in a format are placeholders.
-        error = {"id": 1, "format": "{_why}", "variables": {"_why": why}}
-        self._respond(request, success=False, message=why, body={"error": error})
+        self._connection.send(refusal_json(request.seq, request.command, why))
 
-    def _respond(self, request: Request, **fields: Any) -> None:
-        self._connection.send(
-            {"type": "response", "request_seq": request.seq, "command": request.command, **fields}
-        )
+    def _respond(self, request: Request, body: Json | None) -> None:
+        self._connection.send(response_json(request.seq, request.command, body))
 
     def event(self, name: str, body: Json | None = None) -> None:
-        self._connection.send({"type": "event", "event": name, **({} if body is None else {"body": body})})
+        self._connection.send(event_json(name, body))
+
+    def announce_end(self, exit_code: int | None) -> None:
+        if exit_code is not None:
+            self.event("exited", {"exitCode": exit_code})
+        self.event("terminated")
 
     def output(self, category: str, text: str) -> None:
         self.event("output", {"category": category, "output": text})
@@ -101,7 +158,17 @@ class Session(Listener):
         body: Json = {"reason": stop.reason, "threadId": thread_id(stop.thread), "allThreadsStopped": True}
         if stop.breakpoints:
             body["hitBreakpointIds"] = [each.id for each in stop.breakpoints]
+        if stop.description:
+            body["description"] = body["text"] = stop.description
+        self.thread_events.update(self)
         self.event("stopped", body)
+
+    def on_message(self, text: str, is_problem: bool) -> None:
+        self.target.flush_output()
+        self.output("important" if is_problem else "console", text + "\n")
+
+    def on_source(self, source: Source) -> None:
+        self.event("loadedSource", {"reason": "new", "source": source_json(self, source)})
 
     def on_resume(self) -> None:
         self.frames.clear()

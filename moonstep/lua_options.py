@@ -7,8 +7,8 @@ from typing import Final
 
 from interp.dialects import VERSIONS, Dialect
 
-_LONG_WITH_VALUE: Final = ("--lua",)
-_LONG_FLAGS: Final = ("--help",)
+_LONG_WITH_VALUE: Final = ("--lua", "--listen")
+_LONG_FLAGS: Final = ("--help", "--wait")
 _FLAG_HELP: Final = {
     "i": "open the prompt after running 'script'",
     "v": "show the version",
@@ -79,6 +79,8 @@ class LuaOptions:
         for letter, _ in self.short:
             if letter not in known:
                 return f"unrecognized option '-{letter}'"
+        if self._fault is None and "--wait" in self.long and "--listen" not in self.long:
+            return "'--wait' needs '--listen'"
         return self._fault
 
 
@@ -86,6 +88,8 @@ def usage(command: str, dialect: Dialect) -> str:
     traits = dialect.standalone
     rows = [
         ("--lua V", f"behave as Lua V: {', '.join(VERSIONS)}"),
+        ("--listen [HOST:]PORT", "let an editor attach; MOONSTEP_TOKEN holds its token, if any"),
+        ("--wait", "with --listen, run only once an editor has attached"),
         ("-e stat", "run the string 'stat'"),
         ("-l mod", "require 'mod'" + (" into the global 'mod'" if traits.library_sets_a_global else "")),
         *([("-l g=mod", "require 'mod' into the global 'g'")] if traits.library_takes_an_alias else []),
@@ -93,5 +97,5 @@ def usage(command: str, dialect: Dialect) -> str:
         ("--", "end the options"),
         ("-", "end the options and run the standard input"),
     ]
-    lines = "".join(f"  {option:<10}{text}\n" for option, text in rows)
+    lines = "".join(f"  {option:<22}{text}\n" for option, text in rows)
     return f"usage: {command} [options] [script [args]]\nOptions for Lua {dialect.version}:\n{lines}"

@@ -10,12 +10,23 @@ _ADAPTER = [sys.executable, "-c", "from moonstep.cli import main; raise SystemEx
 
 
 @pytest.fixture
-def editor(tmp_path):
-    """A story with a fresh `moonstep dap` process, to which nothing has been sent."""
+def new_editor(tmp_path):
+    """Makes stories, each with a fresh adapter process to which nothing has been sent."""
     environment = {k: v for k, v in os.environ.items() if not k.startswith(("LUA_", "MOONSTEP_"))}
-    client = DapClient(_ADAPTER, env=environment)
-    yield Story(client, tmp_path)
-    client.close()
+    clients = []
+
+    def start(adapter=_ADAPTER):
+        clients.append(DapClient(adapter, env=environment))
+        return Story(clients[-1], tmp_path)
+
+    yield start
+    for client in clients:
+        client.close()
+
+
+@pytest.fixture
+def editor(new_editor):
+    return new_editor()
 
 
 @pytest.fixture

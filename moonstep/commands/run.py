@@ -51,8 +51,17 @@ def _run(arguments: Sequence[str], executable: str, name: str, command: str) -> 
     script = 0 if options.script is None else options.script + 1
     program = Program(vm, [executable, *options.words], script, name)
     prepare_process()
-    with Interrupts(vm) as interrupts:
-        status = with_roomy_stack(lambda: program.main(lambda: _steps(program, options, interrupts)))
+
+    def run() -> int:
+        with Interrupts(vm) as interrupts:
+            return with_roomy_stack(lambda: program.main(lambda: _steps(program, options, interrupts)))
+
+    if "--listen" in options.long:
+        from moonstep.attachable import run_attachable
+
+        status = run_attachable(vm, run, options.long["--listen"], "--wait" in options.long, name)
+    else:
+        status = run()
     release_output()
     return status
 

@@ -52,12 +52,12 @@ def test_output_keeps_its_order_and_comes_before_the_stop(debug):
         """
         io.write("a") io.stderr:write("b") io.write("c")
         os.execute("echo Content-Length: 1")
-        io.write("prompt> ", tostring(io.read()))
+        io.write("prompt> ")
         return                           --@here
         """,
         break_at="here",
     )
-    assert run.output_of("stdout", "stderr") == f"abcContent-Length: 1{os.linesep}prompt> nil"
+    assert run.output_of("stdout", "stderr") == f"abcContent-Length: 1{os.linesep}prompt> "
     assert run.output_of("stderr") == "b"
     assert [m["event"] for m in run.client.log if m["type"] == "event"][-1] == "stopped"
 
@@ -73,6 +73,8 @@ def test_source_encoding(debug):
 )
 def test_an_error_is_reported_with_its_place(debug, source, message):
     run = debug(source.encode())
+    if run.stop is not None:
+        run.resume()
     assert (run.at, run.exit_code) == ("ended", 1)
     assert message in run.output_of("stderr")
     assert "Traceback" not in run.output_of("stderr")

@@ -34,6 +34,11 @@ def validate(message):
     _validator(name + kind, kind).validate(message)
 
 
+def framed(message):
+    body = json.dumps(message, ensure_ascii=False).encode()
+    return b"Content-Length: %d\r\n\r\n%b" % (len(body), body)
+
+
 class Refused(Exception):
     """An error response."""
 
@@ -44,6 +49,7 @@ class DapClient:
         self.process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._stderr, **popen_options
         )
+        self.checks = True  # against the schema
         self.log = []  # every message received, in order
         self._unclaimed = []
         self._inbox = queue.Queue()
@@ -71,11 +77,18 @@ class DapClient:
         message = {"seq": self._sent, "type": "request", "command": command}
         if arguments is not None:
             message["arguments"] = arguments
-        if valid:
+        if valid and self.checks:
             validate(message)
-        body = json.dumps(message, ensure_ascii=False).encode()
-        self.write(b"Content-Length: %d\r\n\r\n%b" % (len(body), body))
+        self.write(framed(message))
         return self._sent
+
+    def answer(self, request, success=True, **fields):
+        """Responds to a request of the adapter's."""
+        self._sent += 1
+        head = {"seq": self._sent, "type": "response", "request_seq": request["seq"], "success": success}
+        message = {**head, "command": request["command"], "body": {}, **fields}
+        validate(message)
+        self.write(framed(message))
 
     def take(self, wanted):
         """The first message that fits and has not been taken yet."""
@@ -91,7 +104,8 @@ class DapClient:
             if isinstance(message, Exception):
                 message.add_note(f"last messages: {str(self.log[-5:])[-2000:]}\nstderr: {self.stderr}")
                 raise message
-            validate(message)
+            if self.checks:
+                validate(message)
             self.log.append(message)
             if wanted(message):
                 return message

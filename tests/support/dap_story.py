@@ -38,7 +38,12 @@ class Story:
 
     def launch(self, program, break_at=(), **attributes):
         """In the order that VS Code uses. It does not wait for a stop."""
-        launching = self.client.send("launch", {"program": str(program), **attributes})
+        self.configure(self.client.send("launch", {"program": str(program), **attributes}), break_at)
+
+    def attach(self, port, break_at=(), **attributes):
+        self.configure(self.client.send("attach", {"port": port, **attributes}), break_at)
+
+    def configure(self, launching, break_at=()):
         self.client.event("initialized")
         self.breakpoints = self.break_at(*([break_at] if isinstance(break_at, str) else break_at))
         self.client.request("configurationDone")
@@ -66,6 +71,14 @@ class Story:
         if self.stop is None:
             self.exit_code = next((body["exitCode"] for body in self.client.events("exited")), None)
         return self.at
+
+    def wait_for_output(self, text):
+        while text not in self.output:
+            self.client.event("output")
+
+    def type(self, line):
+        """Into the Debug Console, while the program runs."""
+        return self.client.request("evaluate", expression=line, context="repl")
 
     def move(self, command, thread=None):
         self.client.request(command, threadId=thread or self.stop["threadId"])
