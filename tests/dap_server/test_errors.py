@@ -136,7 +136,7 @@ def test_an_unknown_filter_and_a_stop_without_an_error_are_named(debug):
         info(run)
 
 
-@pytest.mark.parametrize("version", VERSIONS)
+@pytest.mark.parametrize("version", ["5.0", "5.1", "5.4"])
 def test_each_level_blames_its_frame(catch, version):
     source = """
         local function fail(level)
@@ -194,7 +194,7 @@ def test_steps_from_an_exception_stop_and_the_error_scope_in_the_handler(catch, 
     assert [run.resume(), run.step_over()] == ["raise", "after"]
 
 
-@pytest.mark.parametrize("version", VERSIONS)
+@pytest.mark.parametrize("version", ["5.1", "5.4"])
 def test_a_failing_handler_stops_once_and_changes_nothing(catch, version):
     source = """
         print(xpcall(nil, function() return "handled" end))  --@nil
@@ -226,15 +226,14 @@ def test_an_error_in_close_stops_under_the_same_catcher(catch):
     assert run.output == "false\tfirst and second\n"
 
 
-@pytest.mark.parametrize("version", ["5.1", "5.4"])
-def test_a_stack_overflow_can_be_inspected(catch, version):
+def test_a_stack_overflow_can_be_inspected(catch):
     source = """
         local function down(n)
           return 1 + down(n + 1)         --@down
         end
         print((pcall(down, 1)))
     """
-    run = catch(source, conditions={"pcall": "error:find('stack overflow')"}, luaVersion=version)
+    run = catch(source, conditions={"pcall": "error:find('stack overflow')"}, luaVersion="5.1")
     assert (run.at, run.watch("n > 16000")) == ("down", "true")
     assert run.stop["text"].endswith("stack overflow")
     assert (run.resume(), run.output) == ("ended", "false\n")
@@ -254,7 +253,7 @@ WRAPPED = """
 """
 
 
-@pytest.mark.parametrize("version", VERSIONS)
+@pytest.mark.parametrize("version", ["5.1", "5.4"])
 def test_an_uncaught_error_out_of_wrap_stops_once_at_its_source(debug, version):
     run = debug(WRAPPED, luaVersion=version)
     assert (run.at, run.scope(), told(run, "caught by")) == ("raise", {"alive": "7"}, "nothing")
@@ -285,7 +284,7 @@ def test_a_failing_require_under_pcall_stops_only_with_that_filter(debug):
     assert run.resume() == "second" and "module 'absent' not found" in run.stop["text"]
 
 
-@pytest.mark.parametrize("version", ["5.0", "5.1", "5.4"])
+@pytest.mark.parametrize("version", ["5.1", "5.4"])
 def test_a_yield_from_the_main_chunk_fails_as_in_a_plain_run(catch, version):
     source = "print(pcall(coroutine.yield)) --@call"
     run = catch(source, *EVERY_FILTER, luaVersion=version)

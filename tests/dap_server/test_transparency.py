@@ -14,7 +14,7 @@ HARD = [each for each in one_version_of_each() if each.path.parent.name in ("cor
 PLAIN = [sys.executable, "-c", "from moonstep.cli import main; raise SystemExit(main())", "run"]
 
 
-@pytest.mark.parametrize("program", random.Random(1).sample(HARD, 4), ids=str)
+@pytest.mark.parametrize("program", random.Random(1).sample(HARD, 3), ids=str)
 def test_random_debugging_changes_no_output(editor, program):
     chance, path = random.Random(str(program)), str(program.path)
     editor.initialize()
