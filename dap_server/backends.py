@@ -22,6 +22,8 @@ _LARGEST_ANSWER: Final = 1 << 30
 class Backend:
     """Sending never blocks, so the relay always hears the editor. `leader` is the process to end with it."""
 
+    _grace = 0.3  # seconds in which a worker can hand its terminal back
+
     def __init__(self, connection: Connection, inbox: Inbox, leader: int | None = None) -> None:
         self._connection, self._inbox, self.leader = connection, inbox, leader
         connection.limit = _LARGEST_ANSWER
@@ -38,9 +40,9 @@ class Backend:
         """Gives the exit code, if this ended a process of ours."""
         if not self.gone:
             self.gone = True
-            if self.leader is not None:
-                end_family(self.leader)
             self._connection.hang_up()
+            if self.leader is not None:
+                end_family(self.leader, self._grace)
             self._outbox.put(None)
         return None
 
@@ -56,6 +58,8 @@ class Backend:
 
 
 class Worker(Backend):
+    _grace = 0
+
     def __init__(self, command: Sequence[str], inbox: Inbox) -> None:
         self._process = process = subprocess.Popen(
             command,

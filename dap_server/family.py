@@ -6,14 +6,20 @@ import os
 import signal
 import sys
 from contextlib import suppress
+from time import monotonic, sleep
 from typing import NoReturn
 
 
-def end_family(leader: int) -> None:
+def end_family(leader: int, grace: float = 0) -> None:
+    """It has `grace` seconds to end by itself."""
+    deadline = monotonic() + grace
     with suppress(OSError):
         if sys.platform == "win32":
             os.kill(leader, signal.SIGTERM)
         else:
+            while monotonic() < deadline:
+                os.killpg(leader, 0)  # raises once all are gone
+                sleep(0.01)
             os.killpg(leader, signal.SIGKILL)
 
 
@@ -32,15 +38,13 @@ class Family:
                     self._former_foreground = group
 
     def end(self, status: int | None = None) -> NoReturn:
-        """With a status the children are asked to end; without, all are killed."""
+        """Without a status, all are killed. With one this process exits, and the relay ends the rest."""
         if sys.platform != "win32":
             if self._former_foreground is not None:
                 with suppress(OSError):
                     _give_terminal(self._former_foreground)
             if status is None:
                 end_family(os.getpid())
-            signal.signal(signal.SIGTERM, signal.SIG_IGN)
-            os.killpg(os.getpid(), signal.SIGTERM)
         os._exit(status or 0)
 
 

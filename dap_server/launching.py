@@ -44,6 +44,7 @@ class Launcher(Target):
         self._capture: Capture | None = None
         self._input = ConsoleInput(self._before_wait)
         self._has_waited = False
+        self.terminal_status: int | None = None  # the exit code, once a program in a terminal has ended
         self.spared = False  # it runs on without a client
 
     def launch(self, session: Session, arguments: Arguments) -> None:
@@ -114,6 +115,8 @@ class Launcher(Target):
         session.debugger.detach()
         if self._capture is not None:
             self._capture.finish()
+        else:
+            self.terminal_status = status
         report_syntax_error(session, program, options.program)
         session.announce_end(status)
         return status

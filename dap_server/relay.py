@@ -205,6 +205,8 @@ class Relay:
     def _forward(self, request: Json) -> None:
         if self._backend.gone:
             raise RequestError(_ENDED)
+        if request["seq"] in self._pending:
+            raise RequestError("'seq' is that of a request which is not yet answered")
         self._pending[request["seq"]] = request
         self._backend.send(request)
 

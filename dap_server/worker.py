@@ -48,7 +48,7 @@ def _start_reader(connection: Connection, launcher: Launcher, family: Family) ->
                 Session(connection, HANDLERS, launcher).serve()
         finally:
             if not launcher.spared:
-                family.end()
+                family.end(launcher.terminal_status)
 
     reader = Thread(target=read, name="moonstep reader", daemon=True)
     reader.start()

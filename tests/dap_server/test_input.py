@@ -116,8 +116,8 @@ def test_a_terminal_gives_a_real_tty(editor, open_terminal, kind):
     assert (editor.wait(), editor.watch("name")) == ("exit", '"moon"')
     terminal.expect(b"hello moon")
     assert (editor.resume(), editor.exit_code, editor.output) == ("ended", 3, "")
-    terminal.expect(b"status 3")
     editor.client.request("disconnect")
+    terminal.expect(b"status 3")
 
 
 @posix
