@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.report import show
 
-GROUPS = ("speed", "debugging", "editing")
+GROUPS = ("speed", "debugging", "recording", "tracing", "editing")
 
 
 def main(names: list[str]) -> int:

@@ -122,7 +122,9 @@ def _idle_rows() -> list[Row]:
     ratios = []
     for path in PROGRAMS:
         # In turns, so that a busy spell of the machine hits both.
-        pairs = [(best_time(MOONSTEP, path, 1)[0], debugged_time(path)) for _ in range(_REPEATS)]
+        pairs = [
+            (best_time(MOONSTEP, path, 1)[0], debugged_time(path, record=False)) for _ in range(_REPEATS)
+        ]
         ratios.append(min(debugged for _, debugged in pairs) / min(plain for plain, _ in pairs))
     what = f"{_IDLE_BREAKPOINTS} idle breakpoints"
     return [Row(what, geometric_mean(ratios), "x the plain run", at_most=1.05, note="geometric mean")]

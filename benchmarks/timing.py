@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import subprocess
 import sys
@@ -22,10 +23,11 @@ def timed_source(path: Path) -> str:
     return _TIMED.format(path=path)
 
 
-def best_time(command: list[str], path: Path, repeats: int) -> tuple[float, bytes]:
+def best_time(command: list[str], path: Path, repeats: int, fuse: str = "") -> tuple[float, bytes]:
     """The least of several runs, in seconds, and what the program printed."""
+    environment = {**os.environ, "MOONSTEP_FUSE": fuse}
     runs = [
-        subprocess.run([*command, "-e", timed_source(path)], capture_output=True, check=True)
+        subprocess.run([*command, "-e", timed_source(path)], capture_output=True, check=True, env=environment)
         for _ in range(repeats)
     ]
     return min(float(run.stderr) for run in runs), runs[0].stdout

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 from typing import TYPE_CHECKING, Final
 
 from dap_server.client import Client
 from dap_server.handlers import Arguments, RequestError
+from interp.debugger.past import Mode
+from interp.recording.journal import BYTES_KEPT, STATEMENTS_KEPT
 
 if TYPE_CHECKING:
     from interp.debugger.control import Debugger
     from interp.runtime.machine import Machine
 
+_MEGABYTE: Final = 1_000_000
 _CONSOLES: Final = ("internalConsole", "integratedTerminal", "externalTerminal")
 
 
@@ -22,9 +26,13 @@ class DebugOptions:
         self.stop_on_entry = arguments.get("stopOnEntry", False)
         self.skip_files = arguments.each("skipFiles", str)
         self.encoding = _encoding(arguments)
+        self.record = _record_mode(arguments)
+        self.record_statements = _positive(arguments, "recordStatements", STATEMENTS_KEPT)
+        self.record_bytes = _positive(arguments, "recordMegabytes", BYTES_KEPT // _MEGABYTE) * _MEGABYTE
 
     def attach(self, debugger: Debugger, vm: Machine) -> None:
         debugger.sources.skip(self.skip_files)
+        debugger.past.set_mode(self.record, self.record_statements, self.record_bytes)
         debugger.attach(vm, self.encoding)
 
 
@@ -46,6 +54,22 @@ class LaunchOptions(DebugOptions):
         self.no_debug = arguments.get("noDebug", False)
         if arguments.get("console", _CONSOLES[0]) not in _CONSOLES:
             raise RequestError(f"'console' must be one of {', '.join(_CONSOLES)}")
+
+
+def _record_mode(arguments: Arguments) -> Mode:
+    with suppress(RequestError):
+        return "auto" if arguments.optional("record", bool) is None else arguments.get("record", False)
+    with suppress(RequestError):
+        if arguments.get("record", "") == "auto":
+            return "auto"
+    raise RequestError("'record' must be true, false or \"auto\"")
+
+
+def _positive(arguments: Arguments, name: str, default: int) -> int:
+    value = arguments.get(name, default)
+    if value < 1:
+        raise RequestError(f"'{name}' must be at least 1")
+    return value
 
 
 def _environment(arguments: Arguments) -> dict[str, str | None]:

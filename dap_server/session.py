@@ -41,6 +41,7 @@ class Session(Listener):
         self.contents: Handles[Contents] = Handles("variable reference")
         self.sources: Handles[Source] = Handles("source reference")  # these outlive a stop
         self.thread_events = ThreadEvents()
+        self._was_in_past = False
         self._queued: dict[int, Request] = {}  # for the program's thread, and not yet answered
         self._running: Request | None = None
         self._turn = Lock()  # keeps a cancellation from hitting the next request
@@ -161,6 +162,9 @@ class Session(Listener):
         if stop.description:
             body["description"] = body["text"] = stop.description
         self.thread_events.update(self)
+        if stop.in_past or self._was_in_past:
+            self.event("moonstep/time", {"inPast": stop.in_past, "stepsBack": stop.steps_back})
+        self._was_in_past = stop.in_past
         self.event("stopped", body)
 
     def on_message(self, text: str, is_problem: bool) -> None:

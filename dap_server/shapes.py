@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Final
 from dap_server.framing import Json
 from dap_server.handlers import Arguments, RequestError
 from interp.debugger.breakpoints import Breakpoint, LineBreakpoint
+from interp.debugger.places import Place
 from interp.debugger.sources import Source
 from interp.debugger.stack import find_thread
 from interp.runtime.coroutines import Coroutine
@@ -29,6 +30,16 @@ def requested_thread(session: Session, request: Arguments) -> Coroutine:
     if thread is None:
         raise RequestError(f"There is no thread {number}")
     return thread
+
+
+def requested_place(session: Session, request: Arguments) -> Place | None:
+    """`name` is a child of `variablesReference`, or else an expression in `frameId`."""
+    name, reference = request.required("name", str), request.get("variablesReference", 0)
+    if reference:
+        return session.contents.get(reference).find(name).place
+    frame_id = request.optional("frameId", int)
+    entry = None if frame_id is None else session.frames.get(frame_id)
+    return session.debugger.evaluator.place_of(name, entry.frame if entry and entry.code else None)
 
 
 def file_json(session: Session, path: str) -> Json:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dap_server.framing import Json
 from dap_server.handlers import Arguments, Handler, Request, RequestError, Runs
 from dap_server.session import Session
-from dap_server.shapes import breakpoint_json, requested_source, shown_text
+from dap_server.shapes import breakpoint_json, requested_place, requested_source, shown_text
 from interp.debugger.breakpoints import Breakpoint, LineBreakpoint
 from interp.debugger.data_breakpoints import DataBreakpoint
 from interp.debugger.errors import DebuggerError
@@ -70,15 +70,8 @@ def set_function_breakpoints(session: Session, request: Request) -> Json:
 
 def data_breakpoint_info(session: Session, request: Request) -> Json:
     debugger, name = session.debugger, request.required("name", str)
-    reference, frame_id = request.get("variablesReference", 0), request.optional("frameId", int)
-    contents = session.contents.get(reference) if reference else None
-    entry = None if frame_id is None or reference else session.frames.get(frame_id)
     try:
-        if contents is not None:
-            place = contents.find(name).place
-        else:
-            place = debugger.evaluator.place_of(name, entry.frame if entry and entry.code else None)
-        data_id = debugger.data_breakpoints.offer(name, place)
+        data_id = debugger.data_breakpoints.offer(name, requested_place(session, request))
     except DebuggerError as error:
         return {"dataId": None, "description": str(error)}
     return {"dataId": data_id, "description": name, "accessTypes": ["write"], "canPersist": False}

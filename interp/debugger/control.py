@@ -26,6 +26,7 @@ from interp.debugger.evaluation import Evaluator
 from interp.debugger.exceptions import Exceptions
 from interp.debugger.function_breakpoints import FunctionBreakpoints
 from interp.debugger.jumps import check_jump
+from interp.debugger.past import Past
 from interp.debugger.sources import Source, Sources
 from interp.debugger.stepping import Step, StepKind
 from interp.debugger.stops import Listener, Return, Stop
@@ -65,11 +66,12 @@ class Debugger(Probe):
         self._mail = Condition()
         self._serving = False
         self._step: Step | None = None
-        self._pause_reason: str | None = None
+        self.pause_reason: str | None = None
         self._returned: Return | None = None
         self._jump: Operation | None = None  # from `jump` until the stop there
         self.function_breakpoints = FunctionBreakpoints(self)
         self.data_breakpoints = DataBreakpoints(self)
+        self.past = Past(self)
 
     # Any thread
 
@@ -81,6 +83,7 @@ class Debugger(Probe):
             self.evaluator = Evaluator(vm, self.display)
             self.breakpoints.use_dialect(vm.dialect)
             self.attached = True
+            self.past.attach(vm)  # first, so that an error is in the journal before anything stops at it
             for probe in (self, *self._kept):
                 vm.probes.add(probe)
 
@@ -98,6 +101,7 @@ class Debugger(Probe):
             self.attached = False
             for probe in (self, *self._kept):
                 self.vm.probes.remove(probe)
+            self.past.detach(self.vm)
             self.interrupt()
             self.submit(self._release)
 
@@ -118,13 +122,13 @@ class Debugger(Probe):
         with self.vm.probes.lock:
             if self.stop is not None:
                 return
-            self._step, self._pause_reason = None, reason
+            self._step, self.pause_reason = None, reason
             # `vm.frame` is exact inside a builtin. Elsewhere it may be stale, and a wire serves.
             self._traps.set(self.vm.frame, wires=False)
         unwired = True
         while unwired:  # in parts, since the program often stops long before all are laid
             with self.vm.probes.lock:
-                unwired = self._pause_reason is not None and self._traps.wire_some()
+                unwired = self.pause_reason is not None and self._traps.wire_some()
             sleep(0)
 
     def interrupt(self) -> None:
@@ -159,7 +163,7 @@ class Debugger(Probe):
         thread = thread or stop.thread
         top = stop.top_of(thread)
         self._release(Step(kind, thread, top), top)
-        if stop.operation is not None:
+        if stop.operation is not None and not stop.in_past:
             self._follow_tail_calls(stop.frame, stop.operation)
 
     def step_into(self, call: ast.Call) -> None:
@@ -170,30 +174,59 @@ class Debugger(Probe):
     def jump(self, target: Operation) -> None:
         """Stops again at another statement of the stopped function, and runs nothing on the way."""
         stop = self.current_stop()
+        if stop.in_past:
+            raise DebuggerError("Cannot jump in the past, which is read-only")
         check_jump(stop, target)
         self._jump = target
         self._release(None, stop.frame)
 
     def _release(self, step: Step | None = None, top: Frame | None = None) -> None:
+        if self.past.is_visited:
+            self.past.replay(step, top)
+            return
         with self.vm.probes.lock:
             self._step, self.stop = step, None
             self._traps.set(top, wires=step is not None and step.enters_calls)
+
+    def end_stop(self) -> None:
+        """For a move that `past` has planned."""
+        self.stop = None
+
+    def run_on(self, step: Step | None, top: Frame | None, present: Frame, returned: Return | None) -> None:
+        """Carries a step that began in the past, on the stack of `top`, on into the live run."""
+        self._release(step, top)
+        self._returned = returned
+        if step is not None or self.pause_reason is not None:
+            self._traps.arm(present)
 
     def halt(self, stop: Stop) -> None:
         """Holds the program until it is resumed. Any probe may call this from a report."""
         frame = self.vm.frame
         stop.raised = stop.raised or self.exceptions.being_handled(stop.thread)
+        if not self.attached:
+            return
+        self.past.arrive(stop)
+        shown: Stop | None = stop
+        try:
+            while shown is not None:
+                self._hold(shown)
+                shown = self.past.next_stop()
+        finally:
+            self.past.leave()
+            self.vm.frame = frame
+
+    def _hold(self, stop: Stop) -> None:
         with self.vm.probes.lock, self._mail:
             if not self.attached:
                 return
-            self._step = self._pause_reason = self._returned = None
+            self._step = self.pause_reason = self._returned = None
             self.stop, self._serving = stop, True
         try:
             self.listener.on_stop(stop)
             while job := self._next_job():
                 job()
         finally:
-            self.stop, self._serving, self.vm.frame = None, False, frame
+            self.stop, self._serving = None, False
             self.listener.on_resume()
 
     def _next_job(self) -> Callable[[], None] | None:
@@ -251,7 +284,7 @@ class Debugger(Probe):
     def _reason_to_stop(self, code: Prototype, frame: Frame, operation: Operation) -> str | None:
         step = self._step
         if step is None:
-            return self._pause_reason if operation.stops else None
+            return self.pause_reason if operation.stops else None
         ends = step.ends_at(self.vm.thread, frame, operation) and not self.sources.is_skipped(code.chunk)
         return "step" if ends else None
 
@@ -265,5 +298,5 @@ class Debugger(Probe):
 
     def on_switch(self, kind: str, left: Coroutine, entered: Coroutine, values: Values) -> None:
         step, top = self._step, self.vm.frame
-        if self._pause_reason is not None or (step is not None and step.switched(kind, left, entered, top)):
+        if self.pause_reason is not None or (step is not None and step.switched(kind, left, entered, top)):
             self._traps.arm(top)

@@ -126,9 +126,10 @@ class DataBreakpoints(Probe):
             self._assigning, self._cell_writes = {}, []
         self._unwrapped = {}
         if (stop := self._debugger.stop) is not None:
-            self._note_writes_under_way(stop.frame)
+            self.note_writes_under_way(stop.frame)
 
-    def _note_writes_under_way(self, top: Frame) -> None:
+    def note_writes_under_way(self, top: Frame) -> None:
+        self._unwrapped = {}
         for each in self._slots:
             frame, variable = each.frame, each.key
             assert frame is not None

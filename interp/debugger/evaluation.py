@@ -17,7 +17,7 @@ from interp.debugger.limits import Interrupted, Limit
 from interp.debugger.places import CellPlace, FieldPlace, Place, local_place
 from interp.debugger.snippets import Snippet
 from interp.engine.loader import LoadError
-from interp.runtime.coroutines import NESTING_LIMIT, _ClosedItself
+from interp.runtime.coroutines import NESTING_LIMIT, ClosedItself
 from interp.runtime.errors import LuaError, ProgramExit
 from interp.runtime.frames import DEPTH, FUNCTION, SITE, Frame
 from interp.runtime.machine import Machine
@@ -92,7 +92,7 @@ class Evaluator:
             snippet.bind(frame, {})  # refuses what is out of reach
             cell = cell_of(vm, frame, variable)
             own = variable in frame[FUNCTION].code.tree.locals
-            place = local_place(frame, variable) if own else cell and CellPlace(cell)
+            place = local_place(frame, variable) if own else None if cell is None else CellPlace(cell)
             if place is None or variable.attribute:
                 raise DebuggerError(f"'{text}' is a constant")
             return place
@@ -229,7 +229,7 @@ class Evaluator:
             raise DebuggerError(str(interruption)) from None
         except ProgramExit:
             raise DebuggerError("An evaluation cannot end the program") from None
-        except _ClosedItself:
+        except ClosedItself:
             raise DebuggerError("An evaluation cannot close the coroutine that is stopped") from None
         finally:
             vm.thread, vm.frame, top[SITE] = thread, top, site

@@ -60,19 +60,26 @@ class Exceptions(Probe):
         return site in sites
 
     def _consider(self, raised: Raise) -> None:
+        if (description := self.description_if_wanted(raised)) is not None:
+            error = raised.error
+            self._shown.add(error)
+            frame = raised.frame or error.frame
+            self._debugger.halt(
+                Stop("exception", error.thread, frame, description=description, raised=raised)
+            )
+
+    def description_if_wanted(self, raised: Raise) -> str | None:
+        """None unless a filter stops at this error."""
         debugger, error, filters = self._debugger, raised.error, self.filters
-        names = [name for name in raised.filters if name in filters]
         if raised.frame is None and raised.filters != ["coroutine"]:
-            return  # no Lua is running here; out of `coroutine.wrap`, it will be seen in the resumer
+            return None  # no Lua is running here; out of `coroutine.wrap`, it will be seen in the resumer
         frame, problem = raised.frame or error.frame, ""
-        for name in names:
+        for name in [name for name in raised.filters if name in filters]:
             try:
                 condition = filters[name]
                 if condition and not debugger.evaluator.condition(condition, frame, {"error": error.value}):
                     continue
             except DebuggerError as failure:
                 problem = f" (the condition of the filter '{name}' failed: {failure})"
-            self._shown.add(error)
-            description = raised.message(debugger.display) + problem
-            debugger.halt(Stop("exception", error.thread, frame, description=description, raised=raised))
-            return
+            return raised.message(debugger.display) + problem
+        return None

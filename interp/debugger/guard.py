@@ -64,27 +64,14 @@ class Guard(Probe):
     @contextmanager
     def watching(self) -> Iterator[None]:
         """Other probes must be muted."""
-        vm, collector = self._vm, self._vm.collector
-        finalizable, awake = collector._finalizable, collector.awake
-        finalizers = len(finalizable)
-        self._take_part(True)
-        try:
-            yield
-        finally:
-            self._take_part(False)
-            self._roll_back()
-            while len(finalizable) > finalizers:
-                finalizable.popitem()
-            if collector.awake != awake:
-                collector.awake = awake
-                vm.probes.refresh()
-
-    def _take_part(self, joins: bool) -> None:
-        """`Probes.add` would ask about every loaded function, and this wants nothing of them."""
-        probes = self._vm.probes
-        with probes.lock:
-            probes.all = (*probes.all, self) if joins else tuple([p for p in probes.all if p is not self])
-            probes.refresh([self._vm.natives])
+        vm = self._vm
+        with vm.collector.provisionally():
+            vm.probes.add(self, [vm.natives])
+            try:
+                yield
+            finally:
+                vm.probes.remove(self, [vm.natives])
+                self._roll_back()
 
     def _roll_back(self) -> None:
         for table, (contents, meta) in self._tables.items():

@@ -61,6 +61,10 @@ class Step:
         """Whether it may end in a frame that does not exist yet."""
         return self._frames is None or bool(self._target_sites)
 
+    @property
+    def has_target(self) -> bool:
+        return bool(self._target_sites)
+
     def inherits(self, frame: Frame) -> bool:
         """Makes `frame` the heir, if a tail call of the last one has made it."""
         if self.heir is None or self.heir[SITE] is not REPLACED or caller(frame) is not caller(self.heir):

@@ -30,6 +30,8 @@ class Stop:
     description: str | None = None  # the reason in full, as text for the user
     raised: Raise | None = None  # the error that it stopped at, or whose message handler is running
     operation: Operation | None = None  # what `frame` runs next; None in the middle of a statement
+    in_past: bool = False
+    steps_back: int = 0  # the statements between it and the present
 
     def top_of(self, thread: Coroutine) -> Frame:
         return self.frame if thread is self.thread else thread.frame

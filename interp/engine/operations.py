@@ -201,6 +201,9 @@ class Listing:
         self._block(node.body)
         again = self._emit("re" + start.kind, node, Repetition(node))
         again.writes, again.scratch, again.repeats = tuple(node.variables), start.scratch, node
+        again.writes = (
+            (*node.state[2:3], *again.writes) if generic else again.writes
+        )  # with the control value
         again.next = start.next
         start.other = again.other = len(self._all)
         self._scratch -= 2

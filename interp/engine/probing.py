@@ -16,13 +16,14 @@ if TYPE_CHECKING:
 class Wishes:
     """What a machine's probes want to see of one function."""
 
-    __slots__ = ("before", "followers", "local_watchers", "paces_collector")
+    __slots__ = ("before", "followers", "local_watchers", "paces_collector", "wrappers")
 
     def __init__(self, code: Prototype) -> None:
         probes = code.vm.probes.all
         self.before = [(probe, wanted) for probe in probes if (wanted := tuple(probe.operations(code)))]
         self.followers = tuple([probe for probe in probes if probe.follows(code)])
         self.local_watchers = tuple([probe for probe in probes if probe.watches_locals(code)])
+        self.wrappers = tuple([probe for probe in probes if probe.wraps(code)])
         self.paces_collector = code.vm.collector.awake
 
     def __eq__(self, other: object) -> bool:
@@ -33,15 +34,17 @@ class Wishes:
     def step(self, code: Prototype, operation: Operation) -> Step:
         """The operation, with all but the reports that come before it."""
         step = code.plain[operation.index]
-        if self.local_watchers and operation.writes:
-            step = _with_locals(code, operation, self.local_watchers)
         if self.paces_collector and operation.repeats and (allocation := operation.allocation()):
             step = _with_pacing(code, operation, step, allocation == "surely")
+        for probe in self.wrappers:
+            step = probe.wrap(code, operation, step)
+        if self.local_watchers and operation.writes:
+            step = _with_locals(code, operation, step, self.local_watchers)
         return step
 
     def steps(self, code: Prototype) -> list[Step]:
         operations = code.operations
-        if self.local_watchers or self.paces_collector:
+        if self.wrappers or self.local_watchers or self.paces_collector:
             steps = [self.step(code, operation) for operation in operations]
         else:
             steps = list(code.plain)
@@ -89,8 +92,8 @@ def _with_pacing(code: Prototype, operation: Operation, step: Step, litters: boo
     return paced
 
 
-def _with_locals(code: Prototype, operation: Operation, probes: tuple[Probe, ...]) -> Step:
-    vm, step, ended = code.vm, code.plain[operation.index], operation.other
+def _with_locals(code: Prototype, operation: Operation, step: Step, probes: tuple[Probe, ...]) -> Step:
+    vm, ended = code.vm, operation.other
     places = [(FIRST_LOCAL + variable.slot, variable) for variable in operation.writes]
 
     def watched(f: Frame) -> int:

@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
 class Prototype(Code):
     __slots__ = (
-        "_children", "_listing", "_placed", "chunk", "followers", "last_closure", "parent", "plain", "steps", "tree",
+        "_children", "_listing", "_placed", "chunk", "followers", "last_closure", "parent", "plain", "steps",
+        "tree",
     )  # fmt: skip
 
     def __init__(self, vm: Machine, chunk: Chunk, tree: ast.Function, parent: Prototype | None) -> None:
@@ -151,6 +152,8 @@ class Prototype(Code):
 
     def write_slot(self, frame: Frame, slot: int, variable: ast.Variable | None, value: Value) -> None:
         old, frame[slot] = frame[slot], value
+        for probe in self.vm.probes.active():
+            probe.on_local_set(frame, slot, variable, old)
         for probe in self.vm.probes.active():
             if probe.watches_locals(self):
                 probe.on_local(frame, slot, variable, old)

@@ -112,6 +112,19 @@ class Collector:
         finally:
             self._held, self.credit, self._granted, self._passes, self.litter = saved
 
+    @contextmanager
+    def provisionally(self) -> Iterator[None]:
+        """Forgets the finalizers and weak tables of code whose writes are undone."""
+        finalizers, awake = len(self._finalizable), self.awake
+        try:
+            yield
+        finally:
+            while len(self._finalizable) > finalizers:
+                self._finalizable.popitem()
+            if self.awake != awake:
+                self.awake = awake
+                self._vm.probes.refresh()
+
     def usage(self) -> int:
         """An estimate in bytes: what is reachable, and some garbage for each pass since a collection."""
         self.wake()

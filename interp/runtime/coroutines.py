@@ -52,7 +52,7 @@ class Coroutine:
         self.caller: Any = None  # the greenlet to yield to
 
 
-class _ClosedItself(BaseException):
+class ClosedItself(BaseException):
     """Unwinds a coroutine that closes itself, past every `pcall`."""
 
 
@@ -159,7 +159,7 @@ class Scheduler:
             except CATCHABLE as raised:
                 outcome = handle(vm, raised.with_traceback(None), Catcher("coroutine", root, None), nesting)
                 vm.frame = outcome.frame
-            except _ClosedItself:
+            except ClosedItself:
                 vm.frame, vm.nesting = root, nesting
                 outcome = self._close_pending(None) or ()
         finally:
@@ -172,7 +172,7 @@ class Scheduler:
         vm = self._vm
         me, frame = vm.thread, vm.frame
         if thread is me:
-            raise _ClosedItself
+            raise ClosedItself
         error = thread.error
         vm.store(thread, "error", None)
         vm.store(thread, "frame", thread.root)
@@ -195,5 +195,5 @@ class Scheduler:
         while True:
             try:
                 return close_protected(vm, 0, error, Catcher("close", root, None))
-            except _ClosedItself:  # again, from inside a __close
+            except ClosedItself:  # again, from inside a __close
                 vm.frame, vm.nesting, error = root, nesting, None

@@ -7,7 +7,7 @@ probe asks for runs untouched. When a probe's wishes change, call `vm.probes.ref
 from __future__ import annotations
 
 from _thread import RLock
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
@@ -27,6 +27,7 @@ class Probe:
     """Override what you need. During a report, `vm.frame` is the frame that it is about."""
 
     enabled = True  # cleared for a while by `Probes.muted`
+    is_part_of_program = False  # it then goes first, so that the others see what it has done
     watches_writes = False  # whether on_field, on_cell and on_attribute are wanted
 
     def operations(self, code: Any) -> Iterable[int]:
@@ -40,6 +41,14 @@ class Probe:
     def watches_locals(self, code: Any) -> bool:
         return False
 
+    def wraps(self, code: Any) -> bool:
+        """For a probe that must see everything and cannot afford the reports: whether to call `wrap`."""
+        return False
+
+    def wrap(self, code: Any, operation: Any, step: Callable[[Frame], int]) -> Callable[[Frame], int]:
+        """What is to run in place of an operation's step. It must heed `enabled` itself."""
+        return step
+
     def on_operation(self, frame: Frame, operation: Any) -> int | None:
         """May return the index of an operation to run in place of this one."""
         return None
@@ -52,6 +61,9 @@ class Probe:
 
     def on_local(self, frame: Frame, slot: int, variable: Any, old: Value) -> None:
         """After `frame[slot]` was declared or assigned. The slot of a captured variable holds its Cell."""
+
+    def on_local_set(self, frame: Frame, slot: int, variable: Any, old: Value) -> None:
+        """As `on_local`, for every probe, when a debugger or the debug library sets the slot."""
 
     def on_field(self, table: Table, key: Value, old: Value, new: Value) -> None:
         """Just before the write, like `on_cell` and `on_attribute`."""
@@ -91,16 +103,17 @@ class Probes:
         self.all: tuple[Probe, ...] = ()
         self.writers: tuple[Probe, ...] = ()
 
-    def add(self, probe: Probe) -> None:
+    def add(self, probe: Probe, codes: Iterable[Code] | None = None) -> None:
+        """`codes` are the only ones that it wants anything of, where asking about all would be too slow."""
         with self.lock:
             if probe not in self.all:
-                self.all += (probe,)
-            self.refresh()
+                self.all = (probe, *self.all) if probe.is_part_of_program else (*self.all, probe)
+            self.refresh(codes)
 
-    def remove(self, probe: Probe) -> None:
+    def remove(self, probe: Probe, codes: Iterable[Code] | None = None) -> None:
         with self.lock:
             self.all = tuple(other for other in self.all if other is not probe)
-            self.refresh()
+            self.refresh(codes)
 
     def enrol(self, code: Code) -> None:
         """Called when a function is first built: until then there is nothing to rebuild."""
@@ -116,10 +129,11 @@ class Probes:
                 if code in self._built:
                     code.place_probes()
 
-    def refresh_on_entry(self, codes: Iterable[Code]) -> None:
+    def refresh_on_entry(self, codes: Iterable[Code] | None = None) -> None:
         """Like `refresh`, but cheap: each function waits for its next call. Its running frames miss out."""
         with self.lock:
-            for code in codes:
+            self.refresh(())
+            for code in list(self._built) if codes is None else codes:
                 code.place_probes_on_entry()
 
     def active(self) -> Iterator[Probe]:

@@ -25,6 +25,8 @@ class Hook:
 
 
 class Hooks(Probe):
+    is_part_of_program = True
+
     def __init__(self, vm: Machine) -> None:
         self._vm = vm
         self._wants_operations = self._wants_calls = False

@@ -1,0 +1,87 @@
+"""What the journal costs, through the real adapter process."""
+
+from __future__ import annotations
+
+import tracemalloc
+from statistics import geometric_mean, median
+from time import perf_counter
+
+from benchmarks.debugging import debugged_time, session
+from benchmarks.report import Row
+from benchmarks.timing import MOONSTEP, PROGRAMS, best_time, real_lua
+from interp.dialects import get_dialect
+from interp.engine.loader import load
+from interp.engine.operations import Operation
+from interp.recording.journal import Journal
+from interp.runtime.errors import ProgramExit
+from interp.stdlib import new_machine
+
+_SAMPLE = 100_000  # statements
+_LONG_RUN = """
+local function step(t, i) t[i % 1000] = i return i end
+local t, total = {}, 0
+for i = 1, 400000 do
+  total = total + step(t, i)
+end
+print(total) --@end
+"""
+
+
+def bytes_per_statement(source: str) -> float:
+    """What forgetting the journal frees."""
+    vm, counted, sizes = new_machine(get_dialect()), 0, []
+
+    def on_page(statements: int) -> None:
+        nonlocal counted
+        counted += statements
+        if counted >= _SAMPLE:
+            steps = sum(type(key) is Operation for key in journal.log[1::3])
+            before = tracemalloc.get_traced_memory()[0]
+            journal.stop()
+            sizes.append((before - tracemalloc.get_traced_memory()[0]) / steps)
+            raise ProgramExit(0)
+
+    journal = Journal(vm, on_page)
+    vm.probes.add(journal)
+    vm.probes.add(journal.writes)
+    journal.start(vm.frame)
+    tracemalloc.start()
+    try:
+        vm.run(load(vm, source, "=benchmark"))
+    except ProgramExit:
+        return sizes[0]
+    finally:
+        tracemalloc.stop()
+    raise SystemExit("the program is too short to measure")
+
+
+def step_back_time() -> float:
+    with session() as story:
+        story.launch(story.write("main.lua", _LONG_RUN), break_at="end", record=True)
+        story.wait()
+        times = []
+        for _ in range(21):
+            start = perf_counter()
+            story.move("stepBack")
+            story.scope()
+            times.append(perf_counter() - start)
+        return median(times)
+
+
+def measure() -> list[Row]:
+    unfused, real, extra = [], [], []
+    for path in PROGRAMS:
+        recorded = min(debugged_time(path, record=True) for _ in range(2))
+        unfused.append(recorded / best_time(MOONSTEP, path, 2, fuse="off")[0])
+        real.append(recorded / best_time(real_lua(), path, 5)[0])
+        extra.append(min(debugged_time(path) for _ in range(2)) - best_time(MOONSTEP, path, 2)[0])
+    sizes = [bytes_per_statement(path.read_text()) for path in PROGRAMS]
+    return [
+        Row(
+            "record: true", geometric_mean(unfused), "x our unfused run", 3, note=f"worst: {max(unfused):.2f}"
+        ),
+        Row("record: true", geometric_mean(real), "x real Lua", 90, note=f"worst: {max(real):.0f}"),
+        Row('record: "auto"', median(extra), "s more", 0.5, note=f"median; worst: {max(extra):.2f}"),
+        Row("memory", max(sizes), "bytes a statement", 250, note=f"worst; median: {median(sizes):.0f}"),
+        Row("step back, full recording", 1000 * step_back_time(), "ms", 20, note="with stack and locals"),
+    ]

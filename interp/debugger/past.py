@@ -1,0 +1,333 @@
+"""Stepping backwards, and forwards again through what is recorded.
+
+The program stays halted in the present all the while. A command only plans a move. The move runs once the
+stop has ended, and gives the next stop, or None to let the program run on.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Final, Literal
+
+from interp.debugger.breakpoints import Breakpoint
+from interp.debugger.errors import DebuggerError
+from interp.debugger.places import CellPlace, FieldPlace, Place, SlotPlace
+from interp.debugger.raises import Raise
+from interp.debugger.stepping import Step, lua_frames
+from interp.debugger.stops import Return, Stop
+from interp.engine.operations import Operation
+from interp.recording.journal import BYTES_KEPT, RETURN, STATEMENTS_KEPT, Journal, Mark
+from interp.recording.timeline import Timeline, Write, is_write
+from interp.runtime.frames import FUNCTION, PARENT, RESULT, Frame
+from interp.runtime.machine import Machine
+from interp.runtime.values import Value, as_tuple
+
+if TYPE_CHECKING:
+    from interp.debugger.control import Debugger
+
+Mode = bool | Literal["auto"]
+
+AUTO_STATEMENTS: Final = 250_000
+_HANDLER_SEARCH: Final = 20_000  # entries
+
+
+class Past:
+    journal: Journal
+    _timeline: Timeline
+    _present: Stop
+
+    def __init__(self, debugger: Debugger) -> None:
+        self._debugger = debugger
+        self._mode: Mode = False
+        self._limits = STATEMENTS_KEPT, BYTES_KEPT
+        self._at: int | None = None  # the number of the entry that the stop is at, in the past
+        self._move: Callable[[], Stop | None] | None = None
+        self._unstopped = 0  # statements since the last stop
+
+    @property
+    def is_visited(self) -> bool:
+        return self._at is not None
+
+    def set_mode(self, mode: Mode, statements: int = STATEMENTS_KEPT, size: int = BYTES_KEPT) -> None:
+        """Before the program runs, or before `attach`."""
+        self._mode, self._limits = mode, (statements, size)
+        if self._debugger.attached:
+            self._begin()
+
+    # The debugger's part
+
+    def attach(self, vm: Machine) -> None:
+        self.journal = Journal(vm, self._on_page)
+        self._timeline = Timeline(vm, self.journal)
+        self._debugger.evaluator.kept.append(self.journal.writes)
+        vm.probes.add(self.journal)
+        vm.probes.add(self.journal.writes)
+        self._begin()
+
+    def detach(self, vm: Machine) -> None:
+        vm.probes.remove(self.journal)
+        vm.probes.remove(self.journal.writes)
+
+    def _begin(self) -> None:
+        vm, journal = self._debugger.vm, self.journal
+        journal.statement_limit, journal.byte_limit = self._limits
+        if self._mode and not journal.recording and vm.frame[PARENT] is None:  # else from the first stop on
+            journal.start(vm.frame)
+
+    def _on_page(self, statements: int) -> None:
+        self._unstopped += statements
+        if self._mode == "auto" and self._unstopped >= AUTO_STATEMENTS:
+            self.journal.stop()
+
+    def arrive(self, stop: Stop) -> None:
+        """The program has halted."""
+        self._present, self._unstopped = stop, 0
+        if self.journal.recording:
+            if stop.operation is not None:
+                self.journal.settle(stop.frame)
+        elif self._mode:
+            self.journal.start(stop.frame, stop.operation is not None)
+
+    def next_stop(self) -> Stop | None:
+        move, self._move = self._move, None
+        return move() if move is not None and self._debugger.attached else None
+
+    def leave(self) -> None:
+        if self._at is not None:
+            self._timeline.return_to_present()
+            self._at, self._debugger.evaluator.read_only = None, False
+            self._debugger.vm.frame = self._present.frame
+            self._debugger.data_breakpoints.note_writes_under_way(self._present.frame)
+
+    # Commands
+
+    def step_back(self) -> None:
+        """Step over, in reverse."""
+        stop = self._recorded_stop()
+        self._plan(lambda: self._step_back(stop))
+
+    def reverse_continue(self) -> None:
+        self._recorded_stop()
+        self._plan(self._reverse)
+
+    def restart_frame(self, frame: Frame) -> None:
+        self._recorded_stop()
+        number = next(self._timeline.numbers_of(frame), None)
+        key = None if number is None else self._timeline.entry(number)[1]
+        if number is None or type(key) is not Operation or key.index != 1:
+            raise DebuggerError("This call began before the recording does")
+        self._plan(lambda: self._stop_at(number, "restart"))
+
+    def go_to(self, position: int) -> None:
+        """`position` is one that `history` or a Stop has given."""
+        self._recorded_stop()
+        number = position - self.journal.dropped
+        if not 0 <= number <= len(self._timeline):
+            raise DebuggerError(f"Step {position} is not in the recording")
+        self._plan(lambda: self._stop_at(number, "goto"))
+
+    def history(self, place: Place | None) -> list[Write]:
+        self._recorded_stop()
+        if isinstance(place, FieldPlace):
+            return self._timeline.history(place.table, place.key)
+        if isinstance(place, CellPlace):
+            return self._timeline.history(place.cell, None)
+        if isinstance(place, SlotPlace):
+            return self._timeline.history(place.frame, place.variable)
+        raise DebuggerError("Only a variable or a field has a history")
+
+    @property
+    def position(self) -> int:
+        """Of the stop. It compares with those of writes."""
+        return self.journal.dropped + self._number
+
+    @property
+    def present_position(self) -> int:
+        return self.journal.dropped + len(self._timeline)
+
+    def replay(self, step: Step | None, top: Frame | None) -> None:
+        self._plan(lambda: self._forward(step, top))
+
+    def _recorded_stop(self) -> Stop:
+        stop = self._debugger.current_stop()
+        if not self._mode:
+            raise DebuggerError("Nothing is recorded, since recording is off")
+        return stop
+
+    def _plan(self, move: Callable[[], Stop | None]) -> None:
+        self._move = move
+        self._debugger.end_stop()
+
+    @property
+    def _number(self) -> int:
+        return len(self._timeline) if self._at is None else self._at
+
+    # Moves
+
+    def _step_back(self, stop: Stop) -> Stop:
+        debugger, thread = self._debugger, stop.thread
+        frames = {id(frame) for frame in lua_frames(stop.frame)}
+        inner = None  # the frame of the step after this one
+        for number, owner, key in self._timeline.entries(range(self._number - 1, -1, -1)):
+            if type(key) is Operation and id(owner) in frames:
+                if not debugger.sources.is_skipped(owner[FUNCTION].code.chunk):
+                    if key.starts_line:
+                        return self._stop_at(number, "step")
+                    inner = number if inner is None else inner
+            elif type(owner) is Mark and owner.kind == "switch" and owner.top is thread.root:
+                thread = owner.detail[1]  # the coroutine began here, so its resumer comes next
+                self._timeline.travel(number)
+                frames.update(id(frame) for frame in lua_frames(self._timeline.actor(number - 1)[0]))
+        return self._start() if inner is None else self._stop_at(inner, "step")
+
+    def _reverse(self) -> Stop:
+        # The write or the error that the program has just stopped at is not the previous one.
+        skips = self._at is None and self._present.operation is None
+        for number, owner, key in self._timeline.entries(range(self._number - 1, -1, -1)):
+            skips = skips and type(key) is not Operation
+            if (stop := self._hit(number, owner, key)) is not None:
+                if not skips or stop.reason != self._present.reason:
+                    return stop
+                skips = False
+        return self._start()
+
+    def _start(self) -> Stop:
+        steps = (
+            n for n, _, key in self._timeline.entries(range(len(self._timeline))) if type(key) is Operation
+        )
+        stop = self._stop_at(next(steps, len(self._timeline)), "entry")
+        stop.description = "Start of the recording"
+        if self.journal.is_cut:
+            stop.description += ": what ran before was not recorded, or is no longer kept"
+        self._debugger.listener.on_message(stop.description, False)
+        return stop
+
+    def _forward(self, step: Step | None, top: Frame | None) -> Stop | None:
+        debugger, timeline, present = self._debugger, self._timeline, self._present
+        thread, returned = debugger.vm.thread, None
+        for number, owner, key in timeline.entries(range(self._number + 1, len(timeline))):
+            if (stop := self._hit(number, owner, key)) is not None:
+                is_last = timeline.steps_back == 0 and stop.operation is None
+                return self._again() if is_last and stop.reason == present.reason else stop
+            if type(key) is Operation and debugger.pause_reason is not None:
+                return self._stop_at(number, "pause")
+            if step is None:
+                continue
+            if type(key) is Operation:
+                if step.has_target:
+                    self._stop_at(number, "step")
+                if step.ends_at(thread, owner, key) and not debugger.sources.is_skipped(owner[0].code.chunk):
+                    return replace(self._stop_at(number, "step"), returned=returned)
+            elif key is RETURN and step.heir is not None and owner is step.heir:
+                returned = Return(owner, as_tuple(owner[RESULT]))
+            elif type(owner) is Mark and owner.kind == "catch":
+                returned = None
+            elif type(owner) is Mark and owner.kind == "switch":
+                kind, left, thread = owner.detail
+                step.switched(kind, left, thread, owner.top)
+        self.leave()
+        if present.operation is None:
+            if present.breakpoints:  # at a builtin's call, which the log does not hold
+                return self._again()
+        elif hit := self._holding(self._breakpoints_at(present.frame, present.operation), present.frame, {}):
+            return replace(present, reason=hit[0].reason, breakpoints=hit, returned=returned)
+        elif step is not None and step.ends_at(present.thread, present.frame, present.operation):
+            return replace(present, reason="step", breakpoints=(), returned=returned)
+        debugger.run_on(step, top, present.frame, returned)
+        return None
+
+    def _again(self) -> Stop:
+        self.leave()
+        return self._present
+
+    def _stop_at(self, number: int, reason: str) -> Stop:
+        """Before a statement, or just after any other entry."""
+        debugger, timeline = self._debugger, self._timeline
+        if number == len(timeline):
+            return replace(self._again(), reason=reason, breakpoints=())
+        owner, key = timeline.entry(number)
+        operation = key if type(key) is Operation else None
+        timeline.travel(number + (operation is None))
+        self._at, debugger.evaluator.read_only = number, True
+        frame, site = timeline.actor(number)
+        timeline.focus(frame, site)
+        stop = Stop(reason, debugger.vm.thread, frame, operation=operation)
+        stop.in_past, stop.steps_back, stop.raised = True, timeline.steps_back, self._raise_at(number)
+        if is_write(owner, key) and type(owner) is not tuple:
+            old, new = timeline.change(number)
+            old = None if timeline.declares(number) else old
+            stop.description = f"{debugger.display.value(old)} → {debugger.display.value(new)}"
+        return stop
+
+    def _raise_at(self, number: int) -> Raise | None:
+        """The error that is raised at this entry, or whose message handler is running."""
+        caught, thread = set(), self._debugger.vm.thread
+        for at, mark, _ in self._timeline.entries(range(number, max(-1, number - _HANDLER_SEARCH), -1)):
+            if type(mark) is Mark and mark.kind == "catch":
+                caught.add(mark.detail)
+            elif type(mark) is Mark and mark.kind == "error":
+                error, catcher = mark.detail
+                if at == number or (catcher.handler and catcher not in caught and error.thread is thread):
+                    return Raise(error, catcher)
+        return None
+
+    # Breakpoints. Their conditions hold as in the live run; hit counts and log messages play no part.
+
+    def _hit(self, number: int, owner: Any, key: Any) -> Stop | None:
+        debugger = self._debugger
+        if type(owner) is Mark:
+            return self._error_hit(number) if owner.kind == "error" else None
+        if type(key) is Operation:
+            candidates = self._breakpoints_at(owner, key)
+        else:
+            candidates = () if key is RETURN else debugger.data_breakpoints.at(owner, key)
+        if not candidates:
+            return None
+        stop = self._stop_at(number, candidates[0].reason)
+        extra = (
+            {} if stop.operation else dict(zip(("old", "new"), self._timeline.change(number), strict=True))
+        )
+        stop.breakpoints = self._holding(candidates, stop.frame, extra)
+        if (watched := getattr(candidates[0], "watched", None)) is not None:
+            stop.description = f"{watched.name}: {stop.description}"
+        return stop if stop.breakpoints else None
+
+    def _breakpoints_at(self, frame: Frame, operation: Operation) -> Sequence[Breakpoint]:
+        debugger, code = self._debugger, frame[FUNCTION].code
+        on_line = debugger.breakpoints.at(code, operation)
+        return (
+            [*on_line, *debugger.function_breakpoints.at(code.tree.name)] if operation.index == 1 else on_line
+        )
+
+    def _holding(
+        self, candidates: Sequence[Breakpoint], frame: Frame, extra: dict[str, Value]
+    ) -> list[Breakpoint]:
+        holding = []
+        for each in candidates:
+            try:
+                if (
+                    each.rule
+                    and not each.rule.template
+                    and each.rule.holds(self._debugger.evaluator, frame, extra)
+                ):
+                    holding.append(each)
+            except DebuggerError as error:
+                self._debugger.listener.on_message(f"A breakpoint's condition failed: {error}", True)
+                holding.append(each)
+        return holding
+
+    def _error_hit(self, number: int) -> Stop | None:
+        exceptions = self._debugger.exceptions
+        error, catcher = self._timeline.entry(number)[0].detail
+        is_certain = catcher.kind in ("pcall", "xpcall")
+        if (
+            error.origin is not None
+            or not exceptions.filters
+            or (is_certain and catcher.kind not in exceptions.filters)
+        ):
+            return None
+        stop = self._stop_at(number, "exception")
+        assert stop.raised is not None
+        stop.description = exceptions.description_if_wanted(stop.raised)
+        return None if stop.description is None else stop

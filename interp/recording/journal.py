@@ -1,0 +1,284 @@
+"""A log of all that a run does to its state, from which `Timeline` can undo and redo it.
+
+The log is one flat list, three items to an entry, since an object for each would triple the memory:
+
+    frame, Operation, None    a statement begins
+    frame, RETURN, None       the frame has returned
+    frame, Variable, value    a local's slot is written; a bare slot number where no variable is known
+    Table, key, value         a field is written
+    Cell, None, value
+    (owner, name), None, value    an attribute is written
+    Mark, None, value         anything rarer
+
+`value` is what the place does not hold now: the old value, or the new one while the entry is undone.
+
+Frames link to their callers, so a step's frame gives its whole stack. Only the callers' sites change later.
+Each frame therefore gets a *stamp*, as a last item: the site from which it was called.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from itertools import chain
+from typing import Any, Final
+
+from interp.engine.operations import Operation
+from interp.engine.prototype import Prototype
+from interp.engine.statement_nodes import Step
+from interp.runtime.coroutines import Coroutine
+from interp.runtime.errors import Catcher, LuaError
+from interp.runtime.faults import Interruption
+from interp.runtime.frames import FIRST_LOCAL, FUNCTION, PARENT, RESULT, SITE, Frame, caller, stack
+from interp.runtime.machine import Machine
+from interp.runtime.probes import Probe
+from interp.runtime.table import Table
+from interp.runtime.values import Cell, Function, Value, Values
+from interp.syntax import ast
+
+STATEMENTS_KEPT: Final = 1_000_000
+BYTES_KEPT: Final = 300_000_000
+RETURN: Final = object()
+
+_PAGE: Final = 1000  # statements; the limits are checked between pages
+_NO_SITE: Final = ast.Node(-1, -1, -1)
+_SITES: Final = (ast.Node, Interruption)
+_ENTRY_BYTES: Final = 60  # three pointers, spare room in the list, and a number that only the log keeps
+_FRAME_BYTES: Final = 260
+_TABLE_BYTES: Final = 350
+_LARGE: Final = 100  # items or characters
+
+
+class Mark:
+    """`kind` is "start", "create", "switch", "error" or "catch". After it, `top` is the running frame."""
+
+    __slots__ = ("detail", "kind", "site", "top")
+
+    def __init__(self, kind: str, top: Frame, detail: Any = None) -> None:
+        self.kind, self.top, self.site, self.detail = kind, top, top[SITE], detail
+
+
+def stamp(frame: Frame) -> None:
+    while not isinstance(frame[-1], _SITES) and frame[PARENT] is not None:
+        parent = caller(frame)
+        frame.append(parent[SITE] or _NO_SITE)
+        frame = parent
+
+
+def call_site(frame: Frame) -> Any:
+    return None if frame[-1] is _NO_SITE else frame[-1]
+
+
+class Writes(Probe):
+    """A probe of its own, since the console's writes belong in the log and its statements do not."""
+
+    def __init__(self, log: list[Any]) -> None:
+        self._log = log
+
+    def on_field(self, table: Table, key: Value, old: Value, new: Value) -> None:
+        self._log += (table, key, old)
+
+    def on_cell(self, cell: Cell, old: Value, new: Value) -> None:
+        self._log += (cell, None, old)
+
+    def on_attribute(self, owner: object, name: str, old: Any, new: Any) -> None:
+        self._log += ((owner, name), None, old)
+
+    def on_local_set(self, frame: Frame, slot: int, variable: Any, old: Value) -> None:
+        if self.watches_writes:
+            self._log += (frame, variable or slot, old)
+
+
+class Journal(Probe):
+    """Add it and its `writes` to the machine's probes. It records from `start` to `stop`."""
+
+    def __init__(self, vm: Machine, on_page: Callable[[int], None]) -> None:
+        self._vm, self._on_page = vm, on_page
+        self.log: list[Any] = []
+        self.dropped = 0  # entries that are gone from the front; with it, positions stay the same
+        self.is_cut = False  # the run began before the log does
+        self.writes = Writes(self.log)
+        self.recording = False
+        self.statement_limit, self.byte_limit = STATEMENTS_KEPT, BYTES_KEPT
+        self._left = _PAGE
+        self._pages: deque[tuple[int, int, int]] = deque()  # where each ends, its statements and its bytes
+        self._page_size = _PAGE
+        self._statements = self._bytes = 0
+        self._large: dict[int, tuple[int, int]] = {}  # by id: the end of the last page that has it, and bytes
+        self._met: set[int] = set()  # the numbers of the threads that have run
+        self._under_way: dict[int, tuple[Frame, Frame]] = {}  # frames in an unwrapped statement, with a copy
+
+    def start(self, top: Frame, between_statements: bool = True) -> None:
+        """On the program's thread, or before the program runs."""
+        vm = self._vm
+        self.is_cut = top[PARENT] is not None
+        self.recording = self.writes.watches_writes = True
+        self._page_size = self._left = min(_PAGE, self.statement_limit)
+        vm.probes.refresh_on_entry()
+        self._meet(vm.thread, top)
+        if between_statements:
+            self._under_way.pop(id(top), None)
+        self.log += (Mark("start", top), None, None)
+
+    def stop(self) -> None:
+        """What comes before a gap cannot be reached again, so it all goes."""
+        self.recording = self.writes.watches_writes = False
+        self.dropped += len(self.log) // 3
+        for collection in (self.log, self._pages, self._large, self._met, self._under_way):
+            collection.clear()
+        self._statements = self._bytes = 0
+        self._vm.probes.refresh()
+
+    def _meet(self, thread: Coroutine, top: Frame) -> None:
+        self._met.add(thread.number)
+        stamp(top)
+        frames = [frame for frame in stack(top) if type(frame[FUNCTION]) is Function]
+        self._under_way.update({id(frame): (frame, frame.copy()) for frame in frames})
+        self._vm.probes.refresh({frame[FUNCTION].code for frame in frames})
+
+    def settle(self, frame: Frame) -> None:
+        """Logs what a frame's statement has written, if that was under way when the recording began."""
+        if (known := self._under_way.pop(id(frame), None)) is None:
+            return
+        code, before = frame[FUNCTION].code, known[1]
+        visible = {FIRST_LOCAL + variable.slot: variable for variable in code.visible_locals(frame)}
+        for slot in range(FIRST_LOCAL, FIRST_LOCAL + code.tree.slot_count):
+            if frame[slot] is not before[slot]:
+                self.log += (frame, visible.get(slot, slot), before[slot])
+
+    # As a probe
+
+    def wraps(self, code: Any) -> bool:
+        return self.recording
+
+    def wrap(self, code: Prototype, operation: Operation, step: Step) -> Step:
+        extend, under_way, writes = self.log.extend, self._under_way, operation.writes
+        is_first, stops, returns = operation.index == 1, operation.stops, operation.kind == "return"
+        slot = FIRST_LOCAL + writes[0].slot if len(writes) == 1 and not writes[0].captured else 0
+        variable, ended = writes[0] if slot else None, operation.other
+        if writes and not slot:
+            step = self._with_slots(operation, step)
+
+        def recorded(f: Frame) -> int:
+            if not self.enabled:
+                return step(f)
+            if is_first:
+                stamp(f)
+            if under_way and id(f) in under_way:
+                f[1] = operation.site
+                self.settle(f)
+            if stops:
+                self._left -= 1
+                if self._left < 0 and not self._turn_page():
+                    return step(f)
+                extend((f, operation, None))
+            if slot:
+                old = f[slot]
+                following = step(f)
+                if following != ended and self.recording:
+                    extend((f, variable, old))
+                    if type(old) is str and len(old) > 100_000:
+                        self._end_page_early()
+                return following
+            following = step(f)
+            if (
+                returns and type(f[RESULT]) is not list and self.recording
+            ):  # a list: a tail call still to make
+                extend((f, RETURN, None))
+            return following
+
+        return recorded
+
+    def _with_slots(self, operation: Operation, step: Step) -> Step:
+        extend, ended = self.log.extend, operation.other
+        places = [(FIRST_LOCAL + variable.slot, variable) for variable in operation.writes]
+
+        def with_slots(f: Frame) -> int:
+            before, following = f.copy(), ended
+            try:
+                following = step(f)
+            finally:
+                for slot, variable in places if self.enabled and self.recording else ():
+                    if following != ended or f[slot] is not before[slot]:
+                        extend((f, variable, before[slot]))
+                        if variable.captured and f[slot] is not before[slot]:  # a new cell's first value
+                            extend((f[slot], None, None))
+            return following
+
+        return with_slots
+
+    def on_create(self, thread: Coroutine) -> None:
+        if self.enabled:
+            self._mark("create", thread)
+
+    def on_switch(self, kind: str, left: Coroutine, entered: Coroutine, values: Values) -> None:
+        if self.recording:
+            if entered.number not in self._met:
+                self._meet(entered, self._vm.frame)
+            stamp(left.frame)
+            self._mark("switch", (kind, left, entered), entered.frame)
+
+    def on_error(self, error: LuaError, catcher: Catcher) -> None:
+        self._mark("error", (error, catcher))
+
+    def on_catch(self, error: LuaError, catcher: Catcher) -> None:
+        self._mark("catch", catcher)
+
+    def _mark(self, kind: str, detail: object, value: object = None) -> None:
+        if self.recording:
+            stamp(self._vm.frame)
+            self.log += (Mark(kind, self._vm.frame, detail), None, value)
+
+    # Keeping within the limits
+
+    def _end_page_early(self) -> None:
+        self._page_size -= max(self._left, 0)
+        self._left = min(self._left, 0)
+
+    def _turn_page(self) -> bool:
+        """Says whether it is still recording."""
+        statements, end = self._page_size, self.dropped + len(self.log) // 3
+        self._page_size = min(_PAGE, self.statement_limit)
+        self._left = self._page_size - 1
+        begin = self._pages[-1][0] if self._pages else self.dropped
+        size = self._weigh(self.log[3 * (begin - self.dropped) :], end)
+        self._pages.append((end, statements, size))
+        self._statements += statements
+        self._bytes += size
+        # Dropping moves the whole list, so it waits until there is a good deal to drop.
+        if self._statements > 1.05 * self.statement_limit or self._bytes > self.byte_limit:
+            self._drop_pages()
+        self._on_page(statements)
+        return self.recording
+
+    def _weigh(self, entries: list[Any], end: int) -> int:
+        """About how much memory a page holds on to. A large value counts once, even if it is alive anyway."""
+        frames = {id(owner): owner for owner in entries[::3] if type(owner) is list}
+        size = len(entries) // 3 * _ENTRY_BYTES + len(frames) * _FRAME_BYTES
+        values: Iterable[Any] = chain(entries[2::3], *frames.values())
+        held: dict[int, Any] = {id(v): v for v in values if type(v) is str or type(v) is Table}
+        for key, value in held.items():
+            is_text = type(value) is str
+            items = len(value) if is_text else len(value.array) + 3 * len(value.hash)
+            weight = 50 + items if is_text else _TABLE_BYTES + 16 * items
+            if items < _LARGE:
+                size += weight
+            else:
+                self._bytes += weight - self._large.get(key, (0, 0))[1]
+                self._large[key] = end, weight
+        return size
+
+    def _drop_pages(self) -> None:
+        pages, end = self._pages, self.dropped
+        by_age = deque(sorted(self._large, key=self._large.__getitem__))
+        while len(pages) > 1 and (
+            self._statements - pages[0][1] >= self.statement_limit or self._bytes > 0.9 * self.byte_limit
+        ):
+            end, statements, size = pages.popleft()
+            self._statements -= statements
+            self._bytes -= size
+            while by_age and self._large[by_age[0]][0] <= end:
+                self._bytes -= self._large.pop(by_age.popleft())[1]
+        if end > self.dropped:
+            del self.log[: 3 * (end - self.dropped)]
+            self.dropped, self.is_cut = end, True
