@@ -1,0 +1,108 @@
+"""`moonstep debug`: runs a script under the terminal debugger."""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import REMAINDER, ArgumentParser, Namespace
+from contextlib import suppress
+from typing import IO, Final, Literal, cast
+
+from interp.dialects import UnknownVersionError, get_dialect
+from interp.recording.spelling import printable
+from interp.runtime.errors import ProgramExit
+from interp.runtime.machine import Host
+from interp.runtime.python_stack import with_roomy_stack
+from interp.runtime.text import to_text
+from interp.stdlib import new_machine
+from interp.stdlib.executable import stand_in_path
+from interp.stdlib.program import Program
+from interp.versions import choose_version
+from moonstep.process import prepare_process, release_output
+from moonstep.terminal.pausing import pausing_on_ctrl_c
+from moonstep.terminal.screen import Screen, SharedStream
+from moonstep.terminal.session import Session
+
+_RECORDING: Final[dict[str, bool | Literal["auto"]]] = {"on": True, "off": False, "auto": "auto"}
+
+
+class _Program(Program):
+    def complain(self, message: str) -> None:
+        """Lua's report of an error, with its control characters shown as text."""
+        lines = [line.split("\t") for line in to_text(message).split("\n")]
+        shown = "\n".join("\t".join(map(printable, line)) for line in lines)
+        super().complain(shown.encode().decode("latin-1"))
+
+
+def main(argv: list[str]) -> int:
+    options = _parse(argv)
+    try:
+        choice = choose_version(options.lua, options.script)
+    except UnknownVersionError as error:
+        print(f"moonstep: {printable(str(error))}", file=sys.stderr)
+        return 1
+    if choice.notice:
+        print(f"moonstep: {printable(choice.notice)}", file=sys.stderr)
+    os.environ["MOONSTEP_LUA"] = choice.version  # for children that the script starts
+
+    # With the program's output redirected, the dialogue stays on the terminal.
+    aside = sys.stdout is None or (os.isatty(0) and os.isatty(2) and not os.isatty(1))
+    screen = Screen(sys.stderr if aside else sys.stdout)
+    vm = new_machine(get_dialect(choice.version), _host(screen))
+    session = Session(screen, options.script)
+    session.debugger.past.set_mode(_RECORDING[options.record])
+    session.debugger.attach(vm)
+    program = _Program(vm, [stand_in_path(), options.script, *options.arguments], 1, "moonstep")
+
+    def steps() -> bool:
+        if not program.initialize():
+            return False
+        session.debugger.pause("entry")
+        return program.run_script(options.script)
+
+    prepare_process()
+    try:
+        with pausing_on_ctrl_c(session):
+            status = with_roomy_stack(lambda: program.main(steps))
+    except ProgramExit as exit:
+        status = exit.status
+    session.debugger.detach()
+    if session.stops and not session.has_quit:
+        screen.say(("dim", f"The program ended with exit code {status}."))
+    release_output()
+    return status
+
+
+def _host(screen: Screen) -> Host:
+    host = Host()
+    for name, descriptor in (("stdout", 1), ("stderr", 2)):
+        with suppress(OSError):
+            if os.path.sameopenfile(descriptor, screen.file.fileno()):
+                setattr(host, name, cast(IO[bytes], SharedStream(getattr(host, name), screen)))
+    return host
+
+
+def _parse(argv: list[str]) -> Namespace:
+    parser = ArgumentParser(
+        "moonstep debug",
+        "%(prog)s [options] script [args]",
+        "Runs a script under a debugger in the terminal. At its prompt, h lists the commands.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("--lua", metavar="V", help="the Lua version, 5.0 to 5.5")
+    add(
+        "--record",
+        choices=tuple(_RECORDING),
+        default="auto",
+        help="keep a past to step back through; auto, the default, gives it up during long runs",
+    )
+    add("command", nargs=REMAINDER, metavar="script", help="a Lua file, and its arguments")
+    options = parser.parse_args(argv)
+    command = options.command[1:] if options.command[:1] == ["--"] else options.command
+    if not command:
+        parser.error("name a script to debug")
+    if command[0] == "-":
+        parser.error("the script must be a file, since the commands come from stdin")
+    options.script, *options.arguments = command
+    return options

@@ -1,0 +1,48 @@
+"""Where commands come from: a line editor on a terminal, else plain lines."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable
+from typing import Protocol, TypeAlias
+
+from interp.recording.spelling import printable
+from moonstep.terminal.screen import Screen
+
+# From the text before the cursor: the end of it that a completion replaces, and the completions.
+Completions: TypeAlias = Callable[[str], tuple[str, list[str]]]
+
+
+class Reader(Protocol):
+    def read(self, prompt: str, in_past: bool) -> str | None:
+        """None at the end of input. Ctrl-C raises KeyboardInterrupt."""
+
+
+class PlainReader:
+    """It shares the buffer of the program's stdin, so each takes the lines that are meant for it."""
+
+    def __init__(self, screen: Screen) -> None:
+        self._screen = screen
+
+    def read(self, prompt: str, in_past: bool) -> str | None:
+        self._screen.write(prompt)
+        try:
+            data = b"" if sys.stdin is None else sys.stdin.buffer.readline()
+        except OSError:
+            data = b""
+        except KeyboardInterrupt:
+            self._screen.row("")
+            raise
+        line = data.decode("utf-8", "replace")
+        if not data or not os.isatty(0):  # the echo makes a transcript readable
+            self._screen.row(printable(line.strip()))
+        return line if data else None
+
+
+def reader_for(screen: Screen, completions: Completions) -> Reader:
+    if not (os.isatty(0) and screen.file.isatty()) or os.environ.get("TERM") in ("dumb", "unknown"):
+        return PlainReader(screen)
+    from moonstep.terminal.line_editor import LineEditor
+
+    return LineEditor(screen, completions)

@@ -1,0 +1,47 @@
+"""Numbered, highlighted source, with the current line and the breakpoints marked."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container
+from weakref import WeakKeyDictionary
+
+from interp.engine.chunks import Chunk
+from interp.recording.events import Source
+from moonstep.terminal.screen import Screen
+from moonstep.tracing.listing import Listing
+
+
+class SourceView:
+    def __init__(self, screen: Screen) -> None:
+        self._screen = screen
+        self._known: WeakKeyDictionary[Chunk, tuple[Listing, list[int]]] = WeakKeyDictionary()
+
+    def _read(self, chunk: Chunk) -> tuple[Listing, list[int]]:
+        """The text that is running, whatever is on disk by now, and each line's indentation."""
+        if chunk not in self._known:
+            lines = re.split(r"\r\n|\n\r|\r|\n", chunk.text)
+            lines = [line.expandtabs(4).rstrip(" ") for line in (lines if lines[-1] else lines[:-1])]
+            indents = [len(line) - len(line.lstrip(" ")) for line in lines]
+            self._known[chunk] = Listing(Source("", chunk.text), self._screen.canvas), indents
+        return self._known[chunk]
+
+    def length(self, chunk: Chunk) -> int:
+        return 0 if chunk.stripped else len(self._read(chunk)[1])
+
+    def show(self, chunk: Chunk, first: int, last: int, current: int, marked: Container[int]) -> None:
+        if chunk.stripped:
+            self._screen.say(("dim", "This function was loaded without its source."))
+            return
+        (listing, indents), canvas = self._read(chunk), self._screen.canvas
+        digits = max(len(str(len(indents))), 3)
+        room = canvas.width - digits - 6
+        for line in range(max(first, 1), min(last, len(indents)) + 1):
+            gutter = [
+                ("bold" if line == current else "dim", f"{line:>{digits}} "),
+                ("bold red", "B") if line in marked else ("", " "),
+                ("bold yellow", "->") if line == current else ("", "  "),
+            ]
+            indent = min(indents[line - 1], room // 2)
+            text = listing.row(line, line, room - indent)
+            self._screen.row(f"{canvas.join(gutter)} {' ' * indent}{text}".rstrip(" "))
