@@ -77,7 +77,7 @@ COMMANDS: Final = (
         "[NAME]",
         steering.watch,
         "stop after each write to a variable or field",
-        "A condition may use 'old' and 'new': 'watch t.n if new < 0'. With 'reverse', it finds the last write.",
+        "A condition may use 'old' and 'new': 'watch t.n if new < 0'. 'reverse' finds the last write.",
         False,
     ),
     Command(

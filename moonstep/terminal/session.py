@@ -33,13 +33,14 @@ class Session(Listener):
         self.screen, self.debugger = screen, Debugger(self)
         self.points, self.view = Points(self.debugger, script), SourceView(screen)
         self.stops = 0
-        self.is_reading = self.has_quit = False
+        self.is_reading = self.has_quit = self._is_failing = False
         self._reader = reader_for(screen, self._completions)
         self._told: str | None = None  # the last message, which the next stop may repeat
         self._again: Callable[[], object] | None = None  # what an empty line does
 
     def on_stop(self, stop: Stop) -> None:
         self.stops += 1
+        self._is_failing |= stop.raised is not None and "uncaught" in stop.raised.filters
         flush_output(self.debugger.vm)
         self.screen.measure()
         self.focus = Focus(stop, stop.thread)
@@ -57,10 +58,9 @@ class Session(Listener):
 
     def quit(self) -> NoReturn:
         """As `os.exit` would, with no finalizers. A program that was failing has still failed."""
-        raised = self.focus.stop.raised
         self.has_quit = True
         self.debugger.detach()
-        raise ProgramExit(int(raised is not None and "uncaught" in raised.filters), False)
+        raise ProgramExit(int(self._is_failing), False)
 
     def _read(self) -> str:
         stop, self._told = self.focus.stop, None

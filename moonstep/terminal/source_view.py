@@ -4,26 +4,30 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container
+from typing import Final
 from weakref import WeakKeyDictionary
 
 from interp.engine.chunks import Chunk
 from interp.recording.events import Source
+from interp.recording.spelling import printable
+from interp.runtime.text import to_text
 from moonstep.terminal.screen import Screen
 from moonstep.tracing.listing import Listing
+
+_LONGEST_WRAPPED: Final = 400  # bytes; a minified source is all one line
 
 
 class SourceView:
     def __init__(self, screen: Screen) -> None:
         self._screen = screen
-        self._known: WeakKeyDictionary[Chunk, tuple[Listing, list[int]]] = WeakKeyDictionary()
+        self._known: WeakKeyDictionary[Chunk, tuple[Listing, list[str]]] = WeakKeyDictionary()
 
-    def _read(self, chunk: Chunk) -> tuple[Listing, list[int]]:
-        """The text that is running, whatever is on disk by now, and each line's indentation."""
+    def _read(self, chunk: Chunk) -> tuple[Listing, list[str]]:
+        """The text that is running, whatever is on disk by now, and its plain lines."""
         if chunk not in self._known:
             lines = re.split(r"\r\n|\n\r|\r|\n", chunk.text)
             lines = [line.expandtabs(4).rstrip(" ") for line in (lines if lines[-1] else lines[:-1])]
-            indents = [len(line) - len(line.lstrip(" ")) for line in lines]
-            self._known[chunk] = Listing(Source("", chunk.text), self._screen.canvas), indents
+            self._known[chunk] = Listing(Source("", chunk.text), self._screen.canvas), lines
         return self._known[chunk]
 
     def length(self, chunk: Chunk) -> int:
@@ -33,15 +37,20 @@ class SourceView:
         if chunk.stripped:
             self._screen.say(("dim", "This function was loaded without its source."))
             return
-        (listing, indents), canvas = self._read(chunk), self._screen.canvas
-        digits = max(len(str(len(indents))), 3)
+        (listing, lines), canvas = self._read(chunk), self._screen.canvas
+        digits = max(len(str(len(lines))), 3)
         room = canvas.width - digits - 6
-        for line in range(max(first, 1), min(last, len(indents)) + 1):
+        for line in range(max(first, 1), min(last, len(lines)) + 1):
             gutter = [
                 ("bold" if line == current else "dim", f"{line:>{digits}} "),
                 ("bold red", "B") if line in marked else ("", " "),
                 ("bold yellow", "->") if line == current else ("", "  "),
             ]
-            indent = min(indents[line - 1], room // 2)
+            plain = lines[line - 1].lstrip(" ")
+            indent = min(len(lines[line - 1]) - len(plain), room // 2)
             text = listing.row(line, line, room - indent)
+            if line == current or first == last:
+                shown = printable(to_text(plain[:_LONGEST_WRAPPED])) + "…" * (len(plain) > _LONGEST_WRAPPED)
+                if len(rows := canvas.wrap([("", shown)], room - indent, 2)) > 1:
+                    text = ("\n" + " " * (digits + indent + 7)).join(rows)
             self._screen.row(f"{canvas.join(gutter)} {' ' * indent}{text}".rstrip(" "))

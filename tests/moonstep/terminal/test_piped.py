@@ -253,3 +253,14 @@ def test_bad_commands_say_why(session):
     run = session(SHOP, *expected)
     for words, answer in zip(expected.values(), run.answers[:-1], strict=True):
         assert words in answer
+
+
+def test_quitting_in_the_past_of_a_crash_is_a_failure(session):
+    run = session("x = 1\nerror('no')", "c", "back", "q")
+    assert (run.prompts[-1].startswith("(past"), run.status) == (True, 1)
+
+
+def test_a_long_line_can_be_read_whole(session):
+    run = session(f"x = {'1 + ' * 30}first\ny = {'2 + ' * 30}second", "l 2, 2")
+    assert ("1 + first" in run.opening, "second" in run.opening) == (True, False)
+    assert "second" in run.answers[0]
