@@ -77,6 +77,8 @@ class DataBreakpoint(Breakpoint):
 
 
 class DataBreakpoints(Probe):
+    watches_fields_written = True
+
     def __init__(self, debugger: Debugger) -> None:
         self._debugger = debugger
         self._numbers = count(1)

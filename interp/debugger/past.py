@@ -21,7 +21,8 @@ from interp.recording.journal import BYTES_KEPT, RETURN, STATEMENTS_KEPT, Journa
 from interp.recording.timeline import Timeline, Write, is_write
 from interp.runtime.frames import FUNCTION, PARENT, RESULT, Frame
 from interp.runtime.machine import Machine
-from interp.runtime.values import Value, as_tuple
+from interp.runtime.table import Table
+from interp.runtime.values import Cell, Value, as_tuple
 
 if TYPE_CHECKING:
     from interp.debugger.control import Debugger
@@ -254,7 +255,7 @@ class Past:
         timeline.focus(frame, site)
         stop = Stop(reason, debugger.vm.thread, frame, operation=operation)
         stop.in_past, stop.steps_back, stop.raised = True, timeline.steps_back, self._raise_at(number)
-        if is_write(owner, key) and type(owner) is not tuple:
+        if is_write(owner, key) and isinstance(owner, list | Table | Cell):
             old, new = timeline.change(number)
             old = None if timeline.declares(number) else old
             stop.description = f"{debugger.display.value(old)} → {debugger.display.value(new)}"

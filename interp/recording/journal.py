@@ -7,7 +7,7 @@ The log is one flat list, three items to an entry, since an object for each woul
     frame, Variable, value    a local's slot is written; a bare slot number where no variable is known
     Table, key, value         a field is written
     Cell, None, value
-    (owner, name), None, value    an attribute is written
+    owner, name, value        an attribute is written; a table stands in a tuple, to tell this from a field
     Mark, None, value         anything rarer
 
 `value` is what the place does not hold now: the old value, or the new one while the entry is undone.
@@ -82,7 +82,7 @@ class Writes(Probe):
         self._log += (cell, None, old)
 
     def on_attribute(self, owner: object, name: str, old: Any, new: Any) -> None:
-        self._log += ((owner, name), None, old)
+        self._log += ((owner,) if type(owner) is Table else owner, name, old)
 
     def on_local_set(self, frame: Frame, slot: int, variable: Any, old: Value) -> None:
         if self.watches_writes:

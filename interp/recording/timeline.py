@@ -88,7 +88,7 @@ class Timeline:
         elif type(owner) is Mark:
             held = self._cross(owner, value, backwards)
         else:
-            subject, name = owner if type(owner) is tuple else (owner, "value")
+            subject, name = owner[0] if type(owner) is tuple else owner, key or "value"
             held = getattr(subject, name)
             object.__setattr__(subject, name, value)  # a watched cell would report it
         return held

@@ -246,7 +246,7 @@ class Machine:
                 probe.on_field(table, key, old, value)
         table.set(key, value)
         for probe in writers:
-            if probe.enabled:
+            if probe.watches_fields_written and probe.enabled:
                 probe.on_field_written(table, key, old)
                 self.frame = frame
 

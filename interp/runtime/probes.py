@@ -29,6 +29,7 @@ class Probe:
     enabled = True  # cleared for a while by `Probes.muted`
     is_part_of_program = False  # it then goes first, so that the others see what it has done
     watches_writes = False  # whether on_field, on_cell and on_attribute are wanted
+    watches_fields_written = False  # and on_field_written too
 
     def operations(self, code: Any) -> Iterable[int]:
         """The indexes into a Prototype's `operations` before which to call `on_operation`."""
