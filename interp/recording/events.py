@@ -7,7 +7,7 @@ where it happened, so whoever reads them needs no memory of those that a filter 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, TypeAlias
 
 
@@ -15,6 +15,16 @@ from typing import ClassVar, TypeAlias
 class Source:
     name: str  # a file's path, or what messages call the chunk; printable
     text: str  # a Lua string
+
+
+@dataclass(slots=True, eq=False)
+class Loop:
+    """The operations that repeat, from `first`, which begins each pass, to `last`."""
+
+    first: int
+    last: int
+    line: int
+    tests_first: bool  # as `while` does, which therefore begins one pass more than it makes
 
 
 @dataclass(slots=True, eq=False)
@@ -26,6 +36,7 @@ class Routine:
     line: int  # of its definition; 0 for a chunk
     first_line: int  # of its first statement
     parameters: tuple[str, ...] = ()
+    loops: tuple[Loop, ...] = ()  # each before those around it
 
 
 @dataclass(slots=True, eq=False)
@@ -54,6 +65,7 @@ class Event:
     depth: int  # how many Lua calls are under way in this thread
     routine: Routine  # the innermost of them
     line: int
+    time: int | None = field(default=None, kw_only=True)  # nanoseconds into the run, if it is timed
 
     @property
     def thread(self) -> int:
@@ -73,6 +85,7 @@ class Line(Event):
     """A stop that stepping in would make."""
 
     kind = "line"
+    operation: int  # its index in the function
 
 
 @dataclass(slots=True)
@@ -155,6 +168,26 @@ class Output(Event):
     kind = "output"
     stream: str  # "stdout" or "stderr"
     text: str  # whole, and not escaped
+
+
+@dataclass(slots=True)
+class Watch(Event):
+    """A watched expression has a new value."""
+
+    kind = "watch"
+    expression: str
+    old: str | None
+    new: str
+
+
+@dataclass(slots=True)
+class Fold(Event):
+    """Stands for the passes of a loop that were left out."""
+
+    kind = "fold"
+    passes: int
+    events: int
+    errors: int
 
 
 Sink: TypeAlias = Callable[[Event], None]

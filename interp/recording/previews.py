@@ -40,6 +40,10 @@ class Previews:
             return f"{self._label(value)} {name}"
         return self.brief(value, room)
 
+    def contents(self, table: Table) -> str:
+        """For a table whose identity does not matter."""
+        return f"{{{self._entries(table)}}}"
+
     def of_all(self, values: Values) -> list[str]:
         shown = [self.of(value) for value in values[:_VALUES_SHOWN]]
         if len(values) > _VALUES_SHOWN:

@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 from interp.engine.chunks import Chunk
 from interp.engine.prototype import Prototype
 from interp.recording.events import Routine, Source
+from interp.recording.loops import loops_of
 from interp.recording.spelling import is_name, printable
 from interp.runtime.text import to_text
 from interp.syntax import ast
@@ -27,7 +28,8 @@ class Routines:
             tree, source = code.tree, self._chunk(code.chunk)[0]
             name = self.given_name(code) or (f"function@{tree.line}" if tree.line else "main chunk")
             parameters = tuple(parameter.name for parameter in tree.parameters)
-            routine = Routine(name, source, tree.line, code.operations[1].line, parameters)
+            operations = code.operations
+            routine = Routine(name, source, tree.line, operations[1].line, parameters, loops_of(operations))
             self._routines[code] = routine
         return routine
 

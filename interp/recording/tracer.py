@@ -91,7 +91,7 @@ class Tracer(Probe):
         self._frame = frame
         if operation.starts_line or id(frame) != self._stopped_in:
             self._stopped_in = id(frame)
-            self._sink(Line(*self._at(frame)))
+            self._sink(Line(*self._at(frame), operation.index))
 
     def on_call(self, frame: Frame, arguments: Values) -> None:
         # `os.exit` leaves a coroutine with no report, and may then run finalizers.

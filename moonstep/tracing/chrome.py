@@ -1,4 +1,7 @@
-"""The Trace Event format: a track for each coroutine and a span for each call. A step lasts a microsecond."""
+"""The Trace Event format: a track for each coroutine and a span for each call.
+
+In a run that is not timed, a step lasts a microsecond.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +17,7 @@ class ChromePrinter(Printer):
     def __init__(self, destination: Destination) -> None:
         super().__init__(destination)
         self._open: dict[int, list[Call]] = {}  # the spans of each live thread
-        self._now = 0
+        self._now: float = 0
 
     def start(self, version: str, script: str) -> None:
         about = dumps({"format": FORMAT, "lua": version, "script": script})
@@ -22,7 +25,7 @@ class ChromePrinter(Printer):
         self._write(f'{{"otherData": {about}, "traceEvents": [\n{process}')
 
     def show(self, event: Event) -> None:
-        self._now, thread = event.step, event.thread
+        self._now, thread = event.step if event.time is None else event.time / 1000, event.thread
         spans = self._open.get(thread)
         if spans is None:
             spans = self._open[thread] = []

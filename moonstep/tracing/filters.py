@@ -11,17 +11,26 @@ from interp.recording.events import Event, Line, Output, Sink, Write
 Test = Callable[[Event], bool]
 
 
+def all_of(tests: Sequence[Test]) -> Test:
+    """The program's output always passes."""
+
+    def passes(event: Event) -> bool:
+        for test in tests:
+            if not test(event):
+                return type(event) is Output
+        return True
+
+    return passes
+
+
 def keeping(tests: Sequence[Test], sink: Sink) -> Sink:
-    """Passes on the events that meet every test, and all the program's output."""
     if not tests:
         return sink
+    passes = all_of(tests)
 
     def keep(event: Event) -> None:
-        if type(event) is not Output:
-            for test in tests:
-                if not test(event):
-                    return
-        sink(event)
+        if passes(event):
+            sink(event)
 
     return keep
 

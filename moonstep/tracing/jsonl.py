@@ -7,7 +7,20 @@ from json import dumps
 from json.encoder import encode_basestring_ascii as quote
 from typing import Any, Final
 
-from interp.recording.events import Call, Catch, Error, Event, Line, Output, Resume, Return, Write, Yield
+from interp.recording.events import (
+    Call,
+    Catch,
+    Error,
+    Event,
+    Fold,
+    Line,
+    Output,
+    Resume,
+    Return,
+    Watch,
+    Write,
+    Yield,
+)
 from moonstep.tracing.printer import Printer
 
 FORMAT: Final = 1
@@ -17,11 +30,13 @@ _FIELDS: Final[dict[type[Event], tuple[str, ...]]] = {
     Resume: ("coroutine", "reason", "values"),
     Yield: ("reason", "status", "values"),
     Output: ("stream", "text"),
+    Watch: ("expression", "old", "new"),
+    Fold: ("passes", "events", "errors"),
 }
 
 
 def details(event: Event) -> dict[str, Any]:
-    """The fields of an error, a catch, a switch or some output."""
+    """The fields of one of the rarer events."""
     fields = {name: getattr(event, name) for name in _FIELDS[type(event)]}
     if type(event) is Error and event.blamed is not None:
         fields["blamed"] = asdict(event.blamed)
@@ -60,6 +75,8 @@ class JsonlPrinter(Printer):
             )
         else:
             rest = ", " + dumps(details(event))[1:]
+        if event.time is not None:
+            rest = f', "time": {event.time / 1000}{rest}'
         self._write(
             f'{{"event": "{event.kind}", "step": {event.step}, "thread": {event.lane.thread}, '
             f'"depth": {event.depth}, "source": {quote(event.routine.source.name)}, '

@@ -49,6 +49,13 @@ class Listing:
             row = self._ready[key] = self._canvas.cut(spans, room)
         return row
 
+    def excerpt(self, line: int, around: int, room: int) -> list[tuple[int, str]]:
+        """The lines with text near this one, and their numbers."""
+        near = range(max(line - around, 1), min(line + around, len(self._lines)) + 1)
+        numbers = [number for number in near if self._lines[number - 1]]
+        leftmost = min(numbers, key=self._indent, default=line)
+        return [(number, self.row(number, leftmost, room)) for number in numbers]
+
     def _indent(self, line: int) -> int:
         text = self._lines[line - 1] if 0 < line <= len(self._lines) else ""
         return len(text) - len(text.lstrip(" "))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Final
 from weakref import WeakKeyDictionary
 
@@ -11,12 +11,14 @@ from interp.recording.events import (
     Catch,
     Error,
     Event,
+    Fold,
     Lane,
     Line,
     Output,
     Resume,
     Return,
     Source,
+    Watch,
     Write,
     Yield,
 )
@@ -32,7 +34,7 @@ _LONGEST_UNFINISHED: Final = 4096  # characters of output that wait for the end 
 # A bar, a call, a tail call, a return, and the join of an unwound frame. Coroutines get the heavy ones.
 _LIGHT: Final = "│┌├└┴─"
 _HEAVY: Final = "┃┏┣┗┻━"
-_IN_ASCII: Final = str.maketrans(_LIGHT + _HEAVY + "·→←✗»…", "|++++-" + "!++++=" + ".><x>~")
+IN_ASCII: Final = str.maketrans(_LIGHT + _HEAVY + "·→←✗»…", "|++++-" + "!++++=" + ".><x>~")
 
 
 class PrettyPrinter(Printer):
@@ -41,7 +43,7 @@ class PrettyPrinter(Printer):
         self._canvas = canvas
         self._most_bars = (canvas.width - _MARGIN) // 6
         if not destination.file.encoding.lower().startswith("utf"):
-            self._write = lambda text: destination.write(text.translate(_IN_ASCII))
+            self._write = lambda text: destination.write(text.translate(IN_ASCII))
         self._listings: WeakKeyDictionary[Source, Listing] = WeakKeyDictionary()
         self._source: Source | None = None  # of the last line shown
         self._lane: Lane | None = None
@@ -74,6 +76,17 @@ class PrettyPrinter(Printer):
             self._say(lane, depth, wording.resume(event))
         elif type(event) is Yield:
             self._say(lane, 0, wording.yielded(event))
+        elif type(event) is Watch:
+            self._say(lane, depth, wording.watch(event))
+        elif type(event) is Fold:
+            self._say(lane, depth, wording.fold(event))
+            self._destination.flush()  # an endless loop writes too little to fill a buffer
+
+    def append(self, rows: Iterable[Sequence[Span]]) -> None:
+        """Rows of another kind, such as the summary's."""
+        self._finish_output()
+        for row in rows:
+            self._write(self._canvas.cut(row, self._canvas.width) + "\n")
 
     def flush(self) -> None:
         self._finish_output()

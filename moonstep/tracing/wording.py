@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from interp.recording.events import Call, Catch, Error, Resume, Return, Write, Yield
+from interp.recording.events import Call, Catch, Error, Fold, Resume, Return, Watch, Write, Yield
 from moonstep.tracing.canvas import Span
 
 _VALUE: Final = "yellow"
@@ -25,7 +25,7 @@ def _values(lead: str, values: list[str]) -> list[Span]:
     return [("dim", lead), (_VALUE, ", ".join(values))] if values else []
 
 
-def _position(source: str, line: int | None) -> str:
+def position(source: str, line: int | None) -> str:
     """The folder is left to the heading above the file's lines."""
     return f"{source if source.startswith('[') else source.rpartition('/')[2]}:{line}"
 
@@ -56,6 +56,22 @@ def write(event: Write) -> list[Span]:
     return [lead, ("", event.name), ("dim", f"{within}: {event.old} → "), (_VALUE, event.new)]
 
 
+def watch(event: Watch) -> list[Span]:
+    change = " = " if event.old is None else f": {event.old} → "
+    return [("bold blue", f"? {event.expression}"), ("dim", change), (_VALUE, event.new)]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
+
+
+def fold(event: Fold) -> list[Span]:
+    where = f" of the loop at {position(event.source, event.line)}"
+    amount = counted(event.passes, "pass") if event.passes else "more"
+    spans = [("bold", f"… {amount}"), ("dim", f"{where} folded")]
+    return [*spans, ("red", f", with {counted(event.errors, 'error')}")] if event.errors else spans
+
+
 def error(event: Error) -> list[Span]:
     return [
         ("bold red", "✗ uncaught error " if event.catcher == "uncaught" else "✗ error "),
@@ -64,7 +80,7 @@ def error(event: Error) -> list[Span]:
 
 
 def blame(event: Error) -> list[Span]:
-    where = f" at {_position(event.source, event.line)}" if event.depth else ""
+    where = f" at {position(event.source, event.line)}" if event.depth else ""
     if event.passed_on:
         return [("dim", f"passed on by coroutine.wrap{where}")]
     by = f" by {event.raiser}" if event.raiser not in (None, "error") else ""
@@ -79,7 +95,7 @@ def blame(event: Error) -> list[Span]:
         elif event.level == 1:
             spans.append(("", "that line"))
         else:
-            spans += [("bold", place.function), ("", f" at {_position(place.source, place.line)}")]
+            spans += [("bold", place.function), ("", f" at {position(place.source, place.line)}")]
     return spans
 
 
@@ -87,7 +103,7 @@ def catch(event: Catch) -> list[Span]:
     if event.catcher == "coroutine":
         spans = [("red", "nothing in the coroutine catches it")]
     else:
-        where = f" at {_position(event.source, event.line)}" if event.depth else ""
+        where = f" at {position(event.source, event.line)}" if event.depth else ""
         spans = [("bold green", f"caught by {event.catcher}"), ("green", where)]
     if event.unwound:
         more = event.unwound_count - len(event.unwound)

@@ -5,31 +5,16 @@ import os
 import re
 import signal
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 from rich.cells import cell_len
 
-ROOT = Path(__file__).parents[3]
+from tests.support.terminals import COLOUR, MOONSTEP, ROOT, environment, moonstep, on_terminal
+
 GOLDEN = Path(__file__).parent / "golden"
 DEMO = ROOT / "examples" / "demo.lua"
-MOONSTEP = [sys.executable, "-m", "moonstep"]
-COLOUR = r"\x1b\[[0-9;]*m"
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, terminals or file names")
-
-
-def environment(**more):
-    unset = ("NO_COLOR", "FORCE_COLOR", "TTY_COMPATIBLE", "MOONSTEP_LUA", "LUA_INIT")
-    usual = {name: value for name, value in os.environ.items() if name not in unset}
-    return usual | {"PYTHONPATH": str(ROOT), "PYTHONIOENCODING": "utf-8", "TERM": "xterm"} | more
-
-
-def moonstep(*arguments, cwd=ROOT, **variables):
-    command = [*MOONSTEP, *map(str, arguments)]
-    return subprocess.run(
-        command, cwd=cwd, env=environment(**variables), capture_output=True, encoding="utf-8"
-    )
 
 
 @pytest.fixture
@@ -121,9 +106,10 @@ def test_json_is_whole_after_a_signal(tmp_path, form, name, status):
 
 
 @posix_only
-def test_a_reader_that_leaves_ends_the_run(tmp_path):
+@pytest.mark.parametrize("passes", ["0", "5"])
+def test_a_reader_that_leaves_ends_the_run(tmp_path, passes):
     (tmp_path / "t.lua").write_text("while true do pcall(function() local x = 1 end) end")
-    command = [*MOONSTEP, "trace", "t.lua"]
+    command = [*MOONSTEP, "trace", "--fold", passes, "t.lua"]
     with subprocess.Popen(command, cwd=tmp_path, env=environment(), stderr=subprocess.PIPE) as process:
         process.stderr.readline()
         process.stderr.close()
@@ -184,28 +170,11 @@ def test_a_stream_without_unicode_gets_ascii():
     assert "| . upvalue balance: 10 > 6" in shown
 
 
-def on_terminal(**variables):
-    import pty
-
-    ours, theirs = pty.openpty()
-    command = [*MOONSTEP, "trace", "examples/demo.lua"]
-    shown = b""
-    with subprocess.Popen(command, cwd=ROOT, env=environment(**variables), stdout=theirs, stderr=theirs):
-        os.close(theirs)
-        try:
-            while data := os.read(ours, 4096):
-                shown += data
-        except OSError:  # how Linux tells that the other end has closed
-            pass
-    os.close(ours)
-    return shown.decode().replace("\r\n", "\n")
-
-
 @posix_only
 def test_a_terminal_gets_colour_unless_it_declines_and_sees_output_once():
-    coloured, piped = on_terminal(), moonstep("trace", "examples/demo.lua").stderr
+    coloured, piped = on_terminal("trace", "examples/demo.lua"), moonstep("trace", "examples/demo.lua").stderr
     assert "\x1b[35mlocal\x1b[0m" in coloured
-    assert re.sub(COLOUR, "", coloured) == on_terminal(NO_COLOR="1") == piped
+    assert re.sub(COLOUR, "", coloured) == on_terminal("trace", "examples/demo.lua", NO_COLOR="1") == piped
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,35 @@
+"""A program whose uncaught errors are drawn with source and locals, if stderr is a terminal."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+
+from interp.engine.loader import LoadError
+from interp.runtime.errors import LuaError
+from interp.runtime.text import to_text
+from interp.stdlib.printing import write_output
+from interp.stdlib.program import Program
+
+
+class TerminalProgram(Program):
+    # Asked first, with what `lua` would write, if someone else writes to the terminal too.
+    make_way: Callable[[str], bool] | None = None
+
+    def report(self, error: LuaError | LoadError) -> None:
+        # At the prompt, which has no name, the user has just typed the source.
+        if isinstance(error, LuaError) and self.name is not None and os.isatty(2) and self._draw(error):
+            self.error = error
+        else:
+            super().report(error)
+
+    def _draw(self, error: LuaError) -> bool:
+        text = self.vm.as_string(error.result)
+        report = self.vm.dialect.standalone.unprintable_error if text is None else text.partition("\0")[0]
+        write_output(self.vm, "", True)
+        if self.make_way is not None and not self.make_way(f"{self.name}: {to_text(report)}\n"):
+            return False
+        from moonstep.tracebacks import draw
+
+        draw(self.vm, error, report)
+        return True

@@ -1,0 +1,42 @@
+"""Shows nothing until an uncaught error, and then the events that led to it."""
+
+from __future__ import annotations
+
+from collections import deque
+
+from interp.recording.events import Error, Event, Output, Sink
+from moonstep.tracing.filters import Test
+
+
+class Backlog:
+    """With `owes_output`, the trace is the only way out for the program's output, so none of that is lost."""
+
+    def __init__(self, size: int, wanted: Test, sink: Sink, owes_output: bool) -> None:
+        self._size, self._wanted, self._sink, self._owes_output = size, wanted, sink, owes_output
+        self._waiting: deque[Event] = deque()
+        self._failed = False
+
+    def take(self, event: Event) -> None:
+        waiting = self._waiting
+        if type(event) is Error and event.catcher == "uncaught":
+            self._failed = True
+            while waiting:
+                self._sink(waiting.popleft())
+            self._sink(event)  # whatever the filters say
+        elif not self._wanted(event):
+            return
+        elif self._failed:
+            self._sink(event)
+        else:
+            waiting.append(event)
+            if len(waiting) > self._size:
+                self._drop()
+
+    def finish(self) -> None:
+        while self._waiting:
+            self._drop()
+
+    def _drop(self) -> None:
+        event = self._waiting.popleft()
+        if self._owes_output and type(event) is Output:
+            self._sink(event)

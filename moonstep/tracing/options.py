@@ -1,0 +1,79 @@
+"""The command line of `moonstep trace`."""
+
+from __future__ import annotations
+
+import os
+from argparse import REMAINDER, ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Final
+
+JSON_FORMATS: Final = ("jsonl", "chrome")
+_EXPORTS: Final = ("html", "svg")
+_PASSES_SHOWN: Final = 5
+
+
+def parse(argv: list[str]) -> Namespace:
+    parser = _parser()
+    options = parser.parse_args(argv)
+    command = options.command[1:] if options.command[:1] == ["--"] else options.command
+    if not command:
+        parser.error("name a script to trace")
+    options.script, *options.arguments = command
+    with suppress(OSError):
+        if options.output and os.path.isfile(options.output) and os.path.samefile(options.output, command[0]):
+            parser.error("--output would overwrite the script")
+    if options.format is None:
+        ending = os.path.splitext(options.output or "")[1][1:].lower()
+        options.format = ending if ending in _EXPORTS else "pretty"
+    is_json = options.format in JSON_FORMATS
+    if options.output is None and options.format in _EXPORTS:
+        parser.error(f"--format {options.format} needs --output")
+    if options.output is None and is_json and options.summary:
+        parser.error(f"--summary with --format {options.format} needs --output, since it goes to stderr")
+    if options.fold is None:
+        options.fold = 0 if is_json else _PASSES_SHOWN
+    options.summary |= options.time and not is_json
+    return options
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        "moonstep trace",
+        "%(prog)s [options] script [args]",
+        "Runs a script, and shows each line, call and change on stderr.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("--lua", metavar="V", help="the Lua version, 5.0 to 5.5")
+    add("--format", choices=("pretty", *JSON_FORMATS, *_EXPORTS), help="the default is pretty")
+    add("--output", metavar="FILE", help="write the trace to FILE; .html and .svg choose those formats")
+    add("--calls", action="store_true", help="leave out lines and writes")
+    add("--depth", type=_from(1), metavar="N", help="leave out what is over N calls deep; the script is 1")
+    add("--include", action="append", default=[], metavar="GLOB", help="show only these functions or files")
+    add("--exclude", action="append", default=[], metavar="GLOB", help="leave out these functions or files")
+    add("--builtins", action="store_true", help="also show calls of builtins")
+    add("--watch", action="append", default=[], metavar="EXPR", help="show each new value of an expression")
+    add("--summary", action="store_true", help="end with each function's calls and each coroutine's fate")
+    add("--time", action="store_true", help="measure time, for the summary or for each JSON event")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add(
+        "--fold",
+        type=_from(0),
+        metavar="N",
+        help=f"fold a loop after N passes ({_PASSES_SHOWN}); 0 never folds",
+    )
+    add("--last", type=_from(0), metavar="N", help="show only the N events before an uncaught error")
+    parser.add_argument(
+        "command", nargs=REMAINDER, metavar="script", help="a Lua file, or - for stdin, and its arguments"
+    )
+    return parser
+
+
+def _from(least: int) -> Callable[[str], int]:
+    def number(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise ArgumentTypeError(f"{text!r} is not a number from {least} up")
+        return int(text)
+
+    return number

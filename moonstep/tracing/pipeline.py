@@ -1,0 +1,158 @@
+"""Joins the stages that the options ask for.
+
+tracer -> clock -> progress -> summary -> filters, with the folder or the backlog -> printer
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import IO, TYPE_CHECKING, cast
+
+from interp.recording.events import Sink
+from interp.recording.spelling import printable
+from interp.recording.tracer import Tracer
+from interp.runtime.machine import Machine
+from moonstep.tracing import filters
+from moonstep.tracing.backlog import Backlog
+from moonstep.tracing.folding import Folder
+from moonstep.tracing.options import JSON_FORMATS
+from moonstep.tracing.printer import Destination, Printer
+from moonstep.tracing.progress import Progress
+from moonstep.tracing.taps import Tap
+from moonstep.tracing.timing import timed
+
+if TYPE_CHECKING:
+    from moonstep.tracing.summary import Summary
+
+
+class Pipeline:
+    def __init__(self, vm: Machine, options: Namespace, destination: Destination) -> None:
+        self._vm, self._options, self._destination = vm, options, destination
+        self._json_on_stderr = options.output is None and options.format in JSON_FORMATS
+        self._printer = _printer(options.format, destination)
+        self._holder: Folder | Backlog | None = None
+        self._summary: Summary | None = None
+        self._progress: Progress | None = None
+        self.remarks: Callable[[], list[str]] = list  # for stderr, after the run
+        self._tracer = self._new_tracer(self._measuring(self._choosing(self._printer.show)))
+
+    def _choosing(self, sink: Sink) -> Sink:
+        options, tests = self._options, list(_tests(self._options))
+        if options.last is not None:
+            self._holder = Backlog(options.last, filters.all_of(tests), sink, self._json_on_stderr)
+        elif options.fold:
+            self._holder = Folder(options.fold, filters.all_of(tests) if tests else None, sink)
+        return filters.keeping(tests, sink) if self._holder is None else self._holder.take
+
+    def _measuring(self, sink: Sink) -> Sink:
+        options = self._options
+        if options.summary:
+            from moonstep.tracing.summary import Summary
+
+            self._summary = Summary(sink, options.time)
+            sink = self._summary.take
+        if os.isatty(2) and not self._destination.file.isatty():
+            shared = frozenset({"stderr", "stdout"} if os.isatty(1) else {"stderr"})
+            self._progress = Progress(sys.stderr, shared, sink)
+            sink = self._progress.take
+        return timed(sink) if options.time else sink
+
+    def _new_tracer(self, sink: Sink) -> Tracer:
+        options = self._options
+        if not options.watch:
+            return Tracer(self._vm, sink, options.builtins)
+        from moonstep.tracing.watches import WatchingTracer
+
+        tracer = WatchingTracer(self._vm, sink, options.builtins, options.watch)
+        if not self._json_on_stderr:
+            self.remarks = tracer.remarks
+        return tracer
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        vm, options, printer, destination = self._vm, self._options, self._printer, self._destination
+        # Raw bytes amid the trace would break its JSON, or show each line twice.
+        live = options.format == "pretty" and options.last is None
+        shares_stdout = live and destination.is_terminal_of(1)
+        shares_stderr = self._json_on_stderr or (live and options.output is None)
+        host, hear = vm.host, self._tracer.output
+        stdout = Tap(host.stdout, partial(hear, "stdout"), printer.flush, shares_stdout)
+        stderr = Tap(host.stderr, self._hear_stderr, destination.flush, shares_stderr)
+        host.stdout, host.stderr = cast(IO[bytes], stdout), cast(IO[bytes], stderr)
+        printer.start(vm.dialect.version, printable(options.script))
+        vm.probes.add(self._tracer)
+        if self._summary is not None:
+            vm.probes.add(self._summary)
+        try:
+            yield
+        finally:
+            stdout.finish()
+            stderr.finish()
+            self._finish()
+
+    def _hear_stderr(self, text: str) -> None:
+        options = self._options
+        if options.last is None or options.output is not None or self._json_on_stderr:
+            self._tracer.output("stderr", text)
+        else:  # it reaches stderr by itself, after what the backlog has shown
+            self._printer.flush()
+
+    def make_way(self, report: str) -> bool:
+        """Whether a traceback may be drawn on stderr, in place of this report of an uncaught error."""
+        if self._json_on_stderr or (self._options.format in JSON_FORMATS and self._destination.file.isatty()):
+            return False
+        if not self._destination.file.isatty():
+            self._tracer.output("stderr", report)  # a file is the same with and without a terminal
+        self._printer.flush()
+        return True
+
+    def _finish(self) -> None:
+        if self._progress is not None:
+            self._progress.clear()
+        if self._holder is not None:
+            self._holder.finish()
+        if self._summary is not None:
+            self._summarise(self._summary)
+        self._printer.finish()
+
+    def _summarise(self, summary: Summary) -> None:
+        from moonstep.tracing.canvas import Canvas
+        from moonstep.tracing.pretty import PrettyPrinter
+
+        printer = self._printer
+        if not isinstance(printer, PrettyPrinter):
+            printer = PrettyPrinter(Destination(sys.stderr), Canvas.for_file(sys.stderr))
+        printer.append(summary.rows())
+
+
+def _printer(name: str, destination: Destination) -> Printer:
+    if name == "jsonl":
+        from moonstep.tracing.jsonl import JsonlPrinter
+
+        return JsonlPrinter(destination)
+    if name == "chrome":
+        from moonstep.tracing.chrome import ChromePrinter
+
+        return ChromePrinter(destination)
+    if name in ("html", "svg"):
+        from moonstep.tracing.export import HtmlPrinter, SvgPrinter
+
+        return HtmlPrinter(destination) if name == "html" else SvgPrinter(destination)
+    from moonstep.tracing.canvas import Canvas
+    from moonstep.tracing.pretty import PrettyPrinter
+
+    return PrettyPrinter(destination, Canvas.for_file(destination.file))
+
+
+def _tests(options: Namespace) -> Iterator[filters.Test]:
+    if options.calls:
+        yield filters.calls_only
+    if options.depth is not None:
+        yield filters.within_depth(options.depth)
+    if options.include or options.exclude:
+        yield filters.in_code(options.include, options.exclude)
