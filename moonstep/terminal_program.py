@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from interp.engine.loader import LoadError
 from interp.runtime.errors import LuaError
@@ -11,10 +12,14 @@ from interp.runtime.text import to_text
 from interp.stdlib.printing import write_output
 from interp.stdlib.program import Program
 
+if TYPE_CHECKING:
+    from interp.recording.previews import Previews
+
 
 class TerminalProgram(Program):
     # Asked first, with what `lua` would write, if someone else writes to the terminal too.
     make_way: Callable[[str], bool] | None = None
+    previews: Previews | None = None  # a trace's, so that `table#3` is the same table in both
 
     def report(self, error: LuaError | LoadError) -> None:
         # At the prompt, which has no name, the user has just typed the source.
@@ -24,6 +29,8 @@ class TerminalProgram(Program):
             super().report(error)
 
     def _draw(self, error: LuaError) -> bool:
+        if error.result is None and self.vm.dialect.standalone.nil_error_is_silent:
+            return False
         text = self.vm.as_string(error.result)
         report = self.vm.dialect.standalone.unprintable_error if text is None else text.partition("\0")[0]
         write_output(self.vm, "", True)
@@ -31,5 +38,5 @@ class TerminalProgram(Program):
             return False
         from moonstep.tracebacks import draw
 
-        draw(self.vm, error, report)
+        draw(self.vm, error, report, self.previews)
         return True

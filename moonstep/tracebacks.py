@@ -32,21 +32,21 @@ _MESSAGE_ROOM: Final = 4000  # bytes
 _WIDEST: Final = 120
 
 
-def draw(vm: Machine, error: LuaError, report: str) -> None:
+def draw(vm: Machine, error: LuaError, report: str, previews: Previews | None) -> None:
     """`report` is the Lua string that `lua` would print."""
     canvas = Canvas.for_file(sys.stderr)
     canvas.width = min(canvas.width, _WIDEST)
-    text = "".join(f"{row}\n" for row in _Drawing(vm, canvas).rows(error, report))
+    text = "".join(f"{row}\n" for row in _Drawing(vm, canvas, previews).rows(error, report))
     with suppress(OSError):
         sys.stderr.write(text if sys.stderr.encoding.lower().startswith("utf") else text.translate(IN_ASCII))
         sys.stderr.flush()
 
 
 class _Drawing:
-    def __init__(self, vm: Machine, canvas: Canvas) -> None:
+    def __init__(self, vm: Machine, canvas: Canvas, previews: Previews | None) -> None:
         self._canvas, self._room = canvas, canvas.width - 2
         self._routines = Routines()
-        self._previews = Previews(vm.dialect, self._routines)
+        self._previews = previews or Previews(vm.dialect, self._routines)
         self._listings: dict[Source, Listing] = {}
 
     def rows(self, error: LuaError, report: str) -> Iterator[str]:

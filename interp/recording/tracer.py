@@ -55,7 +55,7 @@ class Tracer(Probe):
     def __init__(self, vm: Machine, sink: Sink, builtins: bool = False) -> None:
         self._vm, self._sink, self._builtins = vm, sink, builtins
         self._routines = Routines()
-        self._previews = Previews(vm.dialect, self._routines)
+        self.previews = Previews(vm.dialect, self._routines)
         self._step = 0
         self._lane = Lane(vm.thread.number)
         # The running Lua frame. `vm.frame` may still be a callee's when a write or some output comes.
@@ -99,7 +99,7 @@ class Tracer(Probe):
             self._lane = self._lane.resumer
         function, via = frame[FUNCTION], self._via(frame)
         if type(function) is Builtin:
-            shown = self._previews.of_all(arguments)
+            shown = self.previews.of_all(arguments)
             self._sink(Call(*self._at(_lua_frame(frame)), function.name, shown, True, False, via))
             return
         self._frame = frame
@@ -108,9 +108,9 @@ class Tracer(Probe):
         count = len(routine.parameters)
         if len(arguments) < count:
             arguments += (None,) * (count - len(arguments))
-        shown = [self._previews.of(value) for value in arguments[:count]]
+        shown = [self.previews.of(value) for value in arguments[:count]]
         if function.code.tree.is_vararg:
-            shown += self._previews.of_all(arguments[count:])
+            shown += self.previews.of_all(arguments[count:])
         self._sink(Call(*at, routine.name, shown, False, frame[PARENT][FUNCTION] is None, via))
 
     def _via(self, frame: Frame) -> str | None:
@@ -126,7 +126,7 @@ class Tracer(Probe):
         return "__" + name.removeprefix("__") if kind == "metamethod" else None
 
     def on_return(self, frame: Frame, results: Values) -> None:
-        function, shown = frame[FUNCTION], self._previews.of_all(results)
+        function, shown = frame[FUNCTION], self.previews.of_all(results)
         if type(function) is Builtin:
             self._sink(Return(*self._at(_lua_frame(frame)), function.name, shown, True))
             return
@@ -143,7 +143,7 @@ class Tracer(Probe):
         if targets.is_declaration(frame, variable):
             at = self._at(frame)
             telling = not _is_defined_at(new, frame)
-            self._sink(Write(*at, "local", variable.name, None, self._previews.of(new), telling))
+            self._sink(Write(*at, "local", variable.name, None, self.previews.of(new), telling))
         else:
             self._wrote("local", variable.name, old, new)
 
@@ -155,22 +155,22 @@ class Tracer(Probe):
         vm = self._vm
         if self._frame[PARENT] is None or table in (vm.registry, vm.metatables, vm.registry.get("_SIZES")):
             return  # the bookkeeping of the host and the libraries
-        owner = targets.owner_name(self._frame, table, self._previews) if table is not vm.globals else "_G"
+        owner = targets.owner_name(self._frame, table, self.previews) if table is not vm.globals else "_G"
         if is_name(key) and owner in ("_ENV", "_G"):
-            self._wrote("global", key, old, new, None if table is vm.globals else self._previews.brief(table))
+            self._wrote("global", key, old, new, None if table is vm.globals else self.previews.brief(table))
         else:
-            self._wrote("field", owner + self._previews.subscript(key), old, new)
+            self._wrote("field", owner + self.previews.subscript(key), old, new)
 
     def on_attribute(self, owner: object, name: str, old: Any, new: Any) -> None:
         if self._frame[PARENT] is None:
             return
         if name == "meta" and getattr(self._vm.frame[FUNCTION], "name", "").endswith("setmetatable"):
-            self._wrote("metatable", targets.owner_name(self._frame, owner, self._previews), old, new)
+            self._wrote("metatable", targets.owner_name(self._frame, owner, self.previews), old, new)
         elif name == "upvalues" and self._vm.dialect.has_function_environments:
-            self._wrote("environment", self._previews.of(owner), old[-1].value, new[-1].value)
+            self._wrote("environment", self.previews.of(owner), old[-1].value, new[-1].value)
 
     def _wrote(self, scope: str, name: str, old: Value, new: Value, environment: str | None = None) -> None:
-        previews, frame = self._previews, self._frame
+        previews, frame = self.previews, self._frame
         same = type(old) is type(new) and old == new
         telling = not same and not (old is None and _is_defined_at(new, frame))
         before = previews.brief(old) if type(old) is Table else previews.of(old)
@@ -183,7 +183,7 @@ class Tracer(Probe):
         self._frame = _lua_frame(top)
         self._handler_due = catcher.kind == "xpcall" and not error.skips_handler
         raiser = top[FUNCTION].name if top is not self._frame and top[FUNCTION] is not None else None
-        value = self._previews.of(error.value, MESSAGE_ROOM)
+        value = self.previews.of(error.value, MESSAGE_ROOM)
         blamed = None if error.blamed is None else self._place(error.blamed)
         passed_on = error.origin is not None
         self._sink(Error(*self._at(self._frame), value, raiser, error.level, blamed, catcher.kind, passed_on))
@@ -210,13 +210,13 @@ class Tracer(Probe):
                 count += 1
                 if count <= _UNWOUND_NAMED:
                     names.append(self._routines.of(code).name)
-        value = self._previews.of(error.result, MESSAGE_ROOM)
+        value = self.previews.of(error.result, MESSAGE_ROOM)
         self._sink(Catch(*at, catcher.kind, value, catcher.kind == "xpcall", names, count))
 
     # Coroutines and output
 
     def on_switch(self, kind: str, left: Coroutine, entered: Coroutine, values: Values) -> None:
-        lane, frame, shown = self._lane, self._frame, self._previews.of_all(values)
+        lane, frame, shown = self._lane, self._frame, self.previews.of_all(values)
         self._frame = _lua_frame(self._vm.frame)
         if kind in ("resume", "close"):
             reason = "start" if kind == "resume" and entered.greenlet is None else kind

@@ -19,17 +19,18 @@ with starting_up():
     from interp.versions import choose_version
     from moonstep.interrupts import Interrupts
     from moonstep.lua_options import LuaOptions, usage
+    from moonstep.terminal_program import TerminalProgram
 
 
 def main(argv: list[str]) -> int:
-    return _run(argv, stand_in_path(), "moonstep", "moonstep run")
+    return _run(argv, stand_in_path(), "moonstep", "moonstep run", TerminalProgram)
 
 
 def stand_in(argv: Sequence[str]) -> int:
-    return _run(argv[1:], argv[0], os.path.basename(argv[0]), "moonstep-lua")
+    return _run(argv[1:], argv[0], os.path.basename(argv[0]), "moonstep-lua", Program)
 
 
-def _run(arguments: Sequence[str], executable: str, name: str, command: str) -> int:
+def _run(arguments: Sequence[str], executable: str, name: str, command: str, kind: type[Program]) -> int:
     options = LuaOptions(arguments)
     try:
         choice = choose_version(options.long.get("--lua"), options.path)
@@ -49,7 +50,7 @@ def _run(arguments: Sequence[str], executable: str, name: str, command: str) -> 
 
     vm = new_machine(dialect, Host(ignore_environment=options.has("E")))
     script = 0 if options.script is None else options.script + 1
-    program = Program(vm, [executable, *options.words], script, name)
+    program = kind(vm, [executable, *options.words], script, name)
     prepare_process()
 
     def run() -> int:

@@ -48,7 +48,7 @@ def main(argv: list[str]) -> int:
 
     pipeline = Pipeline(vm, options, destination)
     program = TerminalProgram(vm, [stand_in_path(), options.script, *options.arguments], 1, "moonstep")
-    program.make_way = pipeline.make_way
+    program.make_way, program.previews = pipeline.make_way, pipeline.tracer.previews
     prepare_process()
     try:
         with Interrupts(vm), pipeline.running(), _ending_on_sigterm():

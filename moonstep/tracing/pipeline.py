@@ -39,7 +39,7 @@ class Pipeline:
         self._summary: Summary | None = None
         self._progress: Progress | None = None
         self.remarks: Callable[[], list[str]] = list  # for stderr, after the run
-        self._tracer = self._new_tracer(self._measuring(self._choosing(self._printer.show)))
+        self.tracer = self._new_tracer(self._measuring(self._choosing(self._printer.show)))
 
     def _choosing(self, sink: Sink) -> Sink:
         options, tests = self._options, list(_tests(self._options))
@@ -80,12 +80,12 @@ class Pipeline:
         live = options.format == "pretty" and options.last is None
         shares_stdout = live and destination.is_terminal_of(1)
         shares_stderr = self._json_on_stderr or (live and options.output is None)
-        host, hear = vm.host, self._tracer.output
+        host, hear = vm.host, self.tracer.output
         stdout = Tap(host.stdout, partial(hear, "stdout"), printer.flush, shares_stdout)
         stderr = Tap(host.stderr, self._hear_stderr, destination.flush, shares_stderr)
         host.stdout, host.stderr = cast(IO[bytes], stdout), cast(IO[bytes], stderr)
         printer.start(vm.dialect.version, printable(options.script))
-        vm.probes.add(self._tracer)
+        vm.probes.add(self.tracer)
         if self._summary is not None:
             vm.probes.add(self._summary)
         try:
@@ -98,7 +98,7 @@ class Pipeline:
     def _hear_stderr(self, text: str) -> None:
         options = self._options
         if options.last is None or options.output is not None or self._json_on_stderr:
-            self._tracer.output("stderr", text)
+            self.tracer.output("stderr", text)
         else:  # it reaches stderr by itself, after what the backlog has shown
             self._printer.flush()
 
@@ -107,7 +107,7 @@ class Pipeline:
         if self._json_on_stderr or (self._options.format in JSON_FORMATS and self._destination.file.isatty()):
             return False
         if not self._destination.file.isatty():
-            self._tracer.output("stderr", report)  # a file is the same with and without a terminal
+            self.tracer.output("stderr", report)  # a file is the same with and without a terminal
         self._printer.flush()
         return True
 

@@ -100,7 +100,7 @@ class WatchingTracer(Tracer):
         except DebuggerError as error:
             watched.fault = str(error).removeprefix("(eval):1: ")
             return None
-        previews, seen = self._previews, self._display.styled(after).seen
+        previews, seen = self.previews, self._display.styled(after).seen
         shown = [
             previews.contents(seen(each)) if type(each) is Table else previews.of(each)
             for each in values[:16]
