@@ -9,6 +9,7 @@ write, which may be a recorded one. `triggered` then tests them in the live run,
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(eq=False, kw_only=True)
-class Breakpoint:
+class Breakpoint(ABC):
     reason: ClassVar[str] = "breakpoint"  # of the stops that it makes
 
     trigger: Trigger = field(default_factory=Trigger)
@@ -47,9 +48,9 @@ class Breakpoint:
         return self.unbound or self.broken
 
     @property
+    @abstractmethod
     def target(self) -> Hashable:
         """What it is set on."""
-        raise NotImplementedError
 
     def compile(self, dialect: Dialect) -> bool:
         """Says whether its problem has changed."""

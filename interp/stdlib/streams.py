@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import errno
 import os
+from abc import ABC, abstractmethod
 from contextlib import suppress
 from typing import IO, Final
 
@@ -35,7 +36,7 @@ def failure(error: OSError, name: str | None = None) -> Values:
     return None, prefix + reason(error), error.errno or errno.EIO
 
 
-class Stream:
+class Stream(ABC):
     """Reading, over whatever `_fetch` supplies."""
 
     readable: bool
@@ -44,18 +45,18 @@ class Stream:
     _ahead = ""  # fetched; the part from `_at` on is unread
     _at = 0
 
+    @abstractmethod
     def _fetch(self, count: int | None) -> bytes:
         """More input, or nothing at its end. The reader needs `count` bytes, or with None a line."""
-        raise NotImplementedError
 
-    def write(self, text: str) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def write(self, text: str) -> None: ...
 
-    def flush(self) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def flush(self) -> None: ...
 
-    def seek(self, offset: int, whence: int) -> int:
-        raise NotImplementedError
+    @abstractmethod
+    def seek(self, offset: int, whence: int) -> int: ...
 
     def _refill(self, count: int | None) -> bool:
         self._ahead, self._at = self._fetch(count).decode("latin-1"), 0
