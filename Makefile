@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+VSCODE_CACHE ?= $(HOME)/.cache/moonstep-vscode
+EXTENSION := vscode-extension
 
-.PHONY: demo test lint wheel bench
+.PHONY: demo test lint wheel bench vsix lint-vscode test-vscode
 
 demo: .venv/installed
 	$(BIN)/moonstep trace examples/demo.lua
@@ -21,6 +23,19 @@ wheel: .venv/tools-installed
 
 bench: .venv/tools-installed
 	$(BIN)/python -m benchmarks $(GROUPS)
+
+vsix: wheel $(EXTENSION)/node_modules/installed
+	cd $(EXTENSION) && npm run --silent build && npm run --silent package
+
+lint-vscode: $(EXTENSION)/node_modules/installed
+	cd $(EXTENSION) && npm run --silent lint
+
+test-vscode: vsix
+	bash $(EXTENSION)/test/run.sh "$(VSCODE_CACHE)"
+
+$(EXTENSION)/node_modules/installed: $(EXTENSION)/package-lock.json
+	cd $(EXTENSION) && npm ci --loglevel=error
+	touch $@
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

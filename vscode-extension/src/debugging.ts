@@ -1,0 +1,56 @@
+/** Starting the debug adapter, with or without a launch.json. */
+import * as path from 'node:path';
+import * as vscode from 'vscode';
+import { expressionAt } from './expressions';
+import { fileToRun } from './files';
+import type { Locator } from './locator';
+import { chosenVersion } from './version';
+
+export function registerDebugging(locator: Locator): vscode.Disposable[] {
+  return [
+    vscode.debug.registerDebugConfigurationProvider('moonstep', {
+      async resolveDebugConfiguration(_folder, config) {
+        if (!await locator.find()) return undefined;
+        if (config.request) return config;
+        const uri = await fileToRun();
+        return uri && { ...config, ...launchOf(uri) };
+      },
+      resolveDebugConfigurationWithSubstitutedVariables(_folder, config) {
+        return config.request === 'launch' ? { luaVersion: chosenVersion(), ...config, ...shortName(config) } : config;
+      },
+    }),
+    vscode.debug.registerDebugAdapterDescriptorFactory('moonstep', {
+      async createDebugAdapterDescriptor(session) {
+        const command = await locator.find(), cwd = session.workspaceFolder?.uri.fsPath;
+        return command && new vscode.DebugAdapterExecutable(command.file, [...command.args, 'dap'], { cwd });
+      },
+    }),
+    vscode.languages.registerEvaluatableExpressionProvider('lua', {
+      provideEvaluatableExpression(document, { line, character }) {
+        const span = expressionAt(document.lineAt(line).text, character);
+        return span && new vscode.EvaluatableExpression(new vscode.Range(line, span.start, line, span.end));
+      },
+    }),
+    vscode.commands.registerCommand('moonstep.debugFile', (given?: unknown) => start(given, false)),
+    vscode.commands.registerCommand('moonstep.runFile', (given?: unknown) => start(given, true)),
+  ];
+}
+
+function launchOf(uri: vscode.Uri): vscode.DebugConfiguration {
+  return { type: 'moonstep', request: 'launch', name: path.basename(uri.fsPath), program: uri.fsPath };
+}
+
+/** Lua puts a script's name into each message, where a full path would crowd out the rest. */
+function shortName({ program, cwd, setup }: vscode.DebugConfiguration): { program?: string; cwd?: string } {
+  if (typeof program !== 'string' || !path.isAbsolute(program)) return {};
+  if (!cwd && typeof setup === 'string' && !path.isAbsolute(setup)) return {}; // a cwd would change its meaning
+  const folder: unknown = cwd || path.dirname(program);
+  if (typeof folder !== 'string' || !path.isAbsolute(folder)) return {};
+  const name = path.relative(folder, program);
+  return name.startsWith('..') || name.startsWith('-') ? {} : { program: name, cwd: folder };
+}
+
+async function start(given: unknown, noDebug: boolean): Promise<void> {
+  const uri = await fileToRun(given);
+  if (uri) await vscode.debug.startDebugging(vscode.workspace.getWorkspaceFolder(uri), launchOf(uri), { noDebug });
+}

@@ -1,0 +1,21 @@
+/** The Lua file that a command acts on. */
+import * as vscode from 'vscode';
+
+/** Saves it first. Gives undefined, after saying why, if it cannot be run. */
+export async function fileToRun(given?: unknown): Promise<vscode.Uri | undefined> {
+  const document = given instanceof vscode.Uri
+    ? await vscode.workspace.openTextDocument(given)
+    : [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors]
+      .find(editor => editor?.document.languageId === 'lua')?.document;
+  if (!vscode.workspace.isTrusted) return refuse('Trust this workspace to run its Lua code.');
+  if (!document) return refuse('Open a Lua file first.');
+  const uri = document.isUntitled || document.isDirty ? await vscode.workspace.save(document.uri) : document.uri;
+  if (uri?.scheme !== 'file') return refuse('Save the Lua code to a file first.');
+  // VS Code would expand this as a variable, and some variables run commands.
+  if (uri.fsPath.includes('${')) return refuse('VS Code cannot run a file whose path holds "${". Rename it.');
+  return uri;
+}
+
+function refuse(message: string): undefined {
+  void vscode.window.showErrorMessage(message);
+}

@@ -1,0 +1,123 @@
+/** A variable's history, and the status bar item that tells when the user is in the past. */
+import * as vscode from 'vscode';
+import { plain } from './text';
+
+/** What VS Code passes to a command in a variable's menu. */
+interface VariableContext {
+  container: { variablesReference?: number };
+  variable: { name: string; evaluateName?: string };
+}
+
+interface Write {
+  position: number;
+  old: string;
+  new: string;
+  function: string;
+  source?: { name: string };
+  line?: number;
+}
+
+interface History {
+  writes: Write[];
+  total: number;
+  position: number;
+}
+
+interface Time {
+  inPast: boolean;
+  stepsBack: number;
+}
+
+export function registerPast(): vscode.Disposable[] {
+  const item = vscode.window.createStatusBarItem('past', vscode.StatusBarAlignment.Left);
+  item.name = 'Lua Time';
+  item.tooltip = 'The past is read-only. Click to return to the present.';
+  item.command = 'moonstep.returnToPresent';
+  item.backgroundColor = new vscode.ThemeColor('statusBarItem.warningBackground');
+  const times = new Map<string, Time>();
+
+  function update(): void {
+    const time = times.get(vscode.debug.activeDebugSession?.id ?? '');
+    if (!time?.inPast) return item.hide();
+    const steps = `${time.stepsBack.toLocaleString()} ${time.stepsBack === 1 ? 'step' : 'steps'}`;
+    item.text = `$(history) In the past${time.stepsBack ? `: ${steps} back` : ''}`;
+    item.show();
+  }
+
+  return [
+    item,
+    vscode.debug.onDidChangeActiveDebugSession(update),
+    vscode.debug.registerDebugAdapterTrackerFactory('moonstep', {
+      createDebugAdapterTracker(session) {
+        const note = (time?: Time) => {
+          if (time) times.set(session.id, time);
+          else times.delete(session.id);
+          update();
+        };
+        return {
+          onDidSendMessage(message: { event?: string; command?: string; success?: boolean; body?: Time }) {
+            if (message.event === 'moonstep/time') note(message.body);
+            // A program that runs on from the past may never stop again, so no event would say that it has left.
+            else if (message.success && /^(continue|next|stepIn|stepOut|restart)$/.test(message.command ?? '')) note();
+          },
+          onWillStopSession: note,
+        };
+      },
+    }),
+    command('moonstep.returnToPresent', session => goTo(session)),
+    command('moonstep.goToLastWrite', goToLastWrite),
+    command('moonstep.showHistory', showHistory),
+  ];
+}
+
+function command(
+  name: string,
+  action: (session: vscode.DebugSession, context: VariableContext) => Promise<void>,
+): vscode.Disposable {
+  return vscode.commands.registerCommand(name, async (context: VariableContext) => {
+    const session = vscode.debug.activeDebugSession;
+    if (session?.type !== 'moonstep') return;
+    await action(session, context).catch((error: Error) => void vscode.window.showWarningMessage(plain(error.message)));
+  });
+}
+
+async function goTo(session: vscode.DebugSession, write?: Write): Promise<void> {
+  await session.customRequest('moonstep/goToStep', { position: write?.position });
+}
+
+async function historyOf(session: vscode.DebugSession, { container, variable }: VariableContext): Promise<History> {
+  const { variablesReference } = container, frame = vscode.debug.activeStackItem;
+  const place = variablesReference
+    ? { variablesReference, name: variable.name }
+    : { name: variable.evaluateName ?? variable.name, frameId: frame && 'frameId' in frame ? frame.frameId : undefined };
+  const history = await session.customRequest('moonstep/history', place) as History;
+  if (!history.total) throw new Error(`The recording holds no write to ${variable.name}.`);
+  return history;
+}
+
+async function goToLastWrite(session: vscode.DebugSession, context: VariableContext): Promise<void> {
+  const { writes, position } = await historyOf(session, context);
+  const write = writes.findLast(each => each.position < position);
+  if (!write) throw new Error(`The recording holds no earlier write to ${context.variable.name}.`);
+  await goTo(session, write);
+}
+
+async function showHistory(session: vscode.DebugSession, context: VariableContext): Promise<void> {
+  const { writes, total, position } = await historyOf(session, context);
+  const current = writes.findLast(each => each.position <= position);
+  const items = writes.toReversed().map(write => ({
+    write,
+    label: plain(`${write.old} → ${write.new}`),
+    description: plain([
+      write.source ? `${write.function} at ${write.source.name}:${write.line}` : write.function,
+      ...write === current ? ['current value'] : write.position > position ? ['still to come'] : [],
+    ].join(' · ')),
+  }));
+  const part = total > writes.length ? ` (the nearest ${writes.length} of ${total})` : '';
+  const choice = await vscode.window.showQuickPick(items, {
+    title: plain(`Writes to ${context.variable.evaluateName ?? context.variable.name}, newest first${part}`),
+    placeHolder: 'Choose a write to go to',
+    matchOnDescription: true,
+  });
+  if (choice) await goTo(session, choice.write);
+}

@@ -1,0 +1,52 @@
+/** The status bar item that shows and switches the Lua version. */
+import * as vscode from 'vscode';
+import type { Server } from './server';
+
+const VERSIONS = ['5.5', '5.4', '5.3', '5.2', '5.1', '5.0'];
+const SOURCES: Partial<Record<string, string>> = { option: 'the setting moonstep.luaVersion', default: 'default' };
+
+/** Undefined leaves the choice to Moonstep, file by file. */
+export function chosenVersion(): string | undefined {
+  const version = vscode.workspace.getConfiguration('moonstep').get('luaVersion', 'auto');
+  return VERSIONS.includes(version) ? version : undefined;
+}
+
+export function registerVersionItem(server: Server): vscode.Disposable[] {
+  const item = vscode.window.createStatusBarItem('version', vscode.StatusBarAlignment.Right, 100);
+  item.name = 'Lua Version';
+  let latest = 0;
+
+  async function update(): Promise<void> {
+    const document = vscode.window.activeTextEditor?.document, turn = ++latest;
+    if (document?.languageId !== 'lua') return item.hide();
+    const found = await server.versionOf(document.uri);
+    if (turn !== latest) return;
+    item.text = found ? `Lua ${found.version}` : '$(warning) Moonstep';
+    item.tooltip = found
+      ? `Select the Lua version (now chosen by ${SOURCES[found.source] ?? found.source})`
+      : 'Moonstep is not running. Click to start it.';
+    item.command = found ? 'moonstep.selectVersion' : 'moonstep.start';
+    item.show();
+  }
+
+  void update();
+  return [
+    item,
+    server.onDidChangeVersion(update),
+    vscode.window.onDidChangeActiveTextEditor(update),
+    vscode.workspace.onDidOpenTextDocument(update), // also fires when a document's language changes
+    vscode.commands.registerCommand('moonstep.selectVersion', selectVersion),
+    vscode.commands.registerCommand('moonstep.start', () => server.start()),
+  ];
+}
+
+async function selectVersion(): Promise<void> {
+  const current = chosenVersion() ?? 'auto';
+  const items = [
+    { label: 'Automatic', value: 'auto', detail: 'By MOONSTEP_LUA, the #! line or .luarc.json, else 5.4' },
+    ...VERSIONS.map(value => ({ label: `Lua ${value}`, value })),
+  ].map(each => ({ ...each, description: each.value === current ? 'current' : undefined }));
+  const choice = await vscode.window.showQuickPick(items, { title: 'Lua version for editing, debugging and tracing' });
+  const everywhere = !vscode.workspace.workspaceFolders;
+  if (choice) await vscode.workspace.getConfiguration('moonstep').update('luaVersion', choice.value, everywhere);
+}

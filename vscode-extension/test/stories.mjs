@@ -1,0 +1,215 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { retry } from './workbench.mjs';
+
+const INSTALL = 120_000;
+const BUTTON = '.notification-list-item .monaco-button';
+
+/** Brings the offer back from the status bar, and accepts it. */
+function setUp(code, outcome) {
+  return retry(async () => {
+    await code.clearNotices();
+    await code.click('.statusbar-item', 'Moonstep');
+    await code.click(BUTTON, 'Set Up', { timeout: 5000 });
+    await code.notice(outcome, 5000);
+  }, 4);
+}
+
+export const firstRun = {
+  async 'an untrusted workspace runs nothing that it names'({ code, host, shot }) {
+    const own = `${host.project}/own-moonstep`, settings = `${host.project}/.vscode/settings.json`;
+    host.write(own, '#!/bin/sh\ntouch "$0.ran"\n', 0o755);
+    host.write(settings, JSON.stringify({ 'moonstep.path': own }));
+    await code.see('.explorer-folders-view .monaco-list-row', 'shop.lua', 60_000);
+    await code.status('Restricted Mode');
+    await code.open('shop.lua');
+    await code.notice('one-time set-up');
+    await shot('offer');
+    await code.command('Moonstep: Trace File');
+    await code.notice('Trust this workspace');
+    assert.ok(!fs.existsSync(`${own}.ran`));
+    host.write(settings, '{}');
+  },
+
+  async 'an old Python is named'({ code, host }) {
+    host.write(host.python, '#!/bin/sh\necho 3.8\n', 0o755);
+    await setUp(code, /needs Python 3.11 or later, and .*python is 3.8/);
+  },
+
+  async 'a failed install says what to do'({ code, host, python, shot }) {
+    fs.rmSync(host.python);
+    fs.symlinkSync(python, host.python);
+    await setUp(code, /making a Python environment|installing packages/);
+    await code.notice(/Check that pip can reach your package index.*No matching distribution/, INSTALL);
+    await shot('no index');
+    assert.deepEqual(fs.readdirSync(host.storage), []);
+  },
+
+  async 'first run, with no moonstep on PATH'({ code, host, shot }) {
+    fs.cpSync(`${host.cache}/wheels`, host.wheels, { recursive: true });
+    await setUp(code, 'Setting up Moonstep');
+    await shot('setting up');
+    await code.status('Lua 5.4', INSTALL);
+    await code.click('.statusbar-item', 'Restricted Mode');
+    await code.click('.workspace-trust-editor .monaco-button', /^Trust/);
+    await code.gone('.statusbar-item', 'Restricted Mode');
+    await code.press('Escape');
+  },
+};
+
+export const usage = {
+  async 'hover shows the docs of the chosen version'({ code, shot }) {
+    await code.open('shop.lua');
+    const newer = await code.hover('= xpcall(', 'xpcall', /xpcall\(f:\sfunction,\shandler:\sfunction,\s\.\.\./);
+    await shot('hover');
+    await code.chooseVersion('Lua 5.1');
+    const older = await code.hover('= xpcall(', 'xpcall', /xpcall\(f:\sfunction,\shandler:\sfunction\)/);
+    assert.match(newer, /Example \(Lua 5\.4\)/);
+    assert.match(older, /Example \(Lua 5\.1\)/);
+    await shot('hover 5.1');
+  },
+
+  async 'diagnostics and the Run button follow the version'({ code }) {
+    await code.open('half.lua');
+    await code.see('.editor-instance .squiggly-error');
+    await code.open('count.lua');
+    await code.control('Run File');
+    await code.see('.repl .monaco-list-row', /total 33\s+Lua 5\.1/);
+    await code.ended();
+    await code.chooseVersion('Automatic', 'Lua 5.4');
+  },
+
+  async 'completion and signature help'({ code }) {
+    await code.open('half.lua');
+    await code.press('Control+End');
+    await code.page.keyboard.type('setmeta');
+    await retry(async () => {
+      await code.press('Control+Space');
+      await code.seeSoon('.suggest-widget .monaco-list-row', 'setmetatable');
+    });
+    await code.press('Tab');
+    await code.page.keyboard.type('(');
+    await code.see('.parameter-hints-widget', 'setmetatable(');
+    await code.command('File: Revert File');
+  },
+
+  async 'F5 stops at a breakpoint, and steps into a pcall'({ code, shot }) {
+    await code.open('shop.lua');
+    await code.breakAt('pcall(pay, 4)');
+    await code.press('F5');
+    await code.frame(/main chunk.*shop\.lua/);
+    await code.stoppedAt('pcall(pay, 4)');
+    await code.press('F11');
+    await code.stoppedAt('local left = shop');
+    await code.frame(/^pcall/);
+    await code.press('F10');
+    await code.variable('Locals', /left\s*=\s*6/);
+    await code.see('.editor-instance .view-line', /if\sleft.*left\s=\s6/);
+    await code.hover('local left = shop', 'balance', /^10$/, '.debug-hover-widget .value');
+    await shot('pcall');
+  },
+
+  async 'error(message, 2) shows the blamed frame, and leads into the handler'({ code, shot }) {
+    await code.open('shop.lua');
+    const filter = code.find('.debug-breakpoints .monaco-list-row', 'xpcall').getByRole('checkbox');
+    await filter.click();
+    await code.press('F5');
+    await code.see('.exception-widget', /(?<!\/)shop\.lua:13: too dear: 25/);
+    await code.frame(/buy.*blamed/);
+    await code.variable('Error', /level\s*=\s*2/);
+    await code.see('.editor-instance .view-line', /price\s=\s25/);
+    await shot('error');
+    await code.press('F11');
+    await code.stoppedAt('local reply');
+    await code.variable('Locals', /message.*too dear: 25/);
+    await filter.click();
+  },
+
+  async 'a suspended coroutine has its own stack'({ code, shot }) {
+    await code.open('shop.lua');
+    await code.breakAt('coroutine.resume(');
+    await code.press('F5');
+    await code.stoppedAt('coroutine.resume(');
+    await code.press('F10');
+    await code.stoppedAt('pcall(pay, 4)');
+    await code.row('.debug-call-stack', 'coroutine 1 \\(suspended', /shop\.lua\s*24/);
+    await code.click('.debug-call-stack .monaco-list-row', /shop\.lua\s*24/);
+    await code.variable('Locals', /queued\s*=\s*42/);
+    await shot('coroutine');
+  },
+
+  async 'stepping back, and the history of a variable'({ code, shot }) {
+    await code.open('count.lua');
+    await code.breakAt('print(label');
+    await code.press('F5');
+    await code.variable('Locals', /total\s*=\s*33/);
+    await code.control('Step Back');
+    await code.stoppedAt('local label');
+    await code.control('Step Back');
+    await code.variable('Locals', /total\s*=\s*11/);
+    await code.status('In the past: 2 steps back');
+    await code.see('.editor-instance .view-line', /total\s=\s11/);
+    await shot('past');
+    await code.variableMenu(/^total/, 'Show History');
+    await code.see('.quick-input-list .monaco-list-row', /1 → 11.*count\.lua:2.*current value/);
+    await shot('history');
+    await code.pick('11 → 33');
+    await code.variable('Locals', /total\s*=\s*33/);
+    await code.variableMenu(/^total/, 'Go to Last Write');
+    await code.stoppedAt('total + 10');
+    await code.variable('Locals', /total\s*=\s*11/);
+    await code.control('Reverse');
+    await code.stoppedAt('local total');
+    await code.see('.pane-header', 'Start of the recording');
+    await code.gone('.debug-variables .monaco-list-row', 'total');
+    await shot('start of the recording');
+    await code.click('.statusbar-item', 'In the past');
+    await code.stoppedAt('print(label');
+    await code.gone('.statusbar-item', 'In the past');
+    await code.gone('.pane-header', 'Start of the recording');
+  },
+
+  async 'a trace has links to the source'({ code, shot }) {
+    await code.open('shop.lua');
+    await code.command('Moonstep: Trace File');
+    await code.see('.xterm-rows', /sorry,\sshop\.lua:13/);
+    await code.open('count.lua');
+    await shot('trace');
+    await retry(async () => {
+      await code.pointAt(code.page.locator('.xterm-rows > div', { hasText: 'shop.lua:13' }).last(), 'shop.lua:13');
+      await code.seeSoon('.monaco-hover', 'Open file in editor');
+      await code.page.keyboard.down('Control');
+      await code.page.mouse.down();
+      await code.page.mouse.up();
+      await code.page.keyboard.up('Control');
+      await code.seeSoon('.tab.active', 'shop.lua');
+    }, 6);
+    await code.status('Ln 13,');
+  },
+
+  async 'io.read takes input in the integrated terminal'({ code, host, shot }) {
+    const launch = { type: 'moonstep', request: 'launch', name: 'Ask', program: 'ask.lua', console: 'integratedTerminal' };
+    host.write(`${host.project}/.vscode/launch.json`, JSON.stringify({ version: '0.2.0', configurations: [launch] }));
+    await code.open('ask.lua');
+    await code.see('.start-debug-action-item', 'Ask');
+    await code.press('F5');
+    await code.see('.xterm-rows', /Your\sname\?/);
+    await code.click('.xterm-screen');
+    await code.page.keyboard.type('moon\n');
+    await code.see('.xterm-rows', /Hello,\sMOON/);
+    await shot('input');
+    await code.ended();
+  },
+};
+
+export const upgrade = {
+  async 'an environment from another release is replaced'({ code, host }) {
+    const record = `${host.storage}/environment.json`, old = JSON.parse(fs.readFileSync(record, 'utf8'));
+    host.write(record, JSON.stringify({ ...old, digest: 'of an earlier wheel' }));
+    await code.page.reload();
+    await code.open('count.lua');
+    await code.notice('Updating Moonstep');
+    await code.status('Lua 5.4', INSTALL);
+    assert.ok(!fs.existsSync(old.folder));
+  },
+};

@@ -1,0 +1,172 @@
+// What a user does and sees in VS Code. Everything waits for the screen, never for a fixed time.
+
+const SOON = 2500;
+const STOP = '.action-label.codicon-debug-stop';
+
+/** For actions that VS Code drops when they come too early, with nothing on screen to say so. */
+export async function retry(action, tries = 12) {
+  for (let left = tries - 1; ; left--) {
+    try {
+      return await action();
+    } catch (error) {
+      if (!left) throw error;
+    }
+  }
+}
+
+export class Workbench {
+  constructor(page) {
+    this.page = page;
+  }
+
+  find(selector, hasText) {
+    return this.page.locator(selector, { hasText }).filter({ visible: true }).first();
+  }
+
+  see(selector, text, timeout) {
+    return this.find(selector, text).waitFor({ timeout });
+  }
+
+  seeSoon(selector, text) {
+    return this.see(selector, text, SOON);
+  }
+
+  gone(selector, text) {
+    return this.find(selector, text).waitFor({ state: 'hidden' });
+  }
+
+  click(selector, text, options) {
+    return this.find(selector, text).click(options);
+  }
+
+  press(key) {
+    return this.page.keyboard.press(key);
+  }
+
+  pick(text, options) {
+    return this.click('.quick-input-list .monaco-list-row', text, options);
+  }
+
+  quickOpen(query, label) {
+    return retry(async () => {
+      await this.press('F1');
+      await this.find('.quick-input-box input').fill(query, { timeout: SOON });
+      await this.pick(label, { timeout: SOON });
+    });
+  }
+
+  command(title) {
+    return this.quickOpen(`>${title}`, title);
+  }
+
+  async open(name) {
+    await this.quickOpen(name, name);
+    await this.see('.tab.active', name);
+    await this.see(`.editor-instance .monaco-editor[data-uri$="${name}"] .view-line`);
+  }
+
+  notice(text, timeout) {
+    return this.see('.notification-list-item', text, timeout);
+  }
+
+  async clearNotices() {
+    await this.command('Notifications: Clear All Notifications');
+    await this.gone('.notification-list-item');
+  }
+
+  status(text, timeout) {
+    return this.see('.statusbar-item', text, timeout);
+  }
+
+  /** The editor draws each space as a no-break one. */
+  line(text) {
+    const pattern = text.replace(/[^\w ]/g, '\\$&').replaceAll(' ', '\\s');
+    return this.find('.editor-instance .view-line', new RegExp(pattern));
+  }
+
+  /** Moves the mouse to the middle of `word`, which may be part of a larger piece of text. */
+  async pointAt(row, word) {
+    const { x, y } = await row.evaluate((element, word) => {
+      const page = element.ownerDocument, walker = page.createTreeWalker(element, 4 /* text nodes */);
+      let offset = element.textContent.indexOf(word) + Math.floor(word.length / 2);
+      while (walker.nextNode() && offset >= walker.currentNode.length) offset -= walker.currentNode.length;
+      const range = page.createRange();
+      range.setStart(walker.currentNode, offset);
+      range.setEnd(walker.currentNode, offset + 1);
+      const box = range.getBoundingClientRect();
+      return { x: box.x + 2, y: box.y + box.height / 2 };
+    }, word);
+    await this.page.mouse.move(0, 0);
+    await this.page.mouse.move(x, y, { steps: 2 });
+  }
+
+  hover(line, word, expected, widget = '.monaco-hover') {
+    return retry(async () => {
+      await this.pointAt(this.line(line), word);
+      await this.seeSoon(widget, expected);
+      return this.find(widget, expected).innerText();
+    });
+  }
+
+  async chooseVersion(label, shown = label) {
+    await this.click('.statusbar-item', /Lua 5\.\d/);
+    await this.pick(label);
+    await this.status(shown);
+  }
+
+  async breakAt(text) {
+    await this.line(text).click({ position: { x: 2, y: 8 } });
+    await this.press('F9');
+    await this.see('.glyph-margin-widgets .codicon-debug-breakpoint');
+  }
+
+  frame(pattern) {
+    return this.row('.debug-call-stack', 'main \\(', pattern);
+  }
+
+  /** Waits until the line that holds `text` is marked as the stopped one. */
+  async stoppedAt(text) {
+    const top = await this.line(text).evaluate(element => element.style.top);
+    await this.see(`.view-overlays > div[style*="top:${top}"] .debug-top-stack-frame-line`);
+  }
+
+  control(name) {
+    return this.click(`.action-label[aria-label^="${name}"]`);
+  }
+
+  variable(scope, pattern) {
+    return this.row('.debug-variables', scope, pattern);
+  }
+
+  /** A thread or a scope may come up collapsed. */
+  row(view, parent, pattern) {
+    return retry(async () => {
+      const collapsed = this.find(`${view} .monaco-list-row[aria-expanded="false"]`, new RegExp(`^${parent}`));
+      if (await collapsed.count()) await collapsed.locator('.monaco-tl-twistie').click({ timeout: SOON });
+      await this.see(`${view} .monaco-list-row`, pattern, 1000);
+    }, 30);
+  }
+
+  variableMenu(pattern, entry) {
+    return retry(async () => {
+      await this.click('.debug-variables .monaco-list-row', pattern, { button: 'right', timeout: SOON });
+      await this.find('.monaco-menu .action-item', entry).hover({ timeout: SOON });
+      await this.press('Enter');
+    });
+  }
+
+  ended() {
+    return this.gone(STOP);
+  }
+
+  /** Leaves no session, breakpoint, panel or pop-up for the next test. */
+  async tidy() {
+    await this.press('Escape');
+    if (await this.find(STOP).count()) {
+      await this.click(STOP);
+      await this.ended();
+    }
+    if (await this.find('.part.panel').count()) await this.command('View: Toggle Panel Visibility');
+    if (await this.find('.debug-breakpoints .monaco-list-row', '.lua').count()) await this.command('Remove All Breakpoints');
+  }
+}
