@@ -46,6 +46,8 @@ class LaunchOptions(DebugOptions):
         self.program = os.path.join(os.getcwd(), cwd or "", program)
         if not os.path.isfile(self.program):
             raise RequestError(f"'program' is not a file: {self.program}")
+        # The name that Lua puts into messages: as `lua` has it, when started in `cwd`.
+        self.script = program if cwd and not program.startswith("-") else self.program
         self.cwd = cwd or os.path.dirname(self.program)
         self.args = arguments.each("args", str)
         self.env = _environment(arguments)

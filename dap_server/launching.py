@@ -105,7 +105,7 @@ class Launcher(Target):
         """Waits for a program, runs it, and tells the client of its end. Gives the exit code."""
         self._started.wait()
         session, options = self._session, self._options
-        program = Program(self._vm, [stand_in_path(), options.program, *options.args], 1, _NAME)
+        program = Program(self._vm, [stand_in_path(), options.script, *options.args], 1, _NAME)
         status = 1
         try:
             with nullcontext() if self._interrupts is None else self._interrupts(self._vm):
@@ -117,7 +117,7 @@ class Launcher(Target):
             self._capture.finish()
         else:
             self.terminal_status = status
-        report_syntax_error(session, program, options.program)
+        report_syntax_error(session, program, options.script, options.program)
         session.announce_end(status)
         return status
 
@@ -126,7 +126,7 @@ class Launcher(Target):
             return False
         if self._options.stop_on_entry:
             self._session.debugger.pause("entry")
-        return program.run_script(self._options.program)
+        return program.run_script(self._options.script)
 
 
 def _enter(options: LaunchOptions) -> Choice:

@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from dap_server.session import Session
 
 
-def report_syntax_error(session: Session, program: Program, path: str) -> None:
+def report_syntax_error(session: Session, program: Program, script: str, path: str) -> None:
     """Lua's own message has gone to stderr. It may abbreviate the path, and an editor cannot follow that."""
-    error, name = program.error, short_name("@" + from_system(path), program.vm.dialect, at_load=True)
+    error, name = program.error, short_name("@" + from_system(script), program.vm.dialect, at_load=True)
     if isinstance(error, LoadError) and error.line and error.message.startswith(f"{name}:"):
         place = {"source": file_json(session, path), "line": session.client.line_out(error.line)}
         text = f"Syntax error in {path}:{error.line}\n"

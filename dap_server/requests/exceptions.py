@@ -14,6 +14,13 @@ from interp.debugger.raises import place_of
 from interp.debugger.stack import stack_of
 from interp.runtime.values import type_name
 
+# Editors show this as the error's title.
+_KINDS: Final = {
+    "uncaught": "uncaught error",
+    "pcall": "error under pcall",
+    "xpcall": "error under xpcall",
+    "coroutine": "error in a coroutine",
+}
 _FRAMES_TOLD: Final = 20
 _FILTERS: Final = {
     "uncaught": ("Uncaught errors", "Errors that nothing will catch"),
@@ -62,7 +69,7 @@ def exception_info(session: Session, request: Request) -> Json:
     entries = islice(stack_of(stop, stop.thread), _FRAMES_TOLD)
     trace = "\n".join(f"{e.name} at {place_of(e.frame)}" if e.code else e.name for e in entries)
     return {
-        "exceptionId": raised.filters[0],
+        "exceptionId": _KINDS[raised.filters[0]],
         "description": f"{headline}\n{display.text(facts)}",
         "breakMode": "unhandled" if "uncaught" in raised.filters else "always",
         "details": {

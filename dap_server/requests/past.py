@@ -7,7 +7,7 @@ from typing import Final
 from dap_server.framing import Json
 from dap_server.handlers import Handler, Request, RequestError, Runs
 from dap_server.session import Session
-from dap_server.shapes import requested_place, source_json
+from dap_server.shapes import requested_place, source_json, thread_id
 from interp.debugger.stack import frame_name
 from interp.recording.timeline import Write
 from interp.runtime.frames import FUNCTION
@@ -55,9 +55,11 @@ def _write_json(session: Session, write: Write) -> Json:
 
 
 def go_to_step(session: Session, request: Request) -> None:
-    past = session.debugger.past
+    past, thread = session.debugger.past, session.debugger.current_stop().thread
     position = request.optional("position", int)
     past.go_to(past.present_position if position is None else position)
+    # Editors know that the standard requests leave a stop, but cannot know it of this one.
+    session.event("continued", {"threadId": thread_id(thread), "allThreadsContinued": True})
 
 
 HANDLERS = {

@@ -107,3 +107,14 @@ def test_the_program_ends_with_the_editor(debug, polite):
     else:
         run.client.process.stdin.close()
     assert run.client.process.wait(10) == 0
+
+
+@pytest.mark.parametrize("source", ["error('no')", "local = 1"])
+def test_a_program_relative_to_cwd_keeps_that_name_in_messages(editor, source):
+    program = editor.write("main.lua", source)
+    editor.initialize()
+    editor.launch("main.lua", cwd=str(program.parent), noDebug=True)
+    assert editor.wait() == "ended"
+    assert editor.output_of("stderr").startswith("moonstep: main.lua:1:")
+    links = [event["source"]["path"] for event in editor.client.events("output") if "line" in event]
+    assert links == ([str(program)] if source.startswith("local") else [])

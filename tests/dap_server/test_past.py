@@ -123,6 +123,7 @@ def test_history_lists_the_writes_and_leads_to_them(debug):
     assert [w["new"] for w in history("i")] == ["1", "2", "3"]
     run.client.request("moonstep/goToStep")
     assert run.wait() == "end"
+    assert len(run.client.events("continued")) == 2
     with pytest.raises(Refused, match="not in the recording"):
         run.client.request("moonstep/goToStep", position=10**9)
 
