@@ -11,6 +11,7 @@ from pygls.exceptions import JsonRpcException
 
 from lsp import completion, navigation, symbols
 from lsp.hover import hover
+from lsp.inline_values import inline_values
 from lsp.session import Session
 from lsp.signatures import signature_help
 
@@ -55,6 +56,7 @@ def _routes() -> list[tuple[str, Callable[..., Any], object]]:
         (types.TEXT_DOCUMENT_PREPARE_RENAME, on_prepare_rename, None),
         (types.TEXT_DOCUMENT_RENAME, on_rename, None),
         (types.TEXT_DOCUMENT_DOCUMENT_SYMBOL, on_symbols, None),
+        (types.TEXT_DOCUMENT_INLINE_VALUE, on_inline_values, None),
         (VERSION_REQUEST, on_version, None),
     ]
 
@@ -194,6 +196,14 @@ def on_symbols(
         outline = symbols.document_symbols(document.program)
         takes_tree = ls.client_can("text_document.document_symbol.hierarchical_document_symbol_support")
         return outline if takes_tree else symbols.flatten(outline, document.uri)
+    return None
+
+
+def on_inline_values(
+    ls: Session, params: types.InlineValueParams
+) -> list[types.InlineValueEvaluatableExpression] | None:
+    if document := ls.documents.get(params.text_document.uri):
+        return inline_values(document.program, params.range, params.context.stopped_location)
     return None
 
 
