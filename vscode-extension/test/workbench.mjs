@@ -97,6 +97,7 @@ export class Workbench {
       return { x: box.x + 2, y: box.y + box.height / 2 };
     }, word);
     await this.page.mouse.move(0, 0);
+    await this.page.mouse.move(x - 20, y); // the debugger's hover ignores a return to the same character
     await this.page.mouse.move(x, y, { steps: 2 });
   }
 
