@@ -30,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         print(f"moonstep {version()}")
         return 0
-    if name in _COMMANDS and _exists(name):
+    if name in _COMMANDS:
         status: int = import_module(f"moonstep.commands.{name}").main(arguments)
         return status
     if name:
@@ -46,14 +46,8 @@ def lua_main() -> int:
     return stand_in(sys.argv)
 
 
-def _exists(name: str) -> bool:
-    from importlib.machinery import PathFinder
-
-    return PathFinder.find_spec(name, import_module("moonstep.commands").__path__) is not None
-
-
 def _help() -> str:
-    commands = "".join(f"  {name:<7}{job}\n" for name, job in _COMMANDS.items() if _exists(name))
+    commands = "".join(f"  {name:<7}{job}\n" for name, job in _COMMANDS.items())
     return (
         "usage: moonstep COMMAND [options]\n\n"
         "Runs, traces and debugs Lua 5.0 to 5.5.\n\n"

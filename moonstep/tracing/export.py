@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from abc import abstractmethod
 from collections.abc import Iterator
 from html import escape
 from typing import Final
@@ -44,8 +45,8 @@ class _Exporter(PrettyPrinter):
         for row in text.split("\n")[:-1]:
             self._add(row)
 
-    def _add(self, row: str) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def _add(self, row: str) -> None: ...
 
 
 class HtmlPrinter(_Exporter):

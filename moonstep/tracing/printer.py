@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from abc import ABC, abstractmethod
 from contextlib import suppress
 from typing import Final, TextIO
 
@@ -51,22 +52,22 @@ class Destination:
             return False
 
 
-class Printer:
+class Printer(ABC):
     """Writes whole records only, so that a trace can be finished wherever the run stops."""
 
     def __init__(self, destination: Destination) -> None:
         self._destination = destination
         self._write = destination.write
 
-    def start(self, version: str, script: str) -> None:
+    def start(self, version: str, script: str) -> None:  # noqa: B027 - a format need not have a head
         pass
 
-    def show(self, event: Event) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def show(self, event: Event) -> None: ...
 
     def flush(self) -> None:
         """The program is about to wait, or wants its output seen."""
         self._destination.flush()
 
-    def finish(self) -> None:
+    def finish(self) -> None:  # noqa: B027 - nor a foot
         pass
