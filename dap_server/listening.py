@@ -44,6 +44,11 @@ class DebugPort:
             self._changed.wait_for(lambda: self._ready or self._closed, timeout)
             return self._ready
 
+    def host_calls(self) -> None:
+        """The program's thread says that it is about to run Lua, with none beneath."""
+        if (client := self._client) is not None:
+            client.session.debugger.carry_step_over_host()
+
     def close(self, exit_code: int | None = None) -> None:
         """Stops listening and lets the program go on. An attached editor hears that its session is over."""
         with self._changed:

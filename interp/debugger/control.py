@@ -171,6 +171,11 @@ class Debugger(Probe):
         stop = self.current_stop()
         self._release(Step(StepKind.OVER, stop.thread, stop.frame, call), stop.frame)
 
+    def carry_step_over_host(self) -> None:
+        """A step that ran off the end of the outermost function ends in whatever the host calls next."""
+        if self._step is not None and self._step.is_in(self.vm.main_thread):
+            self.pause("step")
+
     def jump(self, target: Operation) -> None:
         """Stops again at another statement of the stopped function, and runs nothing on the way."""
         stop = self.current_stop()

@@ -72,12 +72,14 @@ class Raise:
 
     @cached_property
     def final_catcher(self) -> Catcher:
-        """Looks through `coroutine.wrap`, which only passes an error on. The frame is a builtin's."""
+        """Looks through `coroutine.wrap` and callbacks, which pass an error on. The frame is a builtin's."""
         catcher, thread = self.catcher, self.error.thread
+        if catcher.kind == "host":
+            catcher = _catcher_in(thread, catcher.frame)
         while catcher.kind in ("coroutine", "close") and (resumer := thread.resumer) is not None:
             if not (thread.wrapped and thread in getattr(resumer.frame[FUNCTION], "holds", ())):
                 return Catcher("coroutine", resumer.frame, None)
-            catcher, thread = _catcher_in(resumer), resumer
+            catcher, thread = _catcher_in(resumer, resumer.frame), resumer
         return catcher
 
     @property
@@ -97,9 +99,9 @@ class Raise:
         return f"{frame[FUNCTION].name if kind == 'coroutine' else kind}{at_place(frame)}"
 
 
-def _catcher_in(thread: Coroutine) -> Catcher:
-    """What would catch an error from the top frame of a thread that has resumed another."""
-    for frame in stack(thread.frame):
+def _catcher_in(thread: Coroutine, top: Frame) -> Catcher:
+    """What would catch an error from a builtin's frame in a thread."""
+    for frame in stack(top):
         function, site = frame[FUNCTION], frame[SITE]
         if type(site) is Interruption and function.code.vm.collector.finalizing:
             return Catcher("__gc", frame, None)

@@ -65,6 +65,9 @@ class Step:
     def has_target(self) -> bool:
         return bool(self._target_sites)
 
+    def is_in(self, thread: Coroutine) -> bool:
+        return thread.number == self._thread
+
     def inherits(self, frame: Frame) -> bool:
         """Makes `frame` the heir, if a tail call of the last one has made it."""
         if self.heir is None or self.heir[SITE] is not REPLACED or caller(frame) is not caller(self.heir):

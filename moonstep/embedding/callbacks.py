@@ -1,0 +1,51 @@
+"""Calls from Lua to Python."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Final
+
+from interp.runtime.errors import ProgramExit
+from interp.runtime.text import from_text
+from interp.runtime.values import Results, Value
+from moonstep.embedding.errors import LuaExit
+from moonstep.embedding.recursion import recursion_limit
+
+if TYPE_CHECKING:
+    from moonstep.embedding.bridge import Bridge
+
+# The debugger knows the builtins that catch errors by their names.
+_TAKEN_NAMES: Final = ("pcall", "xpcall", "load")
+
+
+def name_of(target: object, key: object) -> str:
+    """What the stack shows for a callable, as a Lua string."""
+    name = getattr(target, "__qualname__", None)
+    name = name.rpartition("<locals>.")[2] if isinstance(name, str) else None
+    if name in (None, "<lambda>") and isinstance(key, str):
+        name = key
+    name = name or type(target).__name__
+    return from_text(f"{name} (Python)" if name in _TAKEN_NAMES else name)
+
+
+class Callback:
+    """What the builtin that stands for a Python callable runs."""
+
+    __slots__ = ("_bridge", "target")
+
+    def __init__(self, bridge: Bridge, target: Callable[..., Any]) -> None:
+        self._bridge, self.target = bridge, target
+
+    def __call__(self, *arguments: Value) -> Results:
+        values = self._bridge.values
+        previous = recursion_limit.for_python()
+        try:
+            result = self.target(*map(values.to_python, arguments))
+            return tuple(map(values.to_lua, result)) if type(result) is tuple else values.to_lua(result)
+        except LuaExit as exit:
+            raise ProgramExit(exit.status, exit._closes) from None
+        except Exception as exception:
+            failure = exception
+        finally:
+            recursion_limit.restore(previous)
+        raise self._bridge.failures.for_lua(failure)

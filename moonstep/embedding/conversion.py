@@ -1,0 +1,136 @@
+"""Values on their way between Python and one machine."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Set
+from math import copysign
+from types import BuiltinMethodType, MethodType
+from typing import TYPE_CHECKING, Any, Final
+from weakref import WeakValueDictionary
+
+from interp.runtime.table import Table, new_table
+from interp.runtime.text import from_bytes, from_text, to_text
+from interp.runtime.values import Builtin, Userdata, Value, is_function, type_name
+from moonstep.embedding.callbacks import Callback, name_of
+from moonstep.embedding.objects import LuaFunction, LuaObject, LuaTable
+
+if TYPE_CHECKING:
+    from moonstep.embedding.bridge import Bridge
+
+_INTEGER_EDGE: Final = 1 << 63
+_EXACT_FLOATS: Final = 1 << 53
+
+
+class _Opaque:
+    """The payload of the userdata that stands for a Python object."""
+
+    __slots__ = ("target",)
+
+    def __init__(self, target: object) -> None:
+        self.target = target
+
+
+class Converter:
+    def __init__(self, bridge: Bridge) -> None:
+        self._bridge, self._vm = bridge, bridge.vm
+        self._has_integers = bridge.vm.dialect.has_integers
+        # Both by identity. Each entry keeps alive the object that its key is the id of.
+        self._wrappers: WeakValueDictionary[int, LuaObject] = WeakValueDictionary()
+        self._stand_ins: WeakValueDictionary[object, Builtin | Userdata] = WeakValueDictionary()
+        bridge.vm.collector.root_sources.append(self._held)
+
+    def _held(self) -> list[Value]:
+        return [wrapper._value for wrapper in self._wrappers.values()]
+
+    def to_python(self, value: Value) -> Any:
+        kind = type(value)
+        if kind is str:
+            return to_text(value)
+        if value is None or kind is int or kind is bool:
+            return value
+        if kind is float:
+            return value if self._has_integers or not _is_count(value) else int(value)
+        if kind is Builtin and type(value.run) is Callback:
+            return value.run.target
+        if kind is Userdata and type(value.payload) is _Opaque:
+            return value.payload.target
+        wrapper = self._wrappers.get(id(value))
+        if wrapper is None:
+            wrap = LuaTable if kind is Table else LuaFunction if is_function(value) else LuaObject
+            wrapper = self._wrappers[id(value)] = wrap(self._bridge, value)
+        return wrapper
+
+    def to_lua(self, item: object, key: object = None) -> Value:
+        """`key` is where it is about to be stored, which names a callable that has no name."""
+        if item is None or type(item) is bool:
+            return item
+        if isinstance(item, str):
+            return from_text(item)
+        if isinstance(item, int):
+            return self._integer(int(item))
+        if isinstance(item, float):
+            return float(item)
+        if isinstance(item, bytes | bytearray):
+            return from_bytes(bytes(item))
+        if isinstance(item, LuaObject):
+            if item._bridge is not self._bridge:
+                raise ValueError(f"this Lua {type_name(item._value)} belongs to another interpreter")
+            return item._value
+        return self._stand_in(item, key)
+
+    def _integer(self, number: int) -> float:
+        if self._has_integers:
+            if -_INTEGER_EDGE <= number < _INTEGER_EDGE:
+                return number
+            raise OverflowError("the int does not fit in the 64 bits of a Lua integer")
+        if float(number) != number:
+            raise OverflowError("this Lua has only floats, and none is equal to the int")
+        return float(number)
+
+    def _stand_in(self, item: object, key: object) -> Builtin | Userdata:
+        identity: object = id(item)
+        if type(item) is MethodType:  # each look-up of a method makes a new object
+            identity = id(item.__self__), id(item.__func__)
+        elif type(item) is BuiltinMethodType and item.__self__ is not None:
+            identity = id(item.__self__), item.__qualname__
+        value = self._stand_ins.get(identity)
+        if value is None:
+            if callable(item):
+                value = self._vm.builtin(name_of(item, key), Callback(self._bridge, item))
+            else:
+                value = Userdata(_Opaque(item))
+            self._stand_ins[identity] = value
+        return value
+
+    def table_from(self, sources: Iterable[Iterable[Any]], recursive: bool) -> Table:
+        """Works from a list and not by recursion, so data may be of any depth, and may contain itself."""
+        root, sources = new_table(), list(sources)
+        made = {id(source): (source, root) for source in sources} if len(sources) == 1 else {}
+        pending = [(root, sources)]
+
+        def convert(item: Any, key: object = None) -> Value:
+            if not (recursive and isinstance(item, Mapping | list | tuple | Set)):
+                return self.to_lua(item, key)
+            if id(item) not in made:
+                made[id(item)] = item, new_table()
+                pending.append((made[id(item)][1], [item]))
+            return made[id(item)][1]
+
+        while pending:
+            table, parts = pending.pop()
+            count = 0
+            for part in parts:
+                if isinstance(part, Mapping | LuaTable):
+                    for key, item in part.items():
+                        if key is None or key != key:
+                            raise ValueError(f"{key} cannot be the key of a Lua table")
+                        table.set(convert(key), convert(item, key))
+                else:
+                    for item in part:
+                        count += 1
+                        table.set(count, convert(item))
+        return root
+
+
+def _is_count(number: float) -> bool:
+    return number.is_integer() and abs(number) <= _EXACT_FLOATS and (number != 0 or copysign(1, number) > 0)

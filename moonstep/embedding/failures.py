@@ -1,0 +1,97 @@
+"""Errors on their way between Python and one machine."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from traceback import format_exception_only
+from typing import TYPE_CHECKING
+
+from interp.runtime import errors
+from interp.runtime.protection import protected_call
+from interp.runtime.text import from_bytes, from_text, to_text
+from interp.runtime.values import Value, first, type_name
+from interp.stdlib.traceback import traceback
+from moonstep.embedding.errors import LuaError
+
+if TYPE_CHECKING:
+    from moonstep.embedding.bridge import Bridge
+
+
+def _passed_on(error: errors.LuaError | None) -> Iterator[errors.LuaError]:
+    """An error, then those that it passes on."""
+    while error is not None:
+        yield error
+        error = error.origin
+
+
+class Failures:
+    def __init__(self, bridge: Bridge) -> None:
+        self._bridge, self._vm = bridge, bridge.vm
+        self._latest: tuple[str, BaseException] | None = None  # a Python exception, and Lua's message for it
+
+    def forget(self) -> None:
+        self._latest = None
+
+    def for_lua(self, exception: Exception) -> errors.LuaError:
+        """What a callback raises in Lua for an exception. Its `__cause__` is that exception."""
+        error = self._with_its_value(exception) if isinstance(exception, LuaError) else None
+        if error is None:
+            error = self._vm.error(_summary(exception))
+            self._latest = error.value, exception
+        error.__cause__ = exception
+        return error
+
+    def _with_its_value(self, exception: LuaError) -> errors.LuaError | None:
+        with suppress(ValueError, OverflowError):  # a value that cannot come into this interpreter
+            error = errors.LuaError(self._bridge.values.to_lua(exception.value))
+            inner = exception._raised
+            if inner is not None and inner.thread.root[0].code.vm is self._vm:
+                error.origin, error.level, error.blamed = inner, inner.level, inner.blamed
+                error.skips_handler = inner.skips_handler
+            return error
+        return None
+
+    def for_python(self, error: errors.LuaError) -> LuaError:
+        passing = error.__cause__
+        if isinstance(passing, LuaError) and error.origin is not None:
+            passing._raised = error
+            return passing  # it came through a callback unchanged, and knows the deeper stack
+        exception = LuaError(self._bridge.values.to_python(error.result))
+        exception.traceback = to_text(self._traceback(error))
+        exception.args = (f"{to_text(self._message(error.result))}\n{exception.traceback}",)
+        exception.__cause__, exception._raised = self._cause(error), error
+        return exception
+
+    def _cause(self, error: errors.LuaError) -> BaseException | None:
+        for each in _passed_on(error):
+            cause = each.__cause__
+            if cause is not None and each.origin is None:
+                return cause
+        # Lua code that catches an error and raises it again, as `assert(coroutine.resume(co))` does.
+        if self._latest is not None and type(error.result) is str and self._latest[0] in error.result:
+            return self._latest[1]
+        return None
+
+    def _traceback(self, error: errors.LuaError) -> str:
+        """A wrapped coroutine's frames stand above those of its resumer."""
+        deepest = {each.thread: each.frame for each in _passed_on(error)}
+        heading = "stack traceback:"
+        stacks = [traceback(self._vm, frame, 0).removeprefix(heading) for frame in deepest.values()]
+        return heading + "".join(reversed(stacks))
+
+    def _message(self, value: Value) -> str:
+        vm = self._vm
+        text = vm.as_string(value)
+        if text is None and (method := vm.metafield(value, "__tostring")) is not None:
+            described = first(protected_call(vm, method, (value,), "pcall"))
+            text = described if type(described) is str else None
+        return f"(error object is a {type_name(value)} value)" if text is None else text
+
+
+def _summary(exception: Exception) -> str:
+    text = "".join(format_exception_only(exception)).rstrip("\n")
+    try:
+        return from_text(text)
+    except UnicodeEncodeError:
+        return from_bytes(text.encode("utf-8", "backslashreplace"))
