@@ -49,6 +49,10 @@ class LaunchOptions(DebugOptions):
         # The name that Lua puts into messages: as `lua` has it, when started in `cwd`.
         self.script = program if cwd and not program.startswith("-") else self.program
         self.cwd = cwd or os.path.dirname(self.program)
+        setup = arguments.optional("setup", str)
+        self.setup = os.path.join(os.getcwd(), self.cwd, client.path_in(setup)) if setup else None
+        if self.setup is not None and not os.path.isfile(self.setup):
+            raise RequestError(f"'setup' is not a file: {self.setup}")
         self.args = arguments.each("args", str)
         self.env = _environment(arguments)
         self.lua_version = arguments.optional("luaVersion", str) or None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import sys
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from threading import Event
@@ -29,6 +30,9 @@ from interp.versions import Choice, choose_version
 _NAME = "moonstep"
 _TYPING_AHEAD = 0.25  # seconds by which a line may come before the read that wants it
 
+# The step before the script. It gets the `setup` attribute, reports its own failure, and says if all is well.
+Prepare = Callable[[Program, str | None], bool]
+
 
 class Launcher(Target):
     """The thread that calls `run` becomes the program's."""
@@ -37,9 +41,11 @@ class Launcher(Target):
     _options: LaunchOptions
     _vm: Machine
 
-    def __init__(self, interrupts: Callable[[Machine], AbstractContextManager[object]] | None = None) -> None:
+    def __init__(
+        self, prepare: Prepare, interrupts: Callable[[Machine], AbstractContextManager[object]] | None = None
+    ) -> None:
         """With `interrupts`, which handles Ctrl-C, the program has this process's terminal."""
-        self._interrupts = interrupts
+        self._prepare, self._interrupts = prepare, interrupts
         self._started = Event()
         self._capture: Capture | None = None
         self._input = ConsoleInput(self._before_wait)
@@ -57,6 +63,10 @@ class Launcher(Target):
         if self._interrupts is None:
             self._capture = capture = Capture(options.encoding, session.output)
             host = Host(io.BufferedReader(self._input), capture.stdout, capture.stderr)
+            sys.stdout, sys.stderr = (  # so that a setup file's prints show at once, and in their turn
+                io.TextIOWrapper(stream, options.encoding, "backslashreplace", write_through=True)
+                for stream in (capture.stdout, capture.stderr)
+            )
         self._vm = vm = new_machine(get_dialect(choice.version), host)
         _extend_package_path(vm, options.package_path)
         if not options.no_debug:
@@ -122,7 +132,7 @@ class Launcher(Target):
         return status
 
     def _steps(self, program: Program) -> bool:
-        if not program.initialize():
+        if not (program.initialize() and self._prepare(program, self._options.setup)):
             return False
         if self._options.stop_on_entry:
             self._session.debugger.pause("entry")

@@ -27,6 +27,8 @@ from dap_server.replay import SETTERS, Replay
 _ANSWER_SECONDS: Final = 20.0
 _TERMINAL_SECONDS: Final = 60.0
 _GRACE_SECONDS: Final = 1.0  # for a program to end by itself
+_RETRY_SECONDS: Final = 0.1
+_LONGEST_TIMEOUT: Final = 3600
 _TERMINALS: Final = {"integratedTerminal": "integrated", "externalTerminal": "external"}
 _ENDED: Final = "The program has ended"
 
@@ -306,8 +308,17 @@ class Relay:
         host, port = given.get("host", "") or LOOPBACK, given.required("port", int)
         if not 0 < port <= 65535:
             raise RequestError("'port' must be from 1 to 65535")
+        seconds = given.get("timeout", 0)
+        if not 0 <= seconds <= _LONGEST_TIMEOUT:
+            raise RequestError(f"'timeout' must be from 0 to {_LONGEST_TIMEOUT} seconds")
+        deadline = monotonic() + seconds
         try:
-            return Backend(connect(host, port), self._inbox)
+            while True:
+                try:
+                    return Backend(connect(host, port), self._inbox)
+                except ConnectionRefusedError:  # a compound launch starts the program at the same time
+                    if monotonic() >= deadline or self._wait(self._is_called_off, _RETRY_SECONDS):
+                        raise
         except (OSError, ValueError) as error:
             why = getattr(error, "strerror", None) or error
             raise RequestError(

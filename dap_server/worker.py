@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NoReturn
 from dap_server.capture import claim_standard_streams
 from dap_server.family import Family
 from dap_server.framing import Connection, FramingError
-from dap_server.launching import Launcher
+from dap_server.launching import Launcher, Prepare
 from dap_server.requests import HANDLERS
 from dap_server.session import Session
 
@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from interp.runtime.machine import Machine
 
 
-def work_in_console() -> NoReturn:
+def work_in_console(prepare: Prepare) -> NoReturn:
     """Speaks on standard input and output. It stays after the program's end, until the relay goes."""
-    family, launcher = Family(), Launcher()
+    family, launcher = Family(), Launcher(prepare)
     reader = _start_reader(Connection(*claim_standard_streams()), launcher, family)
     launcher.run()
     reader.join()
@@ -29,10 +29,10 @@ def work_in_console() -> NoReturn:
 
 
 def work_in_terminal(
-    connection: Connection, interrupts: Callable[[Machine], AbstractContextManager[object]]
+    connection: Connection, prepare: Prepare, interrupts: Callable[[Machine], AbstractContextManager[object]]
 ) -> NoReturn:
     """Leaves the standard streams to the program, and frees the terminal when that ends."""
-    family, launcher = Family(), Launcher(interrupts)
+    family, launcher = Family(), Launcher(prepare, interrupts)
     _start_reader(connection, launcher, family)
     try:
         status = launcher.run()

@@ -7,7 +7,7 @@ from typing import Final
 
 from interp.dialects import VERSIONS, Dialect
 
-_LONG_WITH_VALUE: Final = ("--lua", "--listen")
+_LONG_WITH_VALUE: Final = ("--lua", "--listen", "--setup", "--debugpy")
 _LONG_FLAGS: Final = ("--help", "--wait")
 _FLAG_HELP: Final = {
     "i": "open the prompt after running 'script'",
@@ -90,6 +90,8 @@ def usage(command: str, dialect: Dialect) -> str:
         ("--lua V", f"behave as Lua V: {', '.join(VERSIONS)}"),
         ("--listen [HOST:]PORT", "let an editor attach; MOONSTEP_TOKEN holds its token, if any"),
         ("--wait", "with --listen, run only once an editor has attached"),
+        ("--setup FILE.py", "call that file's setup(lua) before the script"),
+        ("--debugpy PORT", "first wait for a Python debugger to attach on this port"),
         ("-e stat", "run the string 'stat'"),
         ("-l mod", "require 'mod'" + (" into the global 'mod'" if traits.library_sets_a_global else "")),
         *([("-l g=mod", "require 'mod' into the global 'g'")] if traits.library_takes_an_alias else []),

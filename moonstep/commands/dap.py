@@ -5,33 +5,60 @@ from __future__ import annotations
 import os
 import signal
 import sys
+from functools import partial
+from typing import TYPE_CHECKING
 
 from moonstep.process import prepare_process, starting_up
 
+if TYPE_CHECKING:
+    from interp.stdlib.program import Program
+
 
 def main(argv: list[str]) -> int:
-    if argv == ["--worker"]:
-        return _work(None)
-    if len(argv) == 2 and argv[0] == "--link":
-        return _work(argv[1])
-    if argv:
-        from argparse import ArgumentParser
+    # The lines that the relay writes are matched by hand, since argparse would slow each launch.
+    match argv:
+        case []:
+            return _relay([])
+        case ["--worker"]:
+            return _work(None, None)
+        case ["--link", link]:
+            return _work(link, None)
+        case ["--debugpy", port, "--worker"]:
+            return _work(None, port)
+        case ["--debugpy", port, "--link", link]:
+            return _work(link, port)
+    return _relay(_worker_options(argv))
 
-        ArgumentParser(
-            prog="moonstep dap",
-            description="Serves the Debug Adapter Protocol on standard input and output, for an editor.",
-        ).parse_args(argv)
-    return _relay()
+
+def _worker_options(argv: list[str]) -> list[str]:
+    from argparse import ArgumentParser
+
+    from moonstep.python_debugger import fault_in_port
+
+    parser = ArgumentParser(
+        prog="moonstep dap",
+        description="Serves the Debug Adapter Protocol on standard input and output, for an editor.",
+    )
+    parser.add_argument(
+        "--debugpy", metavar="PORT", help="each launched program first waits for a Python debugger here"
+    )
+    port = parser.parse_args(argv).debugpy
+    if port is None:
+        return []
+    if fault := fault_in_port(port):
+        parser.error(fault)
+    return ["--debugpy", port]
 
 
-def _relay() -> int:
+def _relay(worker_options: list[str]) -> int:
     with starting_up():
         from dap_server.capture import claim_standard_streams
         from dap_server.framing import Connection
         from dap_server.relay import Relay
 
     # -P keeps Python files in the user's folder from standing in for our imports.
-    relay = Relay(Connection(*claim_standard_streams()), [sys.executable, "-P", "-m", "moonstep", "dap"])
+    command = [sys.executable, "-P", "-m", "moonstep", "dap", *worker_options]
+    relay = Relay(Connection(*claim_standard_streams()), command)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         relay.serve()
@@ -42,12 +69,13 @@ def _relay() -> int:
     os._exit(0 if relay.complaint is None else 1)  # a thread is still reading
 
 
-def _work(link: str | None) -> int:
+def _work(link: str | None, debugpy_port: str | None) -> int:
     with starting_up():
         from dap_server.worker import work_in_console, work_in_terminal
     prepare_process()
+    prepare = partial(_prepare, debugpy_port)
     if link is None:
-        work_in_console()
+        work_in_console(prepare)
     from dap_server.terminal_link import accept_invitation
     from moonstep.interrupts import Interrupts
 
@@ -56,4 +84,17 @@ def _work(link: str | None) -> int:
     except (OSError, ValueError):
         print("moonstep dap: the editor no longer waits for this program", file=sys.stderr)
         return 1
-    work_in_terminal(connection, Interrupts)
+    work_in_terminal(connection, prepare, Interrupts)
+
+
+def _prepare(debugpy_port: str | None, program: Program, setup: str | None) -> bool:
+    if debugpy_port is not None:
+        from moonstep.python_debugger import wait_for_debugpy
+
+        if wait_for_debugpy(debugpy_port) != 0:
+            return False
+    if setup is None:
+        return True
+    from moonstep.setup_file import run_setup
+
+    return run_setup(program, setup)

@@ -18,6 +18,7 @@ from interp.stdlib import new_machine
 from interp.stdlib.executable import stand_in_path
 from interp.stdlib.program import Program
 from interp.versions import choose_version
+from moonstep import python_debugger
 from moonstep.process import prepare_process, release_output
 from moonstep.terminal.pausing import pausing_on_ctrl_c
 from moonstep.terminal.screen import Screen, SharedStream
@@ -44,6 +45,8 @@ def main(argv: list[str]) -> int:
     if choice.notice:
         print(f"moonstep: {printable(choice.notice)}", file=sys.stderr)
     os.environ["MOONSTEP_LUA"] = choice.version  # for children that the script starts
+    if options.debugpy is not None and (status := python_debugger.wait_for_debugpy(options.debugpy)):
+        return status
 
     # With the program's output redirected, the dialogue stays on the terminal.
     aside = sys.stdout is None or (os.isatty(0) and os.isatty(2) and not os.isatty(1))
@@ -57,6 +60,11 @@ def main(argv: list[str]) -> int:
     def steps() -> bool:
         if not program.initialize():
             return False
+        if options.setup is not None:
+            from moonstep.setup_file import run_setup
+
+            if not run_setup(program, options.setup):
+                return False
         session.debugger.pause("entry")
         return program.run_script(options.script)
 
@@ -91,6 +99,8 @@ def _parse(argv: list[str]) -> Namespace:
     )
     add = parser.add_argument
     add("--lua", metavar="V", help="the Lua version, 5.0 to 5.5")
+    add("--setup", metavar="FILE.py", help="call that file's setup(lua) before the script")
+    add("--debugpy", metavar="PORT", help=python_debugger.HELP)
     add(
         "--record",
         choices=tuple(_RECORDING),

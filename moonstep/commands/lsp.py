@@ -6,6 +6,7 @@ import argparse
 import gc
 import logging
 
+from moonstep import python_debugger
 from moonstep.release import version
 
 
@@ -17,7 +18,10 @@ def main(argv: list[str]) -> int:
         "--stdio", action="store_true", help="accepted for editors that pass it; changes nothing"
     )
     parser.add_argument("--clientProcessId", help=argparse.SUPPRESS)  # VS Code's client may add it
-    parser.parse_args(argv)
+    parser.add_argument("--debugpy", metavar="PORT", help=python_debugger.HELP)
+    port = parser.parse_args(argv).debugpy
+    if port is not None and (status := python_debugger.wait_for_debugpy(port, "moonstep lsp")):
+        return status
 
     from lsp.server import create_server, is_a_fault
 

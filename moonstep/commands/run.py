@@ -47,6 +47,11 @@ def _run(arguments: Sequence[str], executable: str, name: str, command: str, kin
     if choice.notice:
         print(f"{name}: {choice.notice}", file=sys.stderr)
     os.environ["MOONSTEP_LUA"] = choice.version  # for children that the script starts
+    if "--debugpy" in options.long:
+        from moonstep.python_debugger import wait_for_debugpy
+
+        if status := wait_for_debugpy(options.long["--debugpy"], name):
+            return status
 
     vm = new_machine(dialect, Host(ignore_environment=options.has("E")))
     script = 0 if options.script is None else options.script + 1
@@ -73,6 +78,11 @@ def _steps(program: Program, options: LuaOptions, interrupts: Interrupts) -> boo
         _show_version(vm)
     if not program.initialize():
         return False
+    if "--setup" in options.long:
+        from moonstep.setup_file import run_setup
+
+        if not run_setup(program, options.long["--setup"]):
+            return False
     for letter, value in options.short:
         if letter == "W":
             vm.warn("@on")

@@ -17,6 +17,7 @@ from interp.runtime.python_stack import with_roomy_stack
 from interp.stdlib import new_machine
 from interp.stdlib.executable import stand_in_path
 from interp.versions import choose_version
+from moonstep import python_debugger
 from moonstep.interrupts import Interrupts
 from moonstep.process import prepare_process, release_output
 from moonstep.terminal_program import TerminalProgram
@@ -38,6 +39,8 @@ def main(argv: list[str]) -> int:
 
         if fault := fault_in(vm, options.watch):
             return _complain(fault)
+    if options.debugpy is not None and (status := python_debugger.wait_for_debugpy(options.debugpy)):
+        return status
     try:
         destination = Destination(_open(options.output))
     except OSError as error:
@@ -49,12 +52,21 @@ def main(argv: list[str]) -> int:
     pipeline = Pipeline(vm, options, destination)
     program = TerminalProgram(vm, [stand_in_path(), options.script, *options.arguments], 1, "moonstep")
     program.make_way, program.previews = pipeline.make_way, pipeline.tracer.previews
+
+    def steps() -> bool:
+        if not program.initialize():
+            return False
+        if options.setup is None:
+            return program.run_script(path)
+        from moonstep.setup_file import printing_as_the_program, run_setup
+
+        with printing_as_the_program(vm):
+            return run_setup(program, options.setup) and program.run_script(path)
+
     prepare_process()
     try:
         with Interrupts(vm), pipeline.running(), _ending_on_sigterm():
-            status = with_roomy_stack(
-                lambda: program.main(lambda: program.initialize() and program.run_script(path))
-            )
+            status = with_roomy_stack(lambda: program.main(steps))
     except ProgramExit as exit:
         status = exit.status
     finally:

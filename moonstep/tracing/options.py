@@ -8,6 +8,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Final
 
+from moonstep import python_debugger
+
 JSON_FORMATS: Final = ("jsonl", "chrome")
 _EXPORTS: Final = ("html", "svg")
 _PASSES_SHOWN: Final = 5
@@ -20,9 +22,10 @@ def parse(argv: list[str]) -> Namespace:
     if not command:
         parser.error("name a script to trace")
     options.script, *options.arguments = command
-    with suppress(OSError):
-        if options.output and os.path.isfile(options.output) and os.path.samefile(options.output, command[0]):
-            parser.error("--output would overwrite the script")
+    for what, path in (("script", options.script), ("setup file", options.setup)):
+        with suppress(OSError):
+            if path and os.path.isfile(options.output or "") and os.path.samefile(options.output, path):
+                parser.error(f"--output would overwrite the {what}")
     if options.format is None:
         ending = os.path.splitext(options.output or "")[1][1:].lower()
         options.format = ending if ending in _EXPORTS else "pretty"
@@ -46,6 +49,8 @@ def _parser() -> ArgumentParser:
     )
     add = parser.add_argument
     add("--lua", metavar="V", help="the Lua version, 5.0 to 5.5")
+    add("--setup", metavar="FILE.py", help="call that file's setup(lua) before the script")
+    add("--debugpy", metavar="PORT", help=python_debugger.HELP)
     add("--format", choices=("pretty", *JSON_FORMATS, *_EXPORTS), help="the default is pretty")
     add("--output", metavar="FILE", help="write the trace to FILE; .html and .svg choose those formats")
     add("--calls", action="store_true", help="leave out lines and writes")
