@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Final
 
+from interp.debugger.callbacks import is_callback
 from interp.debugger.limits import Interrupted, Limit
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.frames import FUNCTION, Frame
@@ -19,6 +20,7 @@ from interp.runtime.probes import Probe
 from interp.runtime.table import Table, new_table
 from interp.runtime.values import Builtin, Cell, Value, Values, is_true
 
+_MUST_NOT: Final = "This evaluation must leave the program as it is, so it cannot"
 _HARMLESS_LIBRARIES: Final = ("string.", "string:", "table.", "math.", "utf8.", "bit32.", "bit.")
 _HARMLESS: Final = frozenset({
     "__pow", "assert", "coroutine.create", "coroutine.isyieldable", "coroutine.running", "coroutine.status",
@@ -135,6 +137,8 @@ class Guard(Probe):
     def on_call(self, frame: Frame, arguments: Values) -> None:
         builtin: Builtin = frame[FUNCTION]
         name, subject = builtin.name, arguments[0] if arguments else None
+        if is_callback(builtin):
+            raise Interrupted(f"{_MUST_NOT} call '{name}'")
         if name in _TRAVERSING and type(subject) is Table:
             self._save(subject)
         elif name in _MATCHING:
@@ -142,7 +146,7 @@ class Guard(Probe):
         elif name not in _HARMLESS and not name.startswith(_HARMLESS_LIBRARIES):
             refusal = self._refusal(name, builtin.holds[0] if name == "coroutine.wrap()" else subject)
             if refusal is not None:
-                raise Interrupted(f"This evaluation must leave the program as it is, so it cannot {refusal}")
+                raise Interrupted(f"{_MUST_NOT} {refusal}")
 
     def _refusal(self, name: str, subject: Value) -> str | None:
         vm = self._vm

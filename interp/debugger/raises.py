@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Final
 
+from interp.debugger.callbacks import is_callback
 from interp.debugger.display import Display
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.errors import Catcher, LuaError
@@ -105,6 +106,6 @@ def _catcher_in(thread: Coroutine, top: Frame) -> Catcher:
         function, site = frame[FUNCTION], frame[SITE]
         if type(site) is Interruption and function.code.vm.collector.finalizing:
             return Catcher("__gc", frame, None)
-        if type(function) is Builtin and function.name in _PROTECTING_BUILTINS:
+        if type(function) is Builtin and function.name in _PROTECTING_BUILTINS and not is_callback(function):
             return Catcher(function.name, frame, None)
     return Catcher("coroutine" if thread.number else "uncaught", thread.root, None)

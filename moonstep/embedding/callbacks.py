@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Final
+from typing import TYPE_CHECKING, Any
 
 from interp.runtime.errors import ProgramExit
 from interp.runtime.text import from_text
@@ -14,9 +14,6 @@ from moonstep.embedding.recursion import recursion_limit
 if TYPE_CHECKING:
     from moonstep.embedding.bridge import Bridge
 
-# The debugger knows the builtins that catch errors by their names.
-_TAKEN_NAMES: Final = ("pcall", "xpcall", "load")
-
 
 def name_of(target: object, key: object) -> str:
     """What the stack shows for a callable, as a Lua string."""
@@ -24,14 +21,14 @@ def name_of(target: object, key: object) -> str:
     name = name.rpartition("<locals>.")[2] if isinstance(name, str) else None
     if name in (None, "<lambda>") and isinstance(key, str):
         name = key
-    name = name or type(target).__name__
-    return from_text(f"{name} (Python)" if name in _TAKEN_NAMES else name)
+    return from_text(name or type(target).__name__)
 
 
 class Callback:
     """What the builtin that stands for a Python callable runs."""
 
     __slots__ = ("_bridge", "target")
+    is_callback = True  # for the debugger, which otherwise knows builtins by their names
 
     def __init__(self, bridge: Bridge, target: Callable[..., Any]) -> None:
         self._bridge, self.target = bridge, target
