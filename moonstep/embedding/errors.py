@@ -31,7 +31,7 @@ class LuaSyntaxError(LuaError):
 
 
 class LuaExit(Exception):
-    """The script called `os.exit`, or the editor ended it. What becomes of the process is the host's choice."""
+    """The script called `os.exit`, or the editor ended it. The host decides what comes next."""
 
     __module__ = "moonstep"
 

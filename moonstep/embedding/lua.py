@@ -131,7 +131,7 @@ class Lua:
         return self._bridge.port.wait_for_client(timeout)
 
     def close(self) -> None:
-        """Runs the finalizers, flushes Lua's files and closes the debug port. The host's streams stay open."""
+        """Runs finalizers, flushes Lua's files and closes the debug port. The host's streams stay open."""
         self._bridge.close()
 
     def __enter__(self) -> Self:
