@@ -68,11 +68,11 @@ class Guard(Probe):
         """Other probes must be muted."""
         vm = self._vm
         with vm.collector.provisionally():
-            vm.probes.add(self, [vm.natives])
+            vm.probes.add(self, ())
             try:
                 yield
             finally:
-                vm.probes.remove(self, [vm.natives])
+                vm.probes.remove(self, ())
                 self._roll_back()
 
     def _roll_back(self) -> None:

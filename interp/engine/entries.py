@@ -103,3 +103,30 @@ def report_return(code: Prototype, frame: Frame) -> None:
             if probe.enabled:
                 code.vm.frame = frame
                 probe.on_return(frame, as_tuple(frame[RESULT]))
+
+
+def apply_by_call(call: Callable[..., Results]) -> Apply:
+    """For a function that has no use for more arguments than `call` takes."""
+    padding = (None,) * DIRECT_ARGUMENTS
+
+    def apply(function: Function, parent: Frame, arguments: Values) -> Results:
+        a, b, c, d, e = (arguments + padding)[:DIRECT_ARGUMENTS]
+        return call(function, parent, a, b, c, d, e)
+
+    return apply
+
+
+def finish(code: Prototype, f: Frame, pc: int) -> Results:
+    """Runs the rest of a call that fused code began."""
+    steps = code.steps
+    while pc:
+        pc = steps[pc](f)
+    if code.followers:
+        report_return(code, f)
+    return f[4]
+
+
+def return_late(f: Frame, site: object, results: Results) -> Results:
+    """For fused code whose probes changed during its `return` statement."""
+    f[SITE], f[RESULT] = site, results
+    return finish(f[0].code, f, 0)

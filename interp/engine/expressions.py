@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from interp.engine import call_nodes, operator_nodes
-from interp.engine.sites import constant_of, global_field, is_local, is_open
+from interp.engine.sites import constant_of, global_field, is_local, is_open, plain_slot
 from interp.runtime.access import index
 from interp.runtime.frames import FIRST_LOCAL, Frame
 from interp.runtime.table import Table, new_list, new_table
@@ -26,19 +26,15 @@ Node = Callable[[Frame], Any]
 class Expressions:
     """Builds the closures of one function."""
 
+    inlines_variables = True  # a closure reads a variable itself, without a closure for that
+
     def __init__(self, prototype: Prototype) -> None:
         self.prototype = prototype
         self.vm = prototype.vm
         self.dialect = prototype.vm.dialect
 
-    @staticmethod
-    def slot(node: ast.Expression) -> int:
-        """The frame index that holds the node's value itself, or 0."""
-        if type(node) is ast.Name and node.upvalue < 0:
-            variable = node.variable
-            if variable is not None and not variable.captured and variable.constant is None:
-                return FIRST_LOCAL + variable.slot
-        return 0
+    def slot(self, node: ast.Expression) -> int:
+        return plain_slot(node) if self.inlines_variables else 0
 
     def value(self, node: ast.Expression) -> Node:
         """Gives exactly one value."""
@@ -49,7 +45,7 @@ class Expressions:
         if type(node) is ast.Name:
             return self._name(node)
         if type(node) is ast.Index:
-            return self._index(node)
+            return self.index(node)
         if type(node) is ast.Call:
             return call_nodes.call(self, node, single=True)
         if type(node) is ast.Binary:
@@ -110,13 +106,13 @@ class Expressions:
 
     def _name(self, node: ast.Name) -> Node:
         if node.variable is None:
-            return self._index(global_field(node, self.prototype.tree))
+            return self.index(global_field(node, self.prototype.tree))
         upvalue, slot = node.upvalue, FIRST_LOCAL + node.variable.slot
         if upvalue >= 0:
             return lambda f: f[0].upvalues[upvalue].value
         return (lambda f: f[slot].value) if node.variable.captured else (lambda f: f[slot])
 
-    def _index(self, node: ast.Index) -> Node:
+    def index(self, node: ast.Index) -> Node:
         constant = constant_of(node.key)
         if constant is not None and type(constant.value) is str:
             return self._field(node, constant.value)
@@ -153,7 +149,7 @@ class Expressions:
                 return index(f, node, t, key)
 
             return field_of_local
-        if type(node.table) is ast.Name and (upvalue := node.table.upvalue) >= 0:
+        if type(node.table) is ast.Name and (upvalue := node.table.upvalue) >= 0 and self.inlines_variables:
 
             def field_of_upvalue(f: Frame) -> Value:
                 t = f[0].upvalues[upvalue].value
@@ -216,13 +212,17 @@ class Expressions:
                     entries.append((k, part(f)))
                     if k is None or k != k:
                         vm.at(f, field).check_key(k)
-            table = new_list(items)
-            for k, v in entries:
-                if not (type(k) in (int, float) and 1 <= k <= len(items) and k % 1 == 0):  # positions win
-                    table.set(k, v)
-            return table
+            return mixed_table(items, entries)
 
         return mixed
+
+
+def mixed_table(items: Sequence[Value], entries: Sequence[tuple[Value, Value]]) -> Table:
+    table = new_list(items)
+    for key, value in entries:
+        if not (type(key) in (int, float) and 1 <= key <= len(items) and key % 1 == 0):  # positions win
+            table.set(key, value)
+    return table
 
 
 def record_keys(node: ast.Constructor) -> list[str] | None:

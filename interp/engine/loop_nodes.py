@@ -131,7 +131,7 @@ def control_slot(operation: Operation, node: ast.For) -> int:
 
 def iteration_starter(vm: Machine, operation: Operation, node: ast.For) -> Declare:
     """Sets a generic loop up from its four values."""
-    scratch, closing, site = operation.scratch, operation.closes_from, iteration_site(node)
+    scratch, closing = operation.scratch, operation.closes_from
     start, control_at = FIRST_LOCAL + node.state[0].slot, control_slot(operation, node)
     shared = declarer(vm, node.variables) if vm.dialect.loop_variables_are_shared else None
     over_tables = vm.dialect.loops_over_tables
@@ -144,7 +144,7 @@ def iteration_starter(vm: Machine, operation: Operation, node: ast.For) -> Decla
         if shared is not None:
             shared(f, (control, *[None] * (len(node.variables) - 1)))
             return
-        f[scratch] = walker(vm, f, site, function, state, control)
+        f[scratch] = walker(vm, function, state, control)
         if closing is not None:
             f[closing] = resource
             if resource is not None:
@@ -197,18 +197,29 @@ def reiterate(build: Expressions, operation: Operation, node: ast.For) -> Step:
     declare, slot, wanted = declarer(vm, variables), FIRST_LOCAL + variables[0].slot, len(variables)
     plain_pair = wanted == 2 and not any(variable.captured for variable in variables)
     padding, site = (None,) * wanted, Closing(node.end_line, node.body.end - 1, node.body.end)
+    state, control_at, one = FIRST_LOCAL + node.state[1].slot, control_slot(operation, node), vm.number(1)
 
     def advance(f: Frame) -> int:
-        pairs = f[scratch]
-        if pairs is not None:
-            for pair in pairs:
-                if plain_pair:
-                    f[slot], f[slot + 1] = pair
-                else:
-                    declare(f, (pair + padding)[:wanted])
-                return body
-        elif (values := call(f)) is not None:
-            declare(f, values)
+        progress = f[scratch]
+        if type(progress) is int:
+            table = f[state]
+            value = table.get(progress + 1)
+            if value is not None:
+                f[scratch] = progress + 1
+                values: Values | None = (progress + one, value)
+            elif table.meta is None:
+                values = None
+            else:  # only the builtin knows what comes next
+                f[control_at] = progress * one
+                values = call(f)
+                f[scratch] += values is not None
+        else:
+            values = call(f) if progress is None else next(progress, None)
+        if values is not None:
+            if plain_pair:
+                f[slot], f[slot + 1] = values
+            else:
+                declare(f, (values + padding)[:wanted])
             return body
         if closing is not None and f[closing] is not None:
             close_scope(vm, f, site, closing)

@@ -1,4 +1,4 @@
-"""The rules of `for`. A running loop is a Python iterator in a scratch slot of its frame."""
+"""The rules of `for`. A running loop keeps its progress in a scratch slot of its frame."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from interp.runtime.frames import Frame
 from interp.runtime.numbers import MAX_INTEGER, MIN_INTEGER, wrap
 from interp.runtime.table import Table
-from interp.runtime.values import Value, as_tuple
+from interp.runtime.values import Value
 
 if TYPE_CHECKING:
     from interp.runtime.machine import Machine
@@ -77,35 +77,14 @@ def _by_floats(value: float, limit: float, step: float) -> Iterator[float]:
         value += step
 
 
-def walker(
-    vm: Machine, frame: Frame, site: object, function: Value, state: Value, control: Value
-) -> Pairs | None:
-    """A quicker way to what a generic loop's iterator would give, for `next` and for `ipairs`."""
+def walker(vm: Machine, function: Value, state: Value, control: Value) -> Pairs | int | None:
+    """What a generic loop uses in place of calls: for `next` the entries, for `ipairs` the index."""
     if type(state) is not Table or vm.natives.followers:
         return None
     if function is vm.next_function and control is None:
-        if vm.dialect.has_integers:
-            return state.traverse()
-        return ((float(key) if type(key) is int else key, value) for key, value in state.traverse())
-    if function is vm.ipairs_step and type(control) is not bool and control == 0 and state.meta is None:
-        return _items(vm, frame, site, state)
-    return None
+        return state.traverse() if vm.dialect.has_integers else traverse_by_floats(state)
+    return 0 if function is vm.ipairs_step and type(control) is not bool and control == 0 else None
 
 
-def _items(vm: Machine, frame: Frame, site: object, table: Table) -> Pairs:
-    one = vm.number(1)
-    index = one - one
-    values = iter(table.array)
-    next(values)
-    for value in values:
-        if value is None:
-            break
-        index += one
-        yield index, value
-    while table.meta is not None:  # it got one during the loop, so the builtin must say what comes next
-        vm.at(frame, site)
-        results = as_tuple(vm.call(vm.ipairs_step, table, index))
-        if len(results) < 2:
-            return
-        index = results[0]
-        yield results
+def traverse_by_floats(table: Table) -> Pairs:
+    return ((float(key) if type(key) is int else key, value) for key, value in table.traverse())

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class Wishes:
     """What a machine's probes want to see of one function."""
 
-    __slots__ = ("before", "followers", "local_watchers", "paces_collector", "wrappers")
+    __slots__ = ("before", "followers", "is_watched", "local_watchers", "paces_collector", "wrappers")
 
     def __init__(self, code: Prototype) -> None:
         probes = code.vm.probes.all
@@ -24,6 +24,7 @@ class Wishes:
         self.followers = tuple([probe for probe in probes if probe.follows(code)])
         self.local_watchers = tuple([probe for probe in probes if probe.watches_locals(code)])
         self.wrappers = tuple([probe for probe in probes if probe.wraps(code)])
+        self.is_watched = code.vm.fused_depth < 0
         self.paces_collector = code.vm.collector.awake
 
     def __eq__(self, other: object) -> bool:
@@ -31,9 +32,20 @@ class Wishes:
             getattr(self, n) == getattr(other, n) for n in self.__slots__
         )
 
-    def step(self, code: Prototype, operation: Operation) -> Step:
-        """The operation, with all but the reports that come before it."""
-        step = code.plain[operation.index]
+    def fusing_key(self, code: Prototype) -> tuple[frozenset[int], bool] | None:
+        """What fused code must allow for, if it can: the operations to leave at, and the collector."""
+        if (
+            self.followers
+            or self.local_watchers
+            or self.wrappers
+            or self.is_watched
+            or code.vm.fusing == "off"
+        ):
+            return None
+        return frozenset([index for _, wanted in self.before for index in wanted]), self.paces_collector
+
+    def step(self, code: Prototype, operation: Operation, step: Step) -> Step:
+        """The operation's step, with all but the reports that come before it."""
         if self.paces_collector and operation.repeats and (allocation := operation.allocation()):
             step = _with_pacing(code, operation, step, allocation == "surely")
         for probe in self.wrappers:
@@ -42,12 +54,12 @@ class Wishes:
             step = _with_locals(code, operation, step, self.local_watchers)
         return step
 
-    def steps(self, code: Prototype) -> list[Step]:
+    def steps(self, code: Prototype, base: list[Step]) -> list[Step]:
         operations = code.operations
         if self.wrappers or self.local_watchers or self.paces_collector:
-            steps = [self.step(code, operation) for operation in operations]
+            steps = [self.step(code, operation, base[operation.index]) for operation in operations]
         else:
-            steps = list(code.plain)
+            steps = list(base)
         watchers: dict[int, tuple[Probe, ...]] = {}
         for probe, wanted in self.before:
             for index in wanted:
@@ -74,7 +86,7 @@ def _with_report(
         if steps[index] is reported:
             return unprobed[index](f)
         # The probes changed while they had control, and the operation must run as they now want it.
-        return Wishes(code).step(code, operation)(f)
+        return Wishes(code).step(code, operation, code.plain[index])(f)
 
     return reported
 

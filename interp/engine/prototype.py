@@ -9,6 +9,7 @@ from interp.engine import entries, naming, probing
 from interp.engine.expressions import Expressions
 from interp.engine.operations import Listing, Operation
 from interp.engine.statement_nodes import Step, build_step
+from interp.engine.tiers import Tiers
 from interp.runtime.calls import Code
 from interp.runtime.frames import FIRST_LOCAL, RESULT, SITE, Frame
 from interp.runtime.probes import Probe
@@ -24,8 +25,12 @@ if TYPE_CHECKING:
 class Prototype(Code):
     __slots__ = (
         "_children", "_listing", "_placed", "chunk", "followers", "last_closure", "parent", "plain", "steps",
-        "tree",
+        "tiers", "tree", "unfused", "unfused_apply",
     )  # fmt: skip
+
+    tiers: Tiers
+    unfused: Callable[..., Results]  # `call` and `apply`, on the closures
+    unfused_apply: entries.Apply
 
     def __init__(self, vm: Machine, chunk: Chunk, tree: ast.Function, parent: Prototype | None) -> None:
         self.vm, self.chunk, self.tree, self.parent = vm, chunk, tree, parent
@@ -60,23 +65,43 @@ class Prototype(Code):
     def _apply_first(self, function: Function, parent: Frame, arguments: Values) -> Results:
         if not self.plain:
             build = Expressions(self)
-            self.plain = [build_step(build, operation) for operation in self.operations]
+            self.plain = [self._on_demand(build, operation) for operation in self.operations]
+            self.tiers = Tiers(self)
         with self.vm.probes.lock:
             self.vm.probes.enrol(self)
             apply = self.apply
         return apply(function, parent, arguments)
+
+    def _on_demand(self, build: Expressions, operation: Operation) -> Step:
+        """Most programs never run a good part of their statements."""
+        step: Step | None = None
+
+        def first(f: Frame) -> int:
+            nonlocal step
+            if step is None:
+                step = self.plain[operation.index] = build_step(build, operation)
+                if self.steps[operation.index] is first:
+                    self.steps[operation.index] = step
+            return step(f)
+
+        return first
 
     def place_probes(self) -> None:
         wishes = probing.Wishes(self)
         if wishes != self._placed:
             followers_changed = self._placed is None or wishes.followers != self.followers
             self._placed, self.followers = wishes, wishes.followers
-            self.steps[:] = wishes.steps(self)
             if followers_changed:
-                self.call, self.apply = entries.build(self)
+                self.unfused, self.unfused_apply = entries.build(self)
+            self.tiers.place(wishes)
+
+    def place_probes_again(self) -> None:
+        self._placed = None
+        self.place_probes()
 
     def place_probes_on_entry(self) -> None:
         self._placed = None
+        self.tiers.suspend()
         self.call, self.apply = self._call_first, self._apply_first
 
     # Closures and varargs
@@ -96,17 +121,15 @@ class Prototype(Code):
                 cells.append(f[index] if in_parent else outer[index])
             return function
 
-        if not self.vm.dialect.reuses_closures:
-            return make
+        return (lambda f: self.reused(make(f))) if self.vm.dialect.reuses_closures else make
 
-        def make_or_reuse(f: Frame) -> Function:
-            function, last = make(f), self.last_closure
-            if last is not None and last.upvalues == function.upvalues:
-                return last
-            self.vm.store(self, "last_closure", function)
-            return function
-
-        return make_or_reuse
+    def reused(self, function: Function) -> Function:
+        """The last closure in place of a new one, if they have the same upvalues."""
+        last = self.last_closure
+        if last is not None and last.upvalues == function.upvalues:
+            return last
+        self.vm.store(self, "last_closure", function)
+        return function
 
     def varargs_reader(self, site: ast.Node) -> Callable[[Frame], Values]:
         variable, slot = self.tree.vararg_table, self.listing.varargs_slot
@@ -152,6 +175,7 @@ class Prototype(Code):
 
     def write_slot(self, frame: Frame, slot: int, variable: ast.Variable | None, value: Value) -> None:
         old, frame[slot] = frame[slot], value
+        self.tiers.discard()
         for probe in self.vm.probes.active():
             probe.on_local_set(frame, slot, variable, old)
         for probe in self.vm.probes.active():

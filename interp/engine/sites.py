@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from interp.runtime.frames import FIRST_LOCAL
 from interp.syntax import ast
 
 
@@ -74,6 +75,14 @@ def constant_of(node: ast.Expression) -> ast.Constant | None:
         if (type(value) is int and value >= 0) or (type(value) is float and value != 0):
             return ast.Constant(node.line, node.start, node.end, -value)
     return node if type(node) is ast.Constant else None
+
+
+def plain_slot(node: ast.Expression) -> int:
+    """The frame index that holds the node's value itself, or 0."""
+    variable = node.variable if type(node) is ast.Name and node.upvalue < 0 else None
+    if variable is None or variable.captured or variable.constant is not None:
+        return 0
+    return FIRST_LOCAL + variable.slot
 
 
 def is_open(node: ast.Expression) -> bool:

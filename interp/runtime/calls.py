@@ -66,12 +66,15 @@ class Natives(Code):
 
     def __init__(self, vm: Machine) -> None:
         self.vm = vm
-        self.followers: tuple[Probe, ...] = ()
-        self.place_probes()
+        self._build(())
 
     def place_probes(self) -> None:
-        vm = self.vm
-        self.followers = followers = tuple(probe for probe in vm.probes.all if probe.follows(self))
+        followers = tuple([probe for probe in self.vm.probes.all if probe.follows(self)])
+        if followers != self.followers:
+            self._build(followers)
+
+    def _build(self, followers: tuple[Probe, ...]) -> None:
+        vm, self.followers = self.vm, followers
 
         def call(
             builtin: Builtin,
@@ -202,6 +205,11 @@ def tail_call(frame: Frame, site: object, callee: Value, arguments: Values) -> R
     if parent[0] is None:
         return [None, parent[1] + 1, parent[2], parent[3], callee, arguments]
     results = callee.code.apply(callee, [None, 1, parent, parent[3]], arguments)
+    return bounce(results) if type(results) is list else results
+
+
+def bounce(results: Results) -> Results:
+    """Makes the call that a marker holds, and any that come back from it."""
     while type(results) is list:
         arguments, callee = results.pop(), results.pop()
         results = callee.code.apply(callee, results, arguments)

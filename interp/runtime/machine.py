@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Mapping
 from typing import IO, Any
@@ -70,8 +71,9 @@ class Machine:
 
     __slots__ = (
         "Cell", "__weakref__", "at_close", "check", "collector", "coroutines", "dialect", "extra_arguments",
-        "faults", "frame", "handling", "host", "ipairs_step", "main_thread", "metatables", "natives",
-        "nesting", "next_function", "probes", "registry", "thread", "threads", "warn", "writable",
+        "faults", "frame", "fused_depth", "fusing", "handling", "host", "ipairs_step", "main_thread",
+        "metatables", "natives", "nesting", "next_function", "probes", "registry", "thread", "threads",
+        "warn", "writable",
     )  # fmt: skip
 
     def __init__(self, dialect: Dialect, host: Host | None = None) -> None:
@@ -81,9 +83,11 @@ class Machine:
         # Code may change a table directly when `type(table) is vm.writable`. It is None while a probe watches
         # writes, which sends them all through `raw_set` at no cost to the quick check.
         self.writable: type[Table] | None = Table
+        # Fused code is entered only below this depth. It is -1 while a probe watches writes or builtins.
+        self.fused_depth = dialect.call_depth_limit
+        self.fusing = os.environ.get("MOONSTEP_FUSE", "")
         self.probes = Probes(self)
         self.natives = Natives(self)
-        self.probes.enrol(self.natives)
         self.faults = Faults(self)
         self.check = Checks(self)
         self.coroutines = Scheduler(self)

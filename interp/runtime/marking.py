@@ -146,6 +146,11 @@ def _python_values(frame: FrameType | None) -> Iterator[Any]:
         module = frame.f_globals.get("__name__", "")
         if module in _CALLING:
             is_calling = True
+        elif (
+            held := frame.f_globals.get("__held__")
+        ) is not None:  # fused code, whose other variables are stale
+            yield from map(frame.f_locals.get, held.get(frame.f_lineno, ()))
+            is_calling = True
         else:
             if module.startswith("interp.stdlib") or (module.startswith("interp.engine") and not is_calling):
                 yield from _own_variables(frame)

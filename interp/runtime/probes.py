@@ -10,7 +10,7 @@ from _thread import RLock
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, WeakSet
 
 from interp.runtime.frames import Frame
 from interp.runtime.table import Table
@@ -100,6 +100,7 @@ class Probes:
     def __init__(self, vm: Machine) -> None:
         self._vm = vm
         self._built: WeakKeyDictionary[Code, None] = WeakKeyDictionary()
+        self._held_back: WeakSet[Code] = WeakSet()  # placed while nothing could be fused
         self.lock = RLock()
         self.all: tuple[Probe, ...] = ()
         self.writers: tuple[Probe, ...] = ()
@@ -120,15 +121,23 @@ class Probes:
         """Called when a function is first built: until then there is nothing to rebuild."""
         with self.lock:
             self._built[code] = None
-            code.place_probes()
+            self.refresh([code])
 
     def refresh(self, codes: Iterable[Code] | None = None) -> None:
         """Asks the probes again about these functions, or about all."""
         with self.lock:
             self._watch_writes(tuple(probe for probe in self.all if probe.watches_writes))
-            for code in list(self._built) if codes is None else codes:
-                if code in self._built:
-                    code.place_probes()
+            vm = self._vm
+            vm.natives.place_probes()
+            vm.fused_depth = -1 if self.writers or vm.natives.followers else vm.dialect.call_depth_limit
+            chosen = [code for code in (list(self._built) if codes is None else codes) if code in self._built]
+            if vm.fused_depth < 0:
+                self._held_back.update(chosen)
+            elif self._held_back:
+                chosen += self._held_back
+                self._held_back.clear()
+            for code in chosen:
+                code.place_probes()
 
     def refresh_on_entry(self, codes: Iterable[Code] | None = None) -> None:
         """Like `refresh`, but cheap: each function waits for its next call. Its running frames miss out."""

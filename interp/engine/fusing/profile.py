@@ -1,0 +1,167 @@
+"""Closures that note what they meet, for a unit to speculate on. Nothing here bears on correctness."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Final
+
+from interp.engine.expressions import Expressions, Node
+from interp.engine.operations import Operation
+from interp.engine.sites import constant_of, method_lookup
+from interp.engine.statement_nodes import Step, build_step
+from interp.runtime.frames import FIRST_LOCAL, Frame
+from interp.runtime.machine import Machine
+from interp.runtime.table import Table
+from interp.runtime.values import MISSING, Builtin, Value, first
+from interp.syntax import ast
+from interp.syntax.walk import children
+
+if TYPE_CHECKING:
+    from interp.engine.prototype import Prototype
+
+_SAMPLES: Final = 100  # of each operation
+_EVENTS: Final = frozenset(("__newindex", "__len", "__eq", "__pairs"))
+_LONGEST_CHAIN: Final = 50
+
+
+class Seen:
+    """What one expression has given.
+
+    `marks` has "meta" and the `_EVENTS` of the tables among its values. `found` says where an index found
+    them: "item" (the list), "own" (the dict), a number (that many __index tables up), "absent", "string" (in
+    the strings' methods), or "call" for whatever only the runtime can do.
+    """
+
+    __slots__ = ("builtin", "found", "last", "marks", "types")
+
+    def __init__(self) -> None:
+        self.types: set[type] = set()
+        self.marks: set[str] = set()
+        self.found: set[str | int] = set()
+        self.builtin: Any = MISSING  # the one builtin that it gave; None if there were several
+        self.last: Value = None
+
+    def note(self, value: Value) -> None:
+        kind = type(value)
+        self.types.add(kind)
+        if kind is Table:
+            if value.meta is not None:
+                self.marks.add("meta")
+                self.marks.update(_EVENTS.intersection(value.meta.hash))
+        elif kind is Builtin:
+            self.builtin = value if self.builtin is MISSING or self.builtin is value else None
+
+
+def own_nodes(node: ast.Node) -> list[ast.Node]:
+    """The node and all beneath it, but for the bodies of inner functions."""
+    nodes = [node]
+    for each in nodes:
+        if type(each) is not ast.Function:
+            nodes += children(each)
+    return nodes
+
+
+class Profile(Expressions):
+    inlines_variables = False
+
+    def __init__(self, prototype: Prototype) -> None:
+        super().__init__(prototype)
+        self._seen: dict[tuple[Any, ...], Seen] = {}
+        self._calls = {
+            node.callee: node
+            for node in own_nodes(prototype.tree.body)
+            if type(node) is ast.Call and node.method
+        }
+        self.runs = [0] * len(prototype.operations)
+        self.iterators: dict[ast.Node, type] = {}  # the type of each `for` loop's scratch value
+        self.steps = [self._step(operation) for operation in prototype.operations]
+
+    def of(self, node: ast.Node) -> Seen:
+        """By place, since the engine makes its own nodes for globals and methods anew each time."""
+        key = node.start, node.end, type(node), getattr(node, "name", None)
+        return self._seen.get(key) or self._seen.setdefault(key, Seen())
+
+    def resample(self, index: int) -> None:
+        self.runs[index] = min(self.runs[index], _SAMPLES - 1)
+
+    def _step(self, operation: Operation) -> Step:
+        runs, index, plain = self.runs, operation.index, self.prototype.plain
+        noting: Step | None = None
+
+        def sampled(f: Frame) -> int:
+            nonlocal noting
+            if runs[index] >= _SAMPLES:
+                return plain[index](f)
+            runs[index] += 1
+            noting = noting or build_step(self, operation)
+            following = noting(f)
+            if isinstance(loop := operation.node, ast.For):
+                self.iterators[loop] = type(f[operation.scratch])
+                self.of(loop).note(f[FIRST_LOCAL + loop.state[0].slot])
+            return following
+
+        return sampled
+
+    def value(self, node: ast.Expression) -> Node:
+        inner, call = super().value(node), self._calls.get(node)
+        if call is None and constant_of(node) is not None:
+            return inner
+        seen, vm = self.of(node), self.vm
+
+        def noted(f: Frame) -> Value:
+            value = seen.last = inner(f)
+            seen.note(value)
+            return value
+
+        if call is None or call.method is None:
+            return noted
+        lookup, name = self.of(method_lookup(call)), call.method.value
+
+        def noted_receiver(f: Frame) -> Value:
+            receiver = noted(f)
+            lookup.note(_look_up(vm, lookup, receiver, name))
+            return receiver
+
+        return noted_receiver
+
+    def results(self, node: ast.Expression) -> Node:
+        inner, seen = super().results(node), self.of(node)
+        if type(node) is not ast.Call:
+            return inner
+
+        def noted(f: Frame) -> Value:
+            results = inner(f)
+            seen.note(first(results))
+            return results
+
+        return noted
+
+    def index(self, node: ast.Index) -> Node:
+        inner, constant, vm = super().index(node), constant_of(node.key), self.vm
+        seen, table, key = self.of(node), self.of(node.table), self.of(node.key)
+
+        def noted(f: Frame) -> Value:
+            value = inner(f)
+            seen.note(value)
+            _look_up(vm, seen, table.last, constant.value if constant else key.last)
+            return value
+
+        return noted
+
+
+def _look_up(vm: Machine, seen: Seen, subject: Value, key: Value) -> Value:
+    if type(subject) is str and type(methods := vm.metafield(subject, "__index")) is Table:
+        seen.found.add("call" if methods.get(key) is None or type(key) is not str else "string")
+        return methods.get(key)
+    for hops in range(_LONGEST_CHAIN):
+        if type(subject) is not Table:
+            break
+        if (value := subject.get(key)) is not None:
+            in_list = type(key) in (int, float) and 0 <= key < len(subject.array) and key % 1 == 0
+            seen.found.add(hops or ("item" if in_list else "own"))
+            return value
+        subject = vm.metafield(subject, "__index")
+        if subject is None:
+            seen.found.add("absent")
+            return None
+    seen.found.add("call")
+    return None

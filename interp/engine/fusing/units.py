@@ -1,0 +1,156 @@
+"""A unit: the Python function that stands for a loop or a whole Lua function, and the way out of it."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Final
+
+from interp.engine import entries
+from interp.engine.expressions import mixed_table
+from interp.engine.fusing import loops, support
+from interp.engine.fusing.profile import Profile
+from interp.engine.fusing.statements import Plan, StatementWriter
+from interp.engine.fusing.writer import Exit, Line, Writer
+from interp.engine.loops import counter, traverse_by_floats
+from interp.engine.operations import Operation
+from interp.runtime import access, calls, numbers, operators
+from interp.runtime.coroutines import Coroutine
+from interp.runtime.frames import FIRST_LOCAL, Frame
+from interp.runtime.table import Table, new_list
+from interp.runtime.values import MISSING, Builtin, Function, Userdata
+from interp.syntax import ast
+
+if TYPE_CHECKING:
+    from interp.engine.prototype import Prototype
+
+_SHARED: Final[dict[str, Any]] = {
+    "__name__": "interp.engine.fused",
+    "Miss": support.Miss, "MISSES": support.MISSES, "MISSING": MISSING, "CALLABLES": calls.CALLABLES,
+    "Table": Table, "Function": Function, "math": math, "pow": math.pow,
+    "TYPE_NAMES": {
+        type(None): "nil", bool: "boolean", int: "number", float: "number", str: "string",
+        **{kind: kind.lua_type for kind in (Table, Function, Builtin, Userdata, Coroutine)},
+    },
+    **{
+        function.__name__: function
+        for function in (
+            access.index, access.assign, operators.arithmetic, operators.bitwise, operators.concatenate,
+            operators.length, operators.equal, operators.less, calls.tail_call, calls.bounce, numbers.wrap,
+            numbers.shift_left, support.inherited, support.same, support.zero_remainder, new_list,
+            mixed_table, counter, traverse_by_floats, entries.return_late,
+        )
+    },
+}  # fmt: skip
+
+
+class Unit:
+    """Where it `is_entry`, `run` is the function's `call`. Otherwise it is a step."""
+
+    run: Callable[..., Any]
+
+    def __init__(
+        self,
+        code: Prototype,
+        profile: Profile,
+        plan: Plan,
+        start: Operation | None,
+        on_miss: Callable[[Unit, int], None],
+        resume: Callable[[Frame, int], int],
+    ) -> None:
+        """`start` is a loop's `repeats` operation, or None for the whole function."""
+        self._code, self._on_miss, self.plan = code, on_miss, plan
+        tree = code.tree
+        self.is_entry = (
+            start is None and not tree.is_vararg and len(tree.parameters) <= calls.DIRECT_ARGUMENTS
+        )
+        self.iterator = profile.iterators.get(start.node) if start else None  # that a `for` loop must have
+        self.misses: dict[int, int] = {}
+        out = Writer(code.listing.frame_size, framed=not self.is_entry)
+        writer = StatementWriter(code, profile, out, plan, self.is_entry)
+        if start is None:
+            self._write_function(writer)
+        else:
+            _write_loop(writer, start)
+        self.written = writer.written
+        lines = self._wrapped(out.lines)
+        self._exits = {number: line.exit for number, line in enumerate(lines, 1) if line.exit}
+        vm = code.vm
+        self._globals = {
+            **_SHARED, **out.globals, "stale": False, "leave": self._leave, "resume": resume, "vm": vm,
+            "Cell": vm.Cell, "collector": vm.collector, "metatables": vm.metatables, "code": code,
+            "finish": entries.finish, "__held__": {number: line.held for number, line in enumerate(lines, 1)},
+        }  # fmt: skip
+        self.source = "".join([f"{' ' * line.depth}{line.text}\n" for line in lines])
+        exec(compile(self.source, "<fused>", "exec"), self._globals)
+        self.run = self._globals["unit"]
+
+    def set_stale(self, is_stale: bool) -> None:
+        self._globals["stale"] = is_stale
+
+    def _write_function(self, w: StatementWriter) -> None:
+        code, out = self._code, w.out
+        out.begin(1)
+        for parameter in code.tree.parameters if self.is_entry else ():
+            out.declared(FIRST_LOCAL + parameter.slot)
+            if parameter.captured:
+                w.declare(parameter, out.read(FIRST_LOCAL + parameter.slot))
+        w.statements(code.tree.body)
+        if out.state.reachable:
+            ending = code.operations[-1]
+            assert type(ending.node) is ast.Return
+            w.leave_function(ending, ending.node)
+
+    def _wrapped(self, body: list[Line]) -> list[Line]:
+        if self.is_entry:
+            count = len(self._code.tree.parameters)
+            names = [f"v{FIRST_LOCAL + n}" if n < count else f"_{n}" for n in range(calls.DIRECT_ARGUMENTS)]
+            head = [
+                f"def unit(fn, parent, {', '.join([f'{name}=None' for name in names])}):",
+                f" if parent[3] >= vm.fused_depth: return code.unfused(fn, parent, {', '.join(names)})",
+            ]
+            tail = " return finish(code, f, resume(f, pc))"
+        else:
+            # Any variable that the text names may be one from before the unit.
+            used = sorted({int(n) for line in body for n in re.findall(r"\bv(\d+)\b", line.text)})
+            used = sorted({*used, *[slot for line in body if line.exit for slot in line.exit.dirty]})
+            head = ["def unit(f):", "; ".join([" fn = f[0]", *[f"v{slot} = f[{slot}]" for slot in used]])]
+            tail = " return resume(f, pc)"
+        before, after = [*head, " try:"], [" except MISSES as miss: f, pc = leave(miss, locals())", tail]
+        inner = [line._replace(depth=line.depth + 2) for line in body]
+        return [
+            *[Line(0, text, None, ()) for text in before],
+            *inner,
+            *[Line(0, text, None, ()) for text in after],
+        ]
+
+    def _leave(self, miss: Exception, variables: dict[str, Any]) -> tuple[Frame, int]:
+        assert miss.__traceback__ is not None
+        exit: Exit | None = self._exits.get(miss.__traceback__.tb_lineno)
+        if exit is None:  # not ours: it comes from something that the unit called
+            raise miss
+        if exit.framed:
+            frame: Frame = variables["f"]
+        else:
+            parent = variables["parent"]
+            frame = [variables["fn"], None, parent, parent[3] + 1]
+            frame += [None] * (self._code.listing.frame_size - len(frame))
+        for slot in exit.dirty:
+            frame[slot] = variables[f"v{slot}"]
+        if exit.paid:
+            collector = self._code.vm.collector
+            collector.credit += 1
+            collector.litter -= exit.paid == "surely"
+        if exit.is_miss:
+            self._on_miss(self, exit.operation)
+        return frame, exit.operation
+
+
+def _write_loop(w: StatementWriter, again: Operation) -> None:
+    node = again.repeats
+    assert isinstance(node, ast.For | ast.While | ast.Repeat)
+    loops.write(w, node, is_under_way=True)
+    if w.out.state.reachable:
+        w.out.spill()
+        w.out.emit(f"return {again.next if isinstance(node, ast.Repeat) else again.other}")
