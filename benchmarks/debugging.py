@@ -5,13 +5,14 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, median
 from tempfile import TemporaryDirectory
 from time import perf_counter, sleep
 
 from benchmarks.report import Row
-from benchmarks.timing import MOONSTEP, PROGRAMS, best_time, timed_source
+from benchmarks.timing import MOONSTEP, PROGRAMS, in_turns, timed_source, timer
 from tests.support.dap_client import DapClient
 from tests.support.dap_story import Story
 
@@ -119,12 +120,10 @@ def measure() -> list[Row]:
 
 
 def _idle_rows() -> list[Row]:
-    ratios = []
-    for path in PROGRAMS:
-        # In turns, so that a busy spell of the machine hits both.
-        pairs = [
-            (best_time(MOONSTEP, path, 1)[0], debugged_time(path, record=False)) for _ in range(_REPEATS)
-        ]
-        ratios.append(min(debugged for _, debugged in pairs) / min(plain for plain, _ in pairs))
+    pairs = [
+        in_turns(timer(MOONSTEP, path), partial(debugged_time, path, record=False), rounds=5)
+        for path in PROGRAMS
+    ]
+    ratios = [debugged / plain for plain, debugged in pairs]
     what = f"{_IDLE_BREAKPOINTS} idle breakpoints"
     return [Row(what, geometric_mean(ratios), "x the plain run", at_most=1.05, note="geometric mean")]

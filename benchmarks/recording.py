@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import tracemalloc
+from functools import partial
 from statistics import geometric_mean, median
 from time import perf_counter
 
 from benchmarks.debugging import debugged_time, session
 from benchmarks.report import Row
-from benchmarks.timing import MOONSTEP, PROGRAMS, best_time, real_lua
+from benchmarks.timing import MOONSTEP, PROGRAMS, in_turns, real_lua, timer
 from interp.dialects import get_dialect
 from interp.engine.loader import load
 from interp.engine.operations import Operation
@@ -71,10 +72,17 @@ def step_back_time() -> float:
 def measure() -> list[Row]:
     unfused, real, extra = [], [], []
     for path in PROGRAMS:
-        recorded = min(debugged_time(path, record=True) for _ in range(2))
-        unfused.append(recorded / best_time(MOONSTEP, path, 2, fuse="off")[0])
-        real.append(recorded / best_time(real_lua(), path, 5)[0])
-        extra.append(min(debugged_time(path) for _ in range(2)) - best_time(MOONSTEP, path, 2)[0])
+        theirs, plain, slow, recorded, automatic = in_turns(
+            timer(real_lua(), path),
+            timer(MOONSTEP, path),
+            timer(MOONSTEP, path, fuse="off"),
+            partial(debugged_time, path, record=True),
+            partial(debugged_time, path),
+            rounds=2,
+        )
+        unfused.append(recorded / slow)
+        real.append(recorded / theirs)
+        extra.append(automatic - plain)
     sizes = [bytes_per_statement(path.read_text()) for path in PROGRAMS]
     return [
         Row(

@@ -6,13 +6,17 @@ import os
 import shutil
 import subprocess
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 PROGRAMS = sorted((Path(__file__).parent / "programs").glob("*.lua"))
 MOONSTEP = [sys.executable, "-m", "moonstep", "run", "--lua", "5.4"]
 
-# The program's own processor time, which leaves out start-up and most of the noise of a busy machine.
+# The program's own processor time, which leaves out start-up and some of the noise of a busy machine.
 _TIMED = "local start = os.clock() dofile([==[{path}]==]) io.stderr:write(os.clock() - start)"
+
+Timer = Callable[[], float]
 
 
 def real_lua() -> list[str]:
@@ -23,11 +27,21 @@ def timed_source(path: Path) -> str:
     return _TIMED.format(path=path)
 
 
-def best_time(command: list[str], path: Path, repeats: int, fuse: str = "") -> tuple[float, bytes]:
-    """The least of several runs, in seconds, and what the program printed."""
-    environment = {**os.environ, "MOONSTEP_FUSE": fuse}
-    runs = [
-        subprocess.run([*command, "-e", timed_source(path)], capture_output=True, check=True, env=environment)
-        for _ in range(repeats)
-    ]
-    return min(float(run.stderr) for run in runs), runs[0].stdout
+def timer(command: list[str], path: Path, fuse: str = "") -> Timer:
+    """Each call runs the program, checks that it prints what real Lua does, and gives its seconds."""
+    run = partial(subprocess.run, capture_output=True, check=True, env={**os.environ, "MOONSTEP_FUSE": fuse})
+    expected = run([*real_lua(), str(path)]).stdout
+
+    def seconds() -> float:
+        done = run([*command, "-e", timed_source(path)])
+        if done.stdout != expected:
+            raise SystemExit(f"{path.name} printed {done.stdout!r}, and real Lua {expected!r}")
+        return float(done.stderr)
+
+    return seconds
+
+
+def in_turns(*timers: Timer, rounds: int = 3) -> list[float]:
+    """The least time of each. They take turns, so that a slow spell of the machine hits them all."""
+    times = [[each() for each in timers] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 from interp.runtime.calls import DIRECT_ARGUMENTS
 from interp.runtime.frames import FIRST_LOCAL, REPLACED, RESULT, SITE, Frame
 from interp.runtime.table import new_list
 from interp.runtime.values import Function, Results, Value, Values, as_tuple
+from interp.syntax import ast
 
 if TYPE_CHECKING:
     from interp.engine.prototype import Prototype
@@ -16,20 +17,26 @@ if TYPE_CHECKING:
 Apply = Callable[[Function, Frame, Values], Results]
 
 # Varargs count towards the depth, or a recursion that grows them would fill the memory before it overflowed.
-_VARARGS_PER_LEVEL = 5
+VARARGS_PER_LEVEL: Final = 5
+WEIGHED_DEPTH: Final = 200  # from where they count
+
+
+def initial_locals(tree: ast.Function) -> list[ast.Variable]:
+    """The parameters, and the local that some dialects add after `...`, which may just hold nil."""
+    count = len(tree.parameters)
+    added = [v for v in tree.locals[count : count + 1] if tree.is_vararg and v.start <= tree.body.start]
+    return tree.parameters + added
 
 
 def build(code: Prototype) -> tuple[Callable[..., Results], Apply]:
     vm, tree, steps = code.vm, code.tree, code.steps
     limit, size = vm.dialect.call_depth_limit, code.listing.frame_size
     count, followers = len(tree.parameters), code.followers
-    captured = [FIRST_LOCAL + parameter.slot for parameter in tree.parameters if parameter.captured]
+    captured = [
+        FIRST_LOCAL + v.slot for v in initial_locals(tree) if v.captured and v is not tree.vararg_table
+    ]
     padding = (None,) * (size - FIRST_LOCAL)
     rest, beyond_direct = padding[count:], padding[DIRECT_ARGUMENTS:]
-    if tree.is_vararg and tree.vararg_table is None:  # an implicit local, which holds nil
-        captured += [
-            FIRST_LOCAL + v.slot for v in tree.locals[count : count + 1] if v.name == "arg" and v.captured
-        ]
     keep_varargs = _varargs_keeper(code) if tree.is_vararg else None
 
     def apply(function: Function, parent: Frame, arguments: Values) -> Results:
@@ -88,7 +95,7 @@ def _varargs_keeper(code: Prototype) -> Callable[[Frame, Values], None]:
 
     def keep(f: Frame, varargs: Values) -> None:
         f[slot] = varargs
-        f[3] += len(varargs) // _VARARGS_PER_LEVEL if f[3] > 200 else 0
+        f[3] += len(varargs) // VARARGS_PER_LEVEL if f[3] > WEIGHED_DEPTH else 0
         if variable is not None:
             table = new_list(varargs)
             table.hash["n"] = vm.number(len(varargs))
@@ -110,6 +117,10 @@ def apply_by_call(call: Callable[..., Results]) -> Apply:
     padding = (None,) * DIRECT_ARGUMENTS
 
     def apply(function: Function, parent: Frame, arguments: Values) -> Results:
+        if len(arguments) == 1:
+            return call(function, parent, arguments[0])
+        if len(arguments) == 2:
+            return call(function, parent, arguments[0], arguments[1])
         a, b, c, d, e = (arguments + padding)[:DIRECT_ARGUMENTS]
         return call(function, parent, a, b, c, d, e)
 

@@ -96,7 +96,10 @@ class Tiers:
         run = unit.run
         if not unit.is_entry:
             return lambda f: run(f) if vm.fused_depth > 0 else step(f)
-        self._code.call, self._code.apply = run, entries.apply_by_call(run)
+        if unit.takes_tuple:
+            self._code.call, self._code.apply = lambda fn, parent, *given: run(fn, parent, given), run
+        else:
+            self._code.call, self._code.apply = run, entries.apply_by_call(run)
         return step
 
     def _loop_step(self, operation: Operation, step: Step) -> Step:

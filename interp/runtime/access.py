@@ -26,7 +26,7 @@ def index(frame: Frame, site: object, value: Value, key: Value) -> Value:
             if handler is None:
                 raise machine_of(frame).at(frame, site).faults.wrong_type("index", value, None if hops else 0)
         if type(handler) is Function or type(handler) is Builtin:
-            return machine_of(frame).call_metamethod(frame, site, handler, value, key)
+            return frame[0].code.vm.call_metamethod(frame, site, handler, value, key)
         value = handler
         hops += 1
         if hops >= 100 and hops >= (vm := machine_of(frame)).dialect.index_chain_limit:

@@ -102,7 +102,7 @@ class Natives(Code):
         def apply_with_floats(builtin: Builtin, parent: Frame, arguments: Values) -> Results:
             vm.frame = [builtin, None, parent, parent[3]]
             results = builtin.run(*arguments)
-            return _floats(results) if type(results) is int or type(results) is tuple else results
+            return as_floats(results) if type(results) is int or type(results) is tuple else results
 
         def apply_followed(builtin: Builtin, parent: Frame, arguments: Values) -> Results:
             frame = [builtin, None, parent, parent[3]]
@@ -113,7 +113,7 @@ class Natives(Code):
             vm.frame = frame
             results = builtin.run(*arguments)
             if not vm.dialect.has_integers:
-                results = _floats(results)
+                results = as_floats(results)
             for probe in self.followers:
                 if probe.enabled:
                     vm.frame = frame
@@ -128,7 +128,7 @@ class Natives(Code):
             self.call, self.apply = call, apply
 
 
-def _floats(results: Results) -> Results:
+def as_floats(results: Results) -> Results:
     """Builtins count in Python's integers, also for a dialect that has none."""
     if type(results) is tuple:
         return tuple([float(value) if type(value) is int else value for value in results])
@@ -166,6 +166,11 @@ class Callables:
     __slots__ = ()
 
     def call(self, callee: Value, parent: Frame, *arguments: Value) -> Results:
+        handler = (
+            callee.meta.hash.get("__call") if type(callee) is Table and callee.meta is not None else None
+        )
+        if type(handler) is Function and not handler.code.vm.dialect.counts_extra_arguments:
+            return handler.code.apply(handler, parent, (callee, *arguments))
         return self.apply(callee, parent, arguments)
 
     def apply(self, callee: Value, parent: Frame, arguments: Values) -> Results:

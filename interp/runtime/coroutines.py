@@ -24,6 +24,7 @@ NESTING_LIMIT: Final = 200
 NESTING_MASK: Final = 0xFFFF
 UNYIELDABLE: Final = 0x10001
 
+_RESUME_LIMIT: Final = NESTING_LIMIT - 3
 _MANY_THREADS: Final = 10_000  # perhaps abandoned ones that reach themselves, which only our collector frees
 
 
@@ -86,10 +87,11 @@ class Scheduler:
         """Runs a suspended thread. Gives what it yields or returns, or the error that ends it."""
         vm = self._vm
         me, frame, nesting = vm.thread, vm.frame, vm.nesting
-        if nesting & NESTING_MASK >= NESTING_LIMIT - 3:
+        depth = nesting & NESTING_MASK
+        if depth >= _RESUME_LIMIT:
             return LuaError("C stack overflow")
         me.frame = frame
-        vm.thread, vm.frame, vm.nesting = thread, thread.frame, (nesting & NESTING_MASK) + 1
+        vm.thread, vm.frame, vm.nesting = thread, thread.frame, depth + 1
         if vm.probes.all:
             self._switch("resume", me, "normal", thread, me, arguments)
         else:

@@ -23,6 +23,7 @@ from interp.runtime.protection import protected_call
 from interp.runtime.python_stack import deep_recursion
 from interp.runtime.table import Table, new_table
 from interp.runtime.values import (
+    MISSING,
     Builtin,
     Cell,
     Function,
@@ -70,16 +71,25 @@ class Machine:
     """While a builtin runs, `frame` is its frame, and the methods here keep it so."""
 
     __slots__ = (
-        "Cell", "__weakref__", "at_close", "check", "collector", "coroutines", "dialect", "extra_arguments",
-        "faults", "frame", "fused_depth", "fusing", "handling", "host", "ipairs_step", "main_thread",
-        "metatables", "natives", "nesting", "next_function", "probes", "registry", "thread", "threads",
-        "warn", "writable",
+        "Cell", "__weakref__", "_yieldable", "at_close", "check", "collector", "coroutines", "dialect",
+        "extra_arguments", "faults", "frame", "fused_depth", "fusing", "handling", "host", "ipairs_step",
+        "main_thread", "metatables", "natives", "nesting", "next_function", "probes", "registry", "thread",
+        "threads", "warn", "writable",
     )  # fmt: skip
 
     def __init__(self, dialect: Dialect, host: Host | None = None) -> None:
         self.dialect = dialect
         self.host = host or Host()
-        self.Cell: type[Cell] = type("Cell", (Cell,), {"__slots__": ("__weakref__",)})
+        self.Cell: type[Cell] = type(
+            "Cell",
+            (Cell,),
+            {
+                "__slots__": (
+                    "__weakref__",
+                    "_yieldable",
+                )
+            },
+        )
         # Code may change a table directly when `type(table) is vm.writable`. It is None while a probe watches
         # writes, which sends them all through `raw_set` at no cost to the quick check.
         self.writable: type[Table] | None = Table
@@ -98,6 +108,7 @@ class Machine:
         self.thread.status = "running"
         self.threads: WeakKeyDictionary[Coroutine, None] = WeakKeyDictionary()  # all but the main one
         self.nesting = 0
+        self._yieldable = 1 if dialect.yields_across_calls else UNYIELDABLE  # what such a call adds to it
         self.handling = 0  # how many message handlers are running
         self.extra_arguments: dict[int, int] = {}  # those that __call has added, by the id of the caller
         self.collector = Collector(self)
@@ -173,19 +184,26 @@ class Machine:
         frame, nesting = self.frame, self.nesting
         if nesting & NESTING_MASK >= NESTING_LIMIT:
             self._too_nested()
-        self.nesting = nesting + (1 if self.dialect.yields_across_calls else UNYIELDABLE)
+        self.nesting = nesting + self._yieldable
         results = getattr(function, "code", CALLABLES).apply(function, frame, arguments)
         self.frame, self.nesting = frame, nesting
         return results
 
-    def call_metamethod(self, frame: Frame, site: object, handler: Value, *arguments: Value) -> Value:
+    def call_metamethod(
+        self, frame: Frame, site: object, handler: Value, a: Value, b: Value = MISSING, c: Value = MISSING
+    ) -> Value:
         frame[1] = site
-        self.frame = frame
-        if type(frame[0]) is Function:
-            results = self.call_yieldable(handler, arguments)
+        self.frame, nesting = frame, self.nesting
+        if nesting & NESTING_MASK >= NESTING_LIMIT:
+            self._too_nested()
+        self.nesting = nesting + (self._yieldable if type(frame[0]) is Function else UNYIELDABLE)
+        call = (handler.code if type(handler) is Function else getattr(handler, "code", CALLABLES)).call
+        if c is not MISSING:
+            results = call(handler, frame, a, b, c)
         else:
-            results = self.call(handler, *arguments)
-        return first(results) if type(results) is tuple else results
+            results = call(handler, frame, a) if b is MISSING else call(handler, frame, a, b)
+        self.frame, self.nesting = frame, nesting
+        return (results[0] if results else None) if type(results) is tuple else results
 
     def run(
         self, function: Value, *arguments: Value, handler: Callable[[Value], Value] | None = None

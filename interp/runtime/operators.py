@@ -65,7 +65,11 @@ def _is_number(value: Value) -> bool:
 
 def arithmetic(frame: Frame, site: object, event: str, a: Value, b: Value) -> Value:
     """A unary operator gets its operand twice."""
-    vm = machine_of(frame)
+    vm: Machine = frame[0].code.vm
+    if type(a) is Table and a.meta is not None and event != "__unm":
+        handler = a.meta.hash.get(event)
+        if handler is not None:
+            return vm.call_metamethod(frame, site, handler, a, b)
     dialect = vm.dialect
     x, y = (vm.as_number(a), vm.as_number(b)) if dialect.coerces_strings_in_operators else (a, b)
     if type(x) is int and type(y) is int and event in _ON_INTEGERS and type(a) is type(b) is int:
@@ -145,7 +149,9 @@ def equal(frame: Frame, site: object, a: Value, b: Value) -> bool:
     if a.meta is None and b.meta is None:
         return False
     vm = machine_of(frame)
-    if vm.dialect.equality_needs_one_handler:
+    if a.meta is b.meta:
+        handler = a.meta.hash.get("__eq")
+    elif vm.dialect.equality_needs_one_handler:
         handler = _shared_handler(vm, "__eq", a, b)
     else:
         handler = _handler(vm, "__eq", a, b)
@@ -159,7 +165,13 @@ def _shared_handler(vm: Machine, event: str, a: Value, b: Value) -> Value:
 
 def less(frame: Frame, site: object, event: str, a: Value, b: Value) -> bool:
     """`a < b` for "__lt" and `a <= b` for "__le"."""
-    if (type(a) is str and type(b) is str) or (_is_number(a) and _is_number(b)):
+    if type(a) is Table:
+        handler = (
+            None if a.meta is None or type(b) is not Table or b.meta is not a.meta else a.meta.hash.get(event)
+        )
+        if handler is not None:
+            return is_true(frame[0].code.vm.call_metamethod(frame, site, handler, a, b))
+    elif (type(a) is str and type(b) is str) or (_is_number(a) and _is_number(b)):
         return bool(a < b if event == "__lt" else a <= b)
     vm = machine_of(frame)
     find = _shared_handler if vm.dialect.comparison_needs_one_handler else _handler

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Final
 from interp.engine.fusing.operands import NIL, Operand, kind_of
 from interp.engine.fusing.writer import CALLED
 from interp.engine.sites import Store, is_local
+from interp.runtime.numbers import MAX_INTEGER, MIN_INTEGER
 from interp.runtime.table import Table
 from interp.runtime.values import Function
 from interp.syntax import ast
@@ -62,6 +63,12 @@ def look_up(w: ExpressionWriter, node: ast.Index, table: Operand, key: Operand, 
     return out.attempt(quick if has_quick_way else None, lambda: slow, may_leave=not is_mixed)
 
 
+def _is_whole(key: Operand) -> bool:
+    if type(key.constant) is float:
+        return key.constant.is_integer()
+    return key.likely is float and "fraction" not in key.marks
+
+
 def _position(w: ExpressionWriter, key: Operand) -> Operand:
     """A number with an integer's value, as that integer."""
     out = w.out
@@ -77,8 +84,8 @@ def _position(w: ExpressionWriter, key: Operand) -> Operand:
 
 def _search(w: ExpressionWriter, found: set[str | int], table: Operand, key: Operand) -> Operand:
     out = w.out
-    if key.likely is int:
-        key, items = out.check(key, int), out.let(f"{table}.array")
+    if key.likely is int or _is_whole(key):
+        key, items = _position(w, key), out.let(f"{table}.array")
         value = out.let(f"{items}[{key}] if {_is_within(key, items)} else {table}.hash.get({key})")
     elif key.likely in (str, Table, Function):
         value = out.let(f"{table}.hash.get({out.check(key, key.likely)})")
@@ -126,6 +133,10 @@ def check_store(w: ExpressionWriter, table: Operand, key: Operand) -> Operand:
     check_writable(w, table)
     has_method = f" and '__newindex' in {table}.meta.hash" * ("meta" in table.marks)
     out.miss_if(f"{table}.meta is not None{has_method}")
+    if _is_whole(key):
+        position = _position(w, key)
+        out.miss_if(f"{position} > {MAX_INTEGER} or {position} < {MIN_INTEGER}")
+        return position
     if key.likely in (int, str, Table, Function):
         return out.check(key, key.likely)
     key = out.variable(key)

@@ -81,11 +81,13 @@ def _enter(w: ExpressionWriter, node: ast.Call, mark: int, callee: Operand, argu
     out, (fixed, rest) = w.out, arguments
     is_direct = rest is None and len(fixed) <= DIRECT_ARGUMENTS
     listed = "".join([f", {each}" for each in fixed])
-    if out.speculates and callee.likely is Builtin and rest is None and w.dialect.has_integers:
+    if out.speculates and callee.likely is Builtin and rest is None:
         run = out.let(f"{callee}.run")
         out.commit()
         out.emit(f"f[1] = {out.data(node)}; vm.frame = [{callee}, None, f, f[3]]")
         text = f"{run}({listed[2:]})"
+        if not w.dialect.has_integers:
+            text = f"as_floats({run}) if type({run} := {text}) is int or type({run}) is tuple else {run}"
     else:
         way, code = "call" if is_direct else "apply", out.fresh()
         finds = f"{code} = {callee}.code" + f".{way}" * (rest is None)

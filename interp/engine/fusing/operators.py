@@ -173,9 +173,16 @@ def _equality(w: ExpressionWriter, node: ast.Binary) -> Operand:
                 if x.likely is str or (x.likely in NUMERIC and y.likely in NUMERIC):
                     y = y if x.likely is str else out.check(y, y.likely)
                     return Operand(f"({out.check(x, x.likely)} == {y})")
+            result = out.let(f"{a} == {b}")
             if a.likely is Table:
-                return out.let(f"{out.check(a, Table)} is {out.variable(b)} or same({a}, {b})")
-            return out.let(f"{a} == {b} if type({a}) is str else same({a}, {b})")
+                has_meta = f"{out.check(a, Table)}.meta is not None or {b}.meta is not None"
+                out.emit(
+                    f"if not {result} and type({b}) is Table and ({has_meta}): {result} = same({a}, {b})"
+                )
+            else:
+                doubt = f"type({a}) is not type({b}) if {result} else type({a}) is type({b}) is not str"
+                out.emit(f"if {doubt}: {result} = same({a}, {b})")
+            return result
 
         has_method = "__eq" in a.marks or "__eq" in b.marks
         test = out.attempt(

@@ -26,9 +26,9 @@ _LONGEST_CHAIN: Final = 50
 class Seen:
     """What one expression has given.
 
-    `marks` has "meta" and the `_EVENTS` of the tables among its values. `found` says where an index found
-    them: "item" (the list), "own" (the dict), a number (that many __index tables up), "absent", "string" (in
-    the strings' methods), or "call" for whatever only the runtime can do.
+    `marks` has "meta" and the `_EVENTS` of the tables among its values, and "fraction" of the floats. `found`
+    says where an index found them: "item" (the list), "own" (the dict), a number (that many __index tables
+    up), "absent", "string" (in the strings' methods), or "call" for whatever only the runtime can do.
     """
 
     __slots__ = ("builtin", "found", "last", "marks", "types")
@@ -47,6 +47,9 @@ class Seen:
             if value.meta is not None:
                 self.marks.add("meta")
                 self.marks.update(_EVENTS.intersection(value.meta.hash))
+        elif kind is float:
+            if not value.is_integer():
+                self.marks.add("fraction")
         elif kind is Builtin:
             self.builtin = value if self.builtin is MISSING or self.builtin is value else None
 

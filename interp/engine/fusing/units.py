@@ -37,16 +37,16 @@ _SHARED: Final[dict[str, Any]] = {
         function.__name__: function
         for function in (
             access.index, access.assign, operators.arithmetic, operators.bitwise, operators.concatenate,
-            operators.length, operators.equal, operators.less, calls.tail_call, calls.bounce, numbers.wrap,
-            numbers.shift_left, support.inherited, support.same, support.zero_remainder, new_list,
-            mixed_table, counter, traverse_by_floats, entries.return_late,
+            operators.length, operators.equal, operators.less, calls.tail_call, calls.bounce, calls.as_floats,
+            numbers.wrap, numbers.shift_left, support.inherited, support.same, support.zero_remainder,
+            new_list, mixed_table, counter, traverse_by_floats, entries.return_late,
         )
     },
 }  # fmt: skip
 
 
 class Unit:
-    """Where it `is_entry`, `run` is the function's `call`. Otherwise it is a step."""
+    """Where it `is_entry`, `run` is the function's `call`, or `apply` if it `takes_tuple`. Else a step."""
 
     run: Callable[..., Any]
 
@@ -62,9 +62,8 @@ class Unit:
         """`start` is a loop's `repeats` operation, or None for the whole function."""
         self._code, self._on_miss, self.plan = code, on_miss, plan
         tree = code.tree
-        self.is_entry = (
-            start is None and not tree.is_vararg and len(tree.parameters) <= calls.DIRECT_ARGUMENTS
-        )
+        self.is_entry = start is None and tree.vararg_table is None
+        self.takes_tuple = tree.is_vararg or len(tree.parameters) > calls.DIRECT_ARGUMENTS
         self.iterator = profile.iterators.get(start.node) if start else None  # that a `for` loop must have
         self.misses: dict[int, int] = {}
         out = Writer(code.listing.frame_size, framed=not self.is_entry)
@@ -92,24 +91,47 @@ class Unit:
     def _write_function(self, w: StatementWriter) -> None:
         code, out = self._code, w.out
         out.begin(1)
-        for parameter in code.tree.parameters if self.is_entry else ():
-            out.declared(FIRST_LOCAL + parameter.slot)
-            if parameter.captured:
-                w.declare(parameter, out.read(FIRST_LOCAL + parameter.slot))
+        if self.is_entry:
+            if code.tree.is_vararg:
+                out.declared(code.listing.varargs_slot)
+            for variable in entries.initial_locals(code.tree):
+                slot = FIRST_LOCAL + variable.slot
+                if variable not in code.tree.parameters:
+                    w.declare(variable, out.constant(None))
+                    continue
+                out.declared(slot)
+                if variable.captured:
+                    w.declare(variable, out.read(slot))
         w.statements(code.tree.body)
         if out.state.reachable:
             ending = code.operations[-1]
             assert type(ending.node) is ast.Return
             w.leave_function(ending, ending.node)
 
+    def _direct_head(self) -> list[str]:
+        count = len(self._code.tree.parameters)
+        names = [f"v{FIRST_LOCAL + n}" if n < count else f"_{n}" for n in range(calls.DIRECT_ARGUMENTS)]
+        return [
+            f"def unit(fn, parent, {', '.join([f'{name}=None' for name in names])}):",
+            f" if parent[3] >= vm.fused_depth: return code.unfused(fn, parent, {', '.join(names)})",
+        ]
+
+    def _tuple_head(self) -> list[str]:
+        code, count = self._code, len(self._code.tree.parameters)
+        weighs = f"parent[3] >= {entries.WEIGHED_DEPTH} and len(given) >= {count + entries.VARARGS_PER_LEVEL}"
+        head = [
+            "def unit(fn, parent, given):",
+            f" if parent[3] >= vm.fused_depth or {weighs}: return code.unfused_apply(fn, parent, given)",
+            *[f" v{FIRST_LOCAL + n} = given[{n}] if len(given) > {n} else None" for n in range(count)],
+        ]
+        return (
+            head
+            + [f" v{code.listing.varargs_slot} = given{f'[{count}:]' * bool(count)}"] * code.tree.is_vararg
+        )
+
     def _wrapped(self, body: list[Line]) -> list[Line]:
         if self.is_entry:
-            count = len(self._code.tree.parameters)
-            names = [f"v{FIRST_LOCAL + n}" if n < count else f"_{n}" for n in range(calls.DIRECT_ARGUMENTS)]
-            head = [
-                f"def unit(fn, parent, {', '.join([f'{name}=None' for name in names])}):",
-                f" if parent[3] >= vm.fused_depth: return code.unfused(fn, parent, {', '.join(names)})",
-            ]
+            head = self._tuple_head() if self.takes_tuple else self._direct_head()
             tail = " return finish(code, f, resume(f, pc))"
         else:
             # Any variable that the text names may be one from before the unit.
