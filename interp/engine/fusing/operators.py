@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Final
 
@@ -208,24 +207,30 @@ def unary(w: ExpressionWriter, node: ast.Unary) -> Operand:
     if node.operator == "not":
         return Operand(f"(not {condition(w, node.operand)})", bool)
     a = w.value(node.operand, typed=True)
-    quick: Callable[[], Operand] | None = None
     if node.operator == "#":
-        a, slow = out.named(a), "length(f, {site}, {a})"
-        if a.likely is str or (a.likely is Table and "__len" not in a.marks):
-            quick = partial(length, w, a)
+        a = out.named(a)
+        suits, compute = a.likely is str or (a.likely is Table and "__len" not in a.marks), length
+        slow = f"length(f, {site}, {a})"
     elif node.operator == "-":
-        slow = "arithmetic(f, {site}, '__unm', {a}, {a})"
-        if a.likely in NUMERIC:
-            quick = lambda: _arithmetic(w, "*", out.check(a, a.likely), out.constant(-1))  # noqa: E731
-        if a.likely is float:
-            quick = lambda: Operand(f"(-{out.check(a, float)})", float)  # noqa: E731
+        suits, compute, slow = a.likely in NUMERIC, _negation, f"arithmetic(f, {site}, '__unm', {a}, {a})"
     else:
-        slow = "bitwise(f, {site}, '__bnot', {a}, {a})"
-        if a.likely is int:
-            quick = lambda: Operand(f"(~{out.check(a, int)})", int)  # noqa: E731
-    if quick is not None and a.kind not in (None, Table):
-        return quick()
-    return out.attempt(quick, lambda: slow.format(site=site, a=a))
+        suits, compute, slow = a.likely is int, _complement, f"bitwise(f, {site}, '__bnot', {a}, {a})"
+    if suits and a.kind not in (None, Table):
+        return compute(w, a)
+    return out.attempt(partial(compute, w, a) if suits else None, lambda: slow)
+
+
+def _negation(w: ExpressionWriter, a: Operand) -> Operand:
+    a = w.out.check(a, a.likely)
+    if a.kind is int:
+        return Operand(f"(-{a})", int, -a.high, -a.low)
+    if a.kind is float:
+        return Operand(f"(-{a})", float)
+    return w.out.let(f"{a} if type({a}) is int and {a} == {MIN_INTEGER} else -{a}", Number)
+
+
+def _complement(w: ExpressionWriter, a: Operand) -> Operand:
+    return Operand(f"(~{w.out.check(a, int)})", int)
 
 
 def length(w: ExpressionWriter, a: Operand) -> Operand:
