@@ -301,6 +301,9 @@ class Debugger(Probe):
     def on_catch(self, error: LuaError, catcher: Catcher) -> None:
         self._returned = None
 
+    def hears_switches(self) -> bool:
+        return self._step is not None or self.pause_reason is not None
+
     def on_switch(self, kind: str, left: Coroutine, entered: Coroutine, values: Values) -> None:
         step, top = self._step, self.vm.frame
         if self.pause_reason is not None or (step is not None and step.switched(kind, left, entered, top)):

@@ -6,8 +6,10 @@ stop has ended, and gives the next stop, or None to let the program run on.
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any, Final, Literal
 
 from interp.debugger.breakpoints import Breakpoint
@@ -30,7 +32,7 @@ if TYPE_CHECKING:
 Mode = bool | Literal["auto"]
 
 AUTO_STATEMENTS: Final = 250_000
-_HANDLER_SEARCH: Final = 20_000  # entries
+_HANDLERS_SEARCHED: Final = 1000
 
 
 class Past:
@@ -263,14 +265,15 @@ class Past:
 
     def _raise_at(self, number: int) -> Raise | None:
         """The error that is raised at this entry, or whose message handler is running."""
-        caught, thread = set(), self._debugger.vm.thread
-        for at, mark, _ in self._timeline.entries(range(number, max(-1, number - _HANDLER_SEARCH), -1)):
-            if type(mark) is Mark and mark.kind == "catch":
+        journal, mark = self.journal, self._timeline.entry(number)[0]
+        if type(mark) is Mark and mark.kind == "error":
+            return Raise(*mark.detail)
+        caught, end = set(), bisect(journal.handled, journal.dropped + number, key=itemgetter(0))
+        for _, mark in reversed(journal.handled[max(0, end - _HANDLERS_SEARCHED) : end]):
+            if mark.kind == "catch":
                 caught.add(mark.detail)
-            elif type(mark) is Mark and mark.kind == "error":
-                error, catcher = mark.detail
-                if at == number or (catcher.handler and catcher not in caught and error.thread is thread):
-                    return Raise(error, catcher)
+            elif mark.detail[1] not in caught and mark.detail[0].thread is self._debugger.vm.thread:
+                return Raise(*mark.detail)
         return None
 
     # Breakpoints. Their conditions hold as in the live run; hit counts and log messages play no part.

@@ -32,6 +32,9 @@ class Wishes:
             getattr(self, n) == getattr(other, n) for n in self.__slots__
         )
 
+    def probes(self, operation: Operation) -> bool:
+        return any(operation.index in wanted for _, wanted in self.before)
+
     def fusing_key(self, code: Prototype) -> tuple[frozenset[int], bool] | None:
         """What fused code must allow for, if it can: the operations to leave at, and the collector."""
         if (

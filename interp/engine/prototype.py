@@ -40,7 +40,7 @@ class Prototype(Code):
         self.last_closure: Function | None = None  # for the dialects that reuse one
         self._children: dict[ast.Function, Prototype] = {}
         self._listing: Listing | None = None
-        self._placed: object = None
+        self._placed: probing.Wishes | None = None
         self.call, self.apply = self._call_first, self._apply_first
 
     @property
@@ -80,8 +80,12 @@ class Prototype(Code):
             nonlocal step
             if step is None:
                 step = self.plain[operation.index] = build_step(build, operation)
-                if self.steps[operation.index] is first:
-                    self.steps[operation.index] = step
+                with self.vm.probes.lock:
+                    wishes = self._placed
+                    if self.steps[operation.index] is first:
+                        self.steps[operation.index] = step
+                    elif wishes is not None and wishes.wrappers and not wishes.probes(operation):
+                        self.steps[operation.index] = wishes.step(self, operation, step)
             return step(f)
 
         return first

@@ -18,18 +18,18 @@ Each frame therefore gets a *stamp*, as a last item: the site from which it was 
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Iterable
-from itertools import chain
+from collections.abc import Callable
 from typing import Any, Final
 
+from interp.engine import sites
 from interp.engine.operations import Operation
 from interp.engine.prototype import Prototype
 from interp.engine.statement_nodes import Step
+from interp.recording.pages import Pages
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.errors import Catcher, LuaError
 from interp.runtime.faults import Interruption
-from interp.runtime.frames import FIRST_LOCAL, FUNCTION, PARENT, RESULT, SITE, Frame, caller, stack
+from interp.runtime.frames import FIRST_LOCAL, FUNCTION, PARENT, RESULT, SITE, Frame, stack
 from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
 from interp.runtime.table import Table
@@ -42,11 +42,11 @@ RETURN: Final = object()
 
 _PAGE: Final = 1000  # statements; the limits are checked between pages
 _NO_SITE: Final = ast.Node(-1, -1, -1)
-_SITES: Final = (ast.Node, Interruption)
-_ENTRY_BYTES: Final = 60  # three pointers, spare room in the list, and a number that only the log keeps
-_FRAME_BYTES: Final = 260
-_TABLE_BYTES: Final = 350
-_LARGE: Final = 100  # items or characters
+_SITES: Final = frozenset(
+    kind
+    for kind in (*vars(ast).values(), *vars(sites).values(), Interruption)
+    if isinstance(kind, type) and issubclass(kind, ast.Node | Interruption)
+)
 
 
 class Mark:
@@ -59,9 +59,10 @@ class Mark:
 
 
 def stamp(frame: Frame) -> None:
-    while not isinstance(frame[-1], _SITES) and frame[PARENT] is not None:
-        parent = caller(frame)
-        frame.append(parent[SITE] or _NO_SITE)
+    while type(frame[-1]) not in _SITES and (parent := frame[2]) is not None:
+        if parent[0] is None:  # a marker of tail calls
+            parent = parent[2]
+        frame.append(parent[1] or _NO_SITE)
         frame = parent
 
 
@@ -101,10 +102,11 @@ class Journal(Probe):
         self.recording = False
         self.statement_limit, self.byte_limit = STATEMENTS_KEPT, BYTES_KEPT
         self._left = _PAGE
-        self._pages: deque[tuple[int, int, int]] = deque()  # where each ends, its statements and its bytes
         self._page_size = _PAGE
-        self._statements = self._bytes = 0
-        self._large: dict[int, tuple[int, int]] = {}  # by id: the end of the last page that has it, and bytes
+        self._pages = Pages(self.log)
+        self.handled: list[
+            tuple[int, Mark]
+        ] = []  # the errors under a message handler and their catches, by position
         self._met: set[int] = set()  # the numbers of the threads that have run
         self._under_way: dict[int, tuple[Frame, Frame]] = {}  # frames in an unwrapped statement, with a copy
 
@@ -124,9 +126,9 @@ class Journal(Probe):
         """What comes before a gap cannot be reached again, so it all goes."""
         self.recording = self.writes.watches_writes = False
         self.dropped += len(self.log) // 3
-        for collection in (self.log, self._pages, self._large, self._met, self._under_way):
+        for collection in (self.log, self.handled, self._met, self._under_way):
             collection.clear()
-        self._statements = self._bytes = 0
+        self._pages = Pages(self.log)
         self._vm.probes.refresh()
 
     def _meet(self, thread: Coroutine, top: Frame) -> None:
@@ -168,8 +170,8 @@ class Journal(Probe):
                 f[1] = operation.site
                 self.settle(f)
             if stops:
-                self._left -= 1
-                if self._left < 0 and not self._turn_page():
+                self._left = left = self._left - 1
+                if left < 0 and not self._turn_page():
                     return step(f)
                 extend((f, operation, None))
             if slot:
@@ -180,12 +182,12 @@ class Journal(Probe):
                     if type(old) is str and len(old) > 100_000:
                         self._end_page_early()
                 return following
-            following = step(f)
-            if (
-                returns and type(f[RESULT]) is not list and self.recording
-            ):  # a list: a tail call still to make
+            if not returns:
+                return step(f)
+            step(f)
+            if type(f[RESULT]) is not list and self.recording:  # a list is a tail call still to make
                 extend((f, RETURN, None))
-            return following
+            return 0
 
         return recorded
 
@@ -211,6 +213,9 @@ class Journal(Probe):
         if self.enabled:
             self._mark("create", thread)
 
+    def hears_switches(self) -> bool:
+        return self.recording
+
     def on_switch(self, kind: str, left: Coroutine, entered: Coroutine, values: Values) -> None:
         if self.recording:
             if entered.number not in self._met:
@@ -219,15 +224,18 @@ class Journal(Probe):
             self._mark("switch", (kind, left, entered), entered.frame)
 
     def on_error(self, error: LuaError, catcher: Catcher) -> None:
-        self._mark("error", (error, catcher))
+        self._mark("error", (error, catcher), is_handled=catcher.handler is not None)
 
     def on_catch(self, error: LuaError, catcher: Catcher) -> None:
-        self._mark("catch", catcher)
+        self._mark("catch", catcher, is_handled=catcher.handler is not None)
 
-    def _mark(self, kind: str, detail: object, value: object = None) -> None:
+    def _mark(self, kind: str, detail: object, value: object = None, is_handled: bool = False) -> None:
         if self.recording:
             stamp(self._vm.frame)
-            self.log += (Mark(kind, self._vm.frame, detail), None, value)
+            mark = Mark(kind, self._vm.frame, detail)
+            if is_handled:
+                self.handled.append((self.dropped + len(self.log) // 3, mark))
+            self.log += (mark, None, value)
 
     # Keeping within the limits
 
@@ -237,48 +245,11 @@ class Journal(Probe):
 
     def _turn_page(self) -> bool:
         """Says whether it is still recording."""
-        statements, end = self._page_size, self.dropped + len(self.log) // 3
+        statements = self._page_size
         self._page_size = min(_PAGE, self.statement_limit)
         self._left = self._page_size - 1
-        begin = self._pages[-1][0] if self._pages else self.dropped
-        size = self._weigh(self.log[3 * (begin - self.dropped) :], end)
-        self._pages.append((end, statements, size))
-        self._statements += statements
-        self._bytes += size
-        # Dropping moves the whole list, so it waits until there is a good deal to drop.
-        if self._statements > 1.05 * self.statement_limit or self._bytes > self.byte_limit:
-            self._drop_pages()
+        if dropped := self._pages.turn(statements, self.statement_limit, self.byte_limit):
+            self.dropped, self.is_cut = self.dropped + dropped, True
+            self.handled = [each for each in self.handled if each[0] >= self.dropped]
         self._on_page(statements)
         return self.recording
-
-    def _weigh(self, entries: list[Any], end: int) -> int:
-        """About how much memory a page holds on to. A large value counts once, even if it is alive anyway."""
-        frames = {id(owner): owner for owner in entries[::3] if type(owner) is list}
-        size = len(entries) // 3 * _ENTRY_BYTES + len(frames) * _FRAME_BYTES
-        values: Iterable[Any] = chain(entries[2::3], *frames.values())
-        held: dict[int, Any] = {id(v): v for v in values if type(v) is str or type(v) is Table}
-        for key, value in held.items():
-            is_text = type(value) is str
-            items = len(value) if is_text else len(value.array) + 3 * len(value.hash)
-            weight = 50 + items if is_text else _TABLE_BYTES + 16 * items
-            if items < _LARGE:
-                size += weight
-            else:
-                self._bytes += weight - self._large.get(key, (0, 0))[1]
-                self._large[key] = end, weight
-        return size
-
-    def _drop_pages(self) -> None:
-        pages, end = self._pages, self.dropped
-        by_age = deque(sorted(self._large, key=self._large.__getitem__))
-        while len(pages) > 1 and (
-            self._statements - pages[0][1] >= self.statement_limit or self._bytes > 0.9 * self.byte_limit
-        ):
-            end, statements, size = pages.popleft()
-            self._statements -= statements
-            self._bytes -= size
-            while by_age and self._large[by_age[0]][0] <= end:
-                self._bytes -= self._large.pop(by_age.popleft())[1]
-        if end > self.dropped:
-            del self.log[: 3 * (end - self.dropped)]
-            self.dropped, self.is_cut = end, True

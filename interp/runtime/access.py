@@ -45,7 +45,8 @@ def assign(frame: Frame, site: object, target: Value, key: Value, value: Value) 
                 or target.get(key) is not None
             ):
                 if key is None or key != key or vm.writable is None:
-                    vm.at(frame, site).raw_set(target, key, value)
+                    frame[1], vm.frame = site, frame
+                    vm.raw_set(target, key, value)
                 else:
                     target.set(key, value)
                 return

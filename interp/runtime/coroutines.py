@@ -92,7 +92,7 @@ class Scheduler:
             return LuaError("C stack overflow")
         me.frame = frame
         vm.thread, vm.frame, vm.nesting = thread, thread.frame, depth + 1
-        if vm.probes.all:
+        if vm.probes.watch_switches:
             self._switch("resume", me, "normal", thread, me, arguments)
         else:
             me.status, thread.status, thread.resumer = "normal", "running", me
@@ -109,7 +109,7 @@ class Scheduler:
         vm.thread, vm.frame, vm.nesting = me, frame, nesting
         if not thread.greenlet:
             self._ended(thread, me, outcome)
-        elif vm.probes.all:
+        elif vm.probes.watch_switches:
             self._switch("yield", thread, "suspended", me, None, outcome)
         else:
             me.status, thread.status, thread.resumer = "running", "suspended", None
@@ -137,9 +137,10 @@ class Scheduler:
         vm.store(entered, "status", "running")
         vm.store(left if resumer is None else entered, "resumer", resumer)
         frame = vm.frame
-        for probe in vm.probes.active():
-            probe.on_switch(kind, left, entered, values)
-            vm.frame = frame
+        for probe in vm.probes.switch_hearers:
+            if probe.enabled:
+                probe.on_switch(kind, left, entered, values)
+                vm.frame = frame
 
     def suspend(self, values: Values) -> Results:
         """Yields from the running thread, which `is_yieldable`."""

@@ -41,6 +41,8 @@ from interp.runtime.values import (
 _HANDLER_DEPTH = 400
 _HANDLER_NESTING = 20
 
+_fill_cell = vars(Cell)["value"].__set__
+
 
 class Host:
     """What the program sees of its surroundings. The streams are binary, and are read at each use."""
@@ -127,7 +129,10 @@ class Machine:
 
     def new_cell(self, value: Value) -> Cell:
         cell = self.Cell()
-        cell.value = value
+        if self.writable:
+            cell.value = value
+        else:  # a first value is no write to report
+            _fill_cell(cell, value)
         return cell
 
     def builtin(self, name: str, run: Callable[..., Results], holds: Values = ()) -> Builtin:
@@ -262,11 +267,15 @@ class Machine:
         if not writers:
             table.set(key, value)
             return
-        frame, old = self.frame, table.get(key)
+        is_named = type(key) is str
+        frame, old = self.frame, table.hash.get(key) if is_named else table.get(key)
         for probe in writers:
             if probe.enabled:
                 probe.on_field(table, key, old, value)
-        table.set(key, value)
+        if is_named and value is not None:
+            table.hash[key] = value
+        else:
+            table.set(key, value)
         for probe in writers:
             if probe.watches_fields_written and probe.enabled:
                 probe.on_field_written(table, key, old)

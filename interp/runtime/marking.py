@@ -36,7 +36,7 @@ class Marker:
         self._vm = vm
         self.reached: set[Any] = set()
         self.size = 0  # about what real Lua would need, in bytes
-        self.work = 0
+        self.work = 0  # by what is reached alone, so that it does not depend on how the program is run
         self.weak_values: list[Table] = []
         self.weak_keys: list[Table] = []
         self._waiting: dict[Any, list[Value]] = {}  # ephemeron values, by their unreached key
@@ -55,7 +55,6 @@ class Marker:
         while pending:
             value = pending.pop()
             kind = type(value)
-            self.work += 1
             if kind in _SCALARS:
                 continue
             if kind is list or kind is tuple or kind is dict:
@@ -84,8 +83,8 @@ class Marker:
         if type(mode) is not str or ("k" not in mode and "v" not in mode):
             if len(array) < 16 or not _SCALARS.issuperset(map(type, array)):
                 pending += array
-            else:
-                self.work += len(array) // 8
+                self.work += len(array)
+            self.work += 2 + len(array) // 8 + 2 * len(fields)
             pending += fields.values()
             pending += fields if table.order is None else [k for k, v in fields.items() if v is not None]
             return
@@ -110,6 +109,7 @@ class Marker:
         vm = self._vm
         if type(value) is Function:
             self.size += 32 + 24 * len(value.upvalues)
+            self.work += 2 + len(value.upvalues)
             pending.append(value.code)
             pending += [getattr(cell, "value", None) for cell in value.upvalues]
         elif type(value) is Builtin:
@@ -123,7 +123,8 @@ class Marker:
             pending.append(value.hook and value.hook.function)
             pending += [entry[2] for entry in value.closing]
             for frame in stack(vm.frame if value is vm.thread else value.frame):
-                self.size += 16 * len(frame)
+                self.size += 200
+                self.work += 30
                 pending += (frame[FUNCTION], *frame[FUNCTION].code.live_values(frame))
             for greenlet in (value.greenlet, value.caller):
                 if greenlet is not None:

@@ -14,7 +14,7 @@ from weakref import WeakKeyDictionary, WeakSet
 
 from interp.runtime.frames import Frame
 from interp.runtime.table import Table
-from interp.runtime.values import Cell, Value, Values
+from interp.runtime.values import MISSING, Cell, Value, Values
 
 if TYPE_CHECKING:
     from interp.runtime.calls import Code
@@ -49,6 +49,10 @@ class Probe:
     def wrap(self, code: Any, operation: Any, step: Callable[[Frame], int]) -> Callable[[Frame], int]:
         """What is to run in place of an operation's step. It must heed `enabled` itself."""
         return step
+
+    def hears_switches(self) -> bool:
+        """Whether `on_switch` is wanted now."""
+        return type(self).on_switch is not Probe.on_switch
 
     def on_operation(self, frame: Frame, operation: Any) -> int | None:
         """May return the index of an operation to run in place of this one."""
@@ -104,6 +108,8 @@ class Probes:
         self.lock = RLock()
         self.all: tuple[Probe, ...] = ()
         self.writers: tuple[Probe, ...] = ()
+        self.switch_hearers: tuple[Probe, ...] = ()
+        self.watch_switches = False
 
     def add(self, probe: Probe, codes: Iterable[Code] | None = None) -> None:
         """`codes` are the only ones that it wants anything of, where asking about all would be too slow."""
@@ -128,6 +134,8 @@ class Probes:
         with self.lock:
             self._watch_writes(tuple(probe for probe in self.all if probe.watches_writes))
             vm = self._vm
+            self.switch_hearers = tuple([probe for probe in self.all if probe.hears_switches()])
+            self.watch_switches = bool(self.switch_hearers or self.writers)
             vm.natives.place_probes()
             vm.fused_depth = -1 if self.writers or vm.natives.followers else vm.dialect.call_depth_limit
             chosen = [code for code in (list(self._built) if codes is None else codes) if code in self._built]
@@ -173,11 +181,14 @@ class Probes:
             del vm.Cell.__setattr__
             return
 
+        fill = vars(Cell)["value"].__set__
+
         def write_cell(cell: Cell, name: str, new: Value) -> None:
-            if hasattr(cell, name):
+            old = getattr(cell, name, MISSING)
+            if old is not MISSING:
                 for probe in self.writers:
                     if probe.enabled:
-                        probe.on_cell(cell, cell.value, new)
-            object.__setattr__(cell, name, new)
+                        probe.on_cell(cell, old, new)
+            fill(cell, new)
 
         vm.Cell.__setattr__ = write_cell  # type: ignore[method-assign,assignment]

@@ -25,11 +25,16 @@ _LOPSIDED = 128  # the ratio of sides past which the middle is no longer trusted
 
 
 def sort(vm: Machine, sequences: Sequences, target: Value, size: int, order: Value) -> None:
-    if order is None and type(target) is vm.writable and size == target.length():
+    if order is None and type(target) is Table and size == target.length():
         items = target.array[1:]
         if _has_one_order(items):
             items.sort()
-            target.array[1:] = items
+            if vm.writable:
+                target.array[1:] = items
+            else:
+                for index, item in enumerate(items, 1):
+                    if target.get(index) is not item:
+                        vm.raw_set(target, index, item)
             return
     frame, nesting = vm.frame, vm.nesting
     if type(order) is Function and nesting & NESTING_MASK < NESTING_LIMIT and _is_plain(vm, target):
