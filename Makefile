@@ -3,13 +3,23 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 VSCODE_CACHE ?= $(HOME)/.cache/moonstep-vscode
 EXTENSION := vscode-extension
 
-.PHONY: demo test lint wheel bench vsix lint-vscode test-vscode
+.PHONY: demo test test-fusing lint wheel bench vsix lint-vscode test-vscode
 
 demo: .venv/installed
 	$(BIN)/moonstep trace examples/demo.lua
 
 test: .venv/tools-installed
 	$(BIN)/pytest -q -n auto
+
+# The usual pace fuses only hot code, which few tests have. Tests that choose their own pace are left out.
+LANGUAGE_TESTS := tests/test_lua_programs.py::test_on_moonstep tests/test_lua50.py tests/interp/engine/test_generated.py
+DEBUGGER_TESTS := tests/interp/debugger $(patsubst %,tests/dap_server/test_%.py,breakpoint_triggers breakpoints \
+	data_breakpoints errors function_breakpoints jumps stepping transparency watches)
+
+test-fusing: .venv/tools-installed
+	MOONSTEP_FUSE=always $(BIN)/pytest -q -n auto $(LANGUAGE_TESTS) $(DEBUGGER_TESTS)
+	MOONSTEP_FUSE=off $(BIN)/pytest -q -n auto $(LANGUAGE_TESTS) $(DEBUGGER_TESTS)
+	MOONSTEP_FUSE=eager $(BIN)/pytest -q -n auto $(LANGUAGE_TESTS)
 
 lint: .venv/tools-installed
 	$(BIN)/ruff check .

@@ -5,6 +5,7 @@ import pytest
 
 from tests.support.dap_client import DapClient
 from tests.support.dap_story import Story
+from tests.support.processes import clean_environment
 
 _ADAPTER = [sys.executable, "-c", "from moonstep.cli import main; raise SystemExit(main())", "dap"]
 
@@ -12,12 +13,12 @@ _ADAPTER = [sys.executable, "-c", "from moonstep.cli import main; raise SystemEx
 @pytest.fixture
 def new_editor(tmp_path):
     """Makes stories, each with a fresh adapter process to which nothing has been sent."""
-    environment = {k: v for k, v in os.environ.items() if not k.startswith(("LUA_", "MOONSTEP_"))}
     clients = []
 
     def start(adapter=_ADAPTER):
-        clients.append(DapClient(adapter, env=environment))
-        return Story(clients[-1], tmp_path)
+        clients.append(DapClient(adapter, env=clean_environment()))
+        # Nothing is fused while it is recorded, so a forced pace would otherwise go untested.
+        return Story(clients[-1], tmp_path, {"record": False} if os.environ.get("MOONSTEP_FUSE") else {})
 
     yield start
     for client in clients:

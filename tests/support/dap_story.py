@@ -12,8 +12,9 @@ _MARK = re.compile(rb"(?:--|#)@([\w-]+)")
 
 
 class Story:
-    def __init__(self, client, folder):
+    def __init__(self, client, folder, defaults=()):
         self.client, self.folder = client, folder
+        self.defaults = dict(defaults)  # attributes of a launch
         self.marks = {}  # name: (path, line)
         self.stop = None  # the body of the last `stopped` event; None once the program has ended
         self.exit_code = None
@@ -38,7 +39,8 @@ class Story:
 
     def launch(self, program, break_at=(), **attributes):
         """In the order that VS Code uses. It does not wait for a stop."""
-        self.configure(self.client.send("launch", {"program": str(program), **attributes}), break_at)
+        attributes = {"program": str(program), **self.defaults, **attributes}
+        self.configure(self.client.send("launch", attributes), break_at)
 
     def attach(self, port, break_at=(), **attributes):
         self.configure(self.client.send("attach", {"port": port, **attributes}), break_at)

@@ -9,8 +9,14 @@ def moonstep_command(version):
     return [sys.executable, "-m", "moonstep", "run", "--lua", version]
 
 
+def clean_environment():
+    """MOONSTEP_FUSE stays, so that one setting decides the tier for a whole test run."""
+    settings = ("LUA_", "MOONSTEP_")
+    return {k: v for k, v in os.environ.items() if k == "MOONSTEP_FUSE" or not k.startswith(settings)}
+
+
 def outcome(command, **options):
     """The exit code, the output and the error output, as bytes."""
-    environment = {k: v for k, v in os.environ.items() if not k.startswith(("LUA_", "MOONSTEP_"))}
+    environment = clean_environment()
     done = subprocess.run(command, input=b"", capture_output=True, env=environment, timeout=110, **options)
     return done.returncode, done.stdout, done.stderr

@@ -25,6 +25,7 @@ def loaded(tmp_path, source):
     path = tmp_path / "plugin.lua"
     path.write_text(source)
     vm = quiet_machine()
+    vm.fusing = "off"  # so that only probes wrap steps
     return vm, str(path), load(vm, source, f"@{path}")
 
 

@@ -5,6 +5,7 @@ from interp.debugger.control import Debugger
 from interp.debugger.function_breakpoints import FunctionBreakpoint
 from interp.debugger.stops import Listener
 from interp.engine.loader import load
+from tests.support.fusing import USUAL, running_units
 from tests.support.interpreters import quiet_machine
 
 SOURCE = """local function work(n)
@@ -20,6 +21,7 @@ def test_an_idle_breakpoint_wraps_only_its_own_operation(tmp_path):
     path = tmp_path / "main.lua"
     path.write_text(SOURCE)
     vm, debugger = quiet_machine(), Debugger(Listener())
+    vm.fusing = "off"  # so that only probes wrap steps
     debugger.attach(vm)
     debugger.set_breakpoints(str(path), [LineBreakpoint(3)])
     debugger.function_breakpoints.replace([FunctionBreakpoint("absent")])
@@ -39,3 +41,15 @@ def test_an_idle_breakpoint_wraps_only_its_own_operation(tmp_path):
     assert not any(code.followers for code in [*codes, vm.natives]) and not vm.probes.writers
     debugger.set_breakpoints(str(path), [])
     assert wrapped_lines() == []
+
+
+def test_code_around_an_idle_breakpoint_is_still_fused(tmp_path):
+    path, source = tmp_path / "main.lua", SOURCE.replace("math.abs(n)", "(note())").replace("1, 3", "1, 1000")
+    path.write_text(source)
+    vm, debugger, depths = quiet_machine(), Debugger(Listener()), []
+    vm.fusing = USUAL
+    vm.globals.set("note", vm.builtin("note", lambda: depths.append(running_units())))
+    debugger.attach(vm)
+    debugger.set_breakpoints(str(path), [LineBreakpoint(3)])
+    vm.run(load(vm, source, f"@{path}"))
+    assert (depths[0], depths[-1]) == (0, 2)
