@@ -141,6 +141,17 @@ def test_weak_entries_and_finalizers_go_at_the_same_pass(version, loop):
     assert all(1000 < int(each) < 5000 for each in agreed_output(source, version).split())
 
 
+def test_later_collections_come_at_the_same_passes_too(version):
+    source = """
+        local weak = setmetatable({}, {__mode = "v"})
+        local function nothing() end
+        for i = 1, 12000 do
+          nothing()
+          if not weak[1] then print(i) weak[1] = {} end
+        end"""
+    assert len(agreed_output(source, version).split()) > 3
+
+
 @pytest.mark.parametrize(
     "statement",
     ["last(new(), check())", "local t = {new(), check()}", "local t = {a = new(), b = check()}",
