@@ -123,6 +123,6 @@ print(*lua.execute('''
 def test_endless_recursion_is_an_error_and_not_a_crash():
     lines = subprocess.check_output([sys.executable, "-c", RECURSIONS], text=True).splitlines()
     # Python 3.12 has a low limit of its own on calls through C.
-    both = "RecursionError" if sys.version_info[:2] == (3, 12) else "C stack overflow"
+    both = "stack overflow" if sys.version_info[:2] == (3, 12) else "C stack overflow"
     expected = ["RecursionError"] * 3 + [both, "stack overflow", "deep enough"]
     assert all(word in line for word, line in zip(expected, lines, strict=True)), lines
