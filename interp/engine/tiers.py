@@ -73,6 +73,7 @@ class Tiers:
 
     def suspend(self) -> None:
         """Until the next `place`."""
+        self._key = None
         for unit in self._units.values():
             unit.set_stale(True)
 
@@ -171,6 +172,8 @@ class Tiers:
 
     def _resume(self, f: Frame, index: int) -> int:
         """Runs an operation on its closure. Its step might lead straight back into the unit."""
+        if self._key is None:  # perhaps suspended until its next call, which a long loop must not wait for
+            self._code.vm.probes.refresh([self._code])
         return self._inner[index](f)
 
     def _missed(self, unit: Unit, index: int) -> None:
