@@ -3,16 +3,10 @@
 from __future__ import annotations
 
 from interp.engine.prototype import Prototype
-from interp.runtime.frames import FIRST_LOCAL, FUNCTION, PARENT, Frame, stack
+from interp.runtime.frames import FIRST_LOCAL, FUNCTION, Frame, stack
 from interp.runtime.machine import Machine
 from interp.runtime.values import Cell, Function, Value
 from interp.syntax import ast
-
-
-def nearest_lua_frame(frame: Frame | None) -> Frame | None:
-    while frame is not None and type(frame[FUNCTION]) is not Function:
-        frame = frame[PARENT]
-    return frame
 
 
 def named_locals(frame: Frame) -> list[ast.Variable]:

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Final, NamedTuple
 
-from interp.debugger.bindings import cell_of, environment, lexical_scope, nearest_lua_frame
+from interp.debugger.bindings import cell_of, environment, lexical_scope
 from interp.debugger.display import Display
-from interp.runtime.frames import Frame
+from interp.runtime.frames import Frame, nearest_lua_frame
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table
 from interp.runtime.values import Value, is_function

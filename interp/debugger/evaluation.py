@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from typing import Final, NamedTuple
 
-from interp.debugger.bindings import cell_of, environment, nearest_lua_frame
+from interp.debugger.bindings import cell_of, environment
 from interp.debugger.display import Display
 from interp.debugger.errors import DebuggerError
 from interp.debugger.guard import Aftermath, Guard
@@ -19,7 +19,7 @@ from interp.debugger.snippets import Snippet
 from interp.engine.loader import LoadError
 from interp.runtime.coroutines import NESTING_LIMIT, ClosedItself
 from interp.runtime.errors import LuaError, ProgramExit
-from interp.runtime.frames import DEPTH, FUNCTION, SITE, Frame
+from interp.runtime.frames import DEPTH, FUNCTION, SITE, Frame, nearest_lua_frame
 from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
 from interp.runtime.protection import CATCHABLE

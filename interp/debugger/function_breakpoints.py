@@ -14,7 +14,7 @@ from interp.debugger.stops import Stop
 from interp.dialects import Dialect
 from interp.engine.operations import Operation
 from interp.engine.prototype import Prototype
-from interp.runtime.frames import FUNCTION, Frame, stack
+from interp.runtime.frames import FUNCTION, Frame, nearest_lua_frame
 from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
 from interp.runtime.table import Table, new_list
@@ -39,7 +39,7 @@ class FunctionBreakpoint(Breakpoint):
 
 def lua_frame(top: Frame) -> Frame:
     """The nearest frame of a Lua function, or `top` in a coroutine that has none."""
-    return next((frame for frame in stack(top) if type(frame[FUNCTION]) is Function), top)
+    return nearest_lua_frame(top) or top
 
 
 class FunctionBreakpoints(Probe):

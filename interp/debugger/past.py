@@ -16,12 +16,12 @@ from interp.debugger.breakpoints import Breakpoint
 from interp.debugger.errors import DebuggerError
 from interp.debugger.places import CellPlace, FieldPlace, Place, SlotPlace
 from interp.debugger.raises import Raise
-from interp.debugger.stepping import Step, lua_frames
+from interp.debugger.stepping import Step
 from interp.debugger.stops import Return, Stop
 from interp.engine.operations import Operation
 from interp.recording.journal import BYTES_KEPT, RETURN, STATEMENTS_KEPT, Journal, Mark
 from interp.recording.timeline import Timeline, Write, is_write
-from interp.runtime.frames import FUNCTION, PARENT, RESULT, Frame
+from interp.runtime.frames import FUNCTION, PARENT, RESULT, Frame, lua_frames
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table
 from interp.runtime.values import Cell, Value, as_tuple

@@ -11,15 +11,11 @@ from interp.debugger.display import Display
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.errors import Catcher, LuaError
 from interp.runtime.faults import Interruption
-from interp.runtime.frames import FUNCTION, SITE, Frame, current_line, stack
+from interp.runtime.frames import FUNCTION, SITE, Frame, current_line, nearest_lua_frame, stack
 from interp.runtime.values import Builtin, Function
 
 _MESSAGE_ROOM: Final = 2000
 _PROTECTING_BUILTINS: Final = frozenset({"pcall", "xpcall", "load", "debug.debug"})
-
-
-def nearest_lua_frame(top: Frame) -> Frame | None:
-    return next((frame for frame in stack(top) if type(frame[FUNCTION]) is Function), None)
 
 
 def place_of(frame: Frame) -> str:

@@ -18,8 +18,7 @@ from enum import Enum
 from interp.engine.operations import Operation
 from interp.engine.statement_nodes import is_tail_call
 from interp.runtime.coroutines import Coroutine
-from interp.runtime.frames import FUNCTION, REPLACED, SITE, Frame, caller, stack
-from interp.runtime.values import Function
+from interp.runtime.frames import FUNCTION, REPLACED, SITE, Frame, caller, lua_frames
 from interp.syntax import ast
 from interp.syntax.walk import children
 
@@ -28,10 +27,6 @@ class StepKind(Enum):
     IN = "in"
     OVER = "over"
     OUT = "out"
-
-
-def lua_frames(top: Frame) -> list[Frame]:
-    return [frame for frame in stack(top) if type(frame[FUNCTION]) is Function]
 
 
 class Step:

@@ -29,11 +29,11 @@ from interp.recording.pages import Pages
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.errors import Catcher, LuaError
 from interp.runtime.faults import Interruption
-from interp.runtime.frames import FIRST_LOCAL, FUNCTION, PARENT, RESULT, SITE, Frame, stack
+from interp.runtime.frames import FIRST_LOCAL, FUNCTION, PARENT, RESULT, SITE, Frame, lua_frames
 from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
 from interp.runtime.table import Table
-from interp.runtime.values import Cell, Function, Value, Values
+from interp.runtime.values import Cell, Value, Values
 from interp.syntax import ast
 
 STATEMENTS_KEPT: Final = 1_000_000
@@ -134,7 +134,7 @@ class Journal(Probe):
     def _meet(self, thread: Coroutine, top: Frame) -> None:
         self._met.add(thread.number)
         stamp(top)
-        frames = [frame for frame in stack(top) if type(frame[FUNCTION]) is Function]
+        frames = lua_frames(top)
         self._under_way.update({id(frame): (frame, frame.copy()) for frame in frames})
         self._vm.probes.refresh({frame[FUNCTION].code for frame in frames})
 

@@ -18,6 +18,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, Final, TypeAlias
 
+from interp.runtime.values import Function
+
 Frame: TypeAlias = list[Any]
 
 FUNCTION: Final = 0
@@ -37,6 +39,16 @@ def stack(top: Frame) -> Iterator[Frame]:
         if frame[FUNCTION] is not None:
             yield frame
         frame = frame[PARENT]
+
+
+def lua_frames(top: Frame) -> list[Frame]:
+    return [frame for frame in stack(top) if type(frame[FUNCTION]) is Function]
+
+
+def nearest_lua_frame(frame: Frame | None) -> Frame | None:
+    while frame is not None and type(frame[FUNCTION]) is not Function:
+        frame = frame[PARENT]
+    return frame
 
 
 def lost_tail_calls(frame: Frame) -> int:

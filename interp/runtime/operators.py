@@ -125,7 +125,7 @@ def concatenate(frame: Frame, site: object, a: Value, b: Value) -> Value:
     if handler is None:
         culprit = int(x is not None)
         raise vm.at(frame, site).faults.wrong_type("concatenate", (a, b)[culprit], culprit)
-    if vm.dialect.negation_passes_nil and x is not None:  # 5.0 has converted it in place by now
+    if vm.dialect.concatenation_passes_strings and x is not None:
         a = x
     return vm.call_metamethod(frame, site, handler, a, b)
 

@@ -22,6 +22,7 @@ class CoreTraits(Traits):
     equality_needs_one_handler = until("5.2")
     less_equal_falls_back = until("5.4")  # on `not (b < a)`
     negation_passes_nil = only("5.0")
+    concatenation_passes_strings = only("5.0")  # a number on the left is converted before __concat
     length_passes_nil = only("5.1")
     call_chain_limit = Trait({"5.0": 1, "5.4": 200_000, "5.5": 15})  # of __call values that are no functions
     index_chain_limit = Trait({"5.0": 100, "5.3": 2000})
@@ -45,7 +46,6 @@ class CoreTraits(Traits):
     loops_over_tables = only("5.0")
     loops_count_passes = since("5.4")  # never overflow, and refuse a step of zero
     loops_close_a_value = since("5.4")
-    loops_convert_strings_to_floats = since("5.3")
     close_gets_nil_without_error = until("5.4")
 
     # Messages
