@@ -7,8 +7,8 @@ import sys
 from collections.abc import Callable
 from typing import Final
 
-from dap_server.gate import LOOPBACK
-from dap_server.listening import listen
+from dap_server.debuggee.debug_port import listen
+from dap_server.wire.sockets import LOOPBACK
 from interp.runtime.machine import Machine
 
 _TOKEN_VARIABLE: Final = "MOONSTEP_TOKEN"

@@ -14,8 +14,8 @@ from interp.runtime.probes import Probe
 # Python restarts a system call after a signal, so these functions, which wait for input or for time to pass,
 # must be left by an exception. They change no state of the program meanwhile.
 _WAITING: Final = {
-    ("interp.stdlib.streams", "_fetch"),
-    ("interp.stdlib.loading", "_read"),
+    ("interp.stdlib.system.streams", "_fetch"),
+    ("interp.stdlib.loading.load", "_read"),
     ("interp.stdlib.modules.system_core", "sleep"),
 }
 

@@ -10,8 +10,8 @@ from interp.runtime.errors import LuaError
 from interp.runtime.protection import protected_call
 from interp.runtime.text import from_bytes, from_system, to_system
 from interp.runtime.values import Function, Values
-from interp.stdlib.loading import load_text
-from interp.stdlib.printing import write_error, write_output
+from interp.stdlib.base.printing import write_error, write_output
+from interp.stdlib.loading.load import load_text
 from interp.stdlib.program import Program
 from moonstep.interrupts import Interrupts
 

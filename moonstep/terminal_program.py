@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from interp.engine.loader import LoadError
 from interp.runtime.errors import LuaError
 from interp.runtime.text import to_text
-from interp.stdlib.printing import write_output
+from interp.stdlib.base.printing import write_output
 from interp.stdlib.program import Program
 
 if TYPE_CHECKING:

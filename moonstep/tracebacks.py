@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import groupby
 from typing import Final
 
-from interp.debugger.bindings import named_locals
+from interp.debugger.inspection.bindings import named_locals
 from interp.engine.prototype import Prototype
 from interp.recording.events import Source
 from interp.recording.previews import Previews

@@ -1,13 +1,25 @@
-"""The standard libraries. Each module has an `open_library(vm)`, which adds what the dialect has."""
+"""The standard libraries. Each has an `open_library(vm)`, which adds what the dialect has."""
 
 from interp.dialects import Dialect
 from interp.runtime.machine import Host, Machine
-from interp.stdlib import base, bit32, coroutine, debug, io, math, os, package, string, table, utf8
+from interp.stdlib import coroutine
+from interp.stdlib.base import library as base_library
+from interp.stdlib.debug import library as debug_library
+from interp.stdlib.loading import package
+from interp.stdlib.numbers import bit32, math
+from interp.stdlib.strings import library as string_library
+from interp.stdlib.strings import utf8
+from interp.stdlib.system import io, os
+from interp.stdlib.tables import library as table_library
+
+_LIBRARIES = (
+    base_library, package, coroutine, table_library, io, os, string_library, bit32, math, utf8, debug_library,
+)  # fmt: skip
 
 
 def new_machine(dialect: Dialect, host: Host | None = None) -> Machine:
     """A Lua state with all its libraries."""
     vm = Machine(dialect, host)
-    for library in (base, package, coroutine, table, io, os, string, bit32, math, utf8, debug):
+    for library in _LIBRARIES:
         library.open_library(vm)
     return vm

@@ -14,10 +14,10 @@ from interp.runtime.protection import protected_call
 from interp.runtime.table import Table, new_table
 from interp.runtime.text import from_system
 from interp.runtime.values import Function, Value, Values, as_tuple, first, is_function, type_name
-from interp.stdlib.loading import load_file, load_text
-from interp.stdlib.printing import write_error, write_output
-from interp.stdlib.search_paths import versioned_variable
-from interp.stdlib.traceback import traceback
+from interp.stdlib.base.printing import write_error, write_output
+from interp.stdlib.debug.traceback import traceback
+from interp.stdlib.loading.load import load_file, load_text
+from interp.stdlib.loading.search_paths import versioned_variable
 
 
 def run_script(vm: Machine, path: str, args: Sequence[str] = (), name: str = "moonstep") -> int:

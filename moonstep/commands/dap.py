@@ -52,9 +52,9 @@ def _worker_options(argv: list[str]) -> list[str]:
 
 def _relay(worker_options: list[str]) -> int:
     with starting_up():
-        from dap_server.capture import claim_standard_streams
-        from dap_server.framing import Connection
-        from dap_server.relay import Relay
+        from dap_server.adapter.relay import Relay
+        from dap_server.debuggee.capture import claim_standard_streams
+        from dap_server.wire.framing import Connection
 
     # -P keeps Python files in the user's folder from standing in for our imports.
     command = [sys.executable, "-P", "-m", "moonstep", "dap", *worker_options]
@@ -71,12 +71,12 @@ def _relay(worker_options: list[str]) -> int:
 
 def _work(link: str | None, debugpy_port: str | None) -> int:
     with starting_up():
-        from dap_server.worker import work_in_console, work_in_terminal
+        from dap_server.debuggee.worker import work_in_console, work_in_terminal
     prepare_process()
     prepare = partial(_prepare, debugpy_port)
     if link is None:
         work_in_console(prepare)
-    from dap_server.terminal_link import accept_invitation
+    from dap_server.wire.terminal_link import accept_invitation
     from moonstep.interrupts import Interrupts
 
     try:

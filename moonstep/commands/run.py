@@ -13,8 +13,8 @@ with starting_up():
     from interp.runtime.machine import Host, Machine
     from interp.runtime.python_stack import with_roomy_stack
     from interp.stdlib import new_machine
+    from interp.stdlib.base.printing import write_error, write_output
     from interp.stdlib.executable import stand_in_path
-    from interp.stdlib.printing import write_error, write_output
     from interp.stdlib.program import Program
     from interp.versions import choose_version
     from moonstep.interrupts import Interrupts

@@ -16,7 +16,7 @@ from moonstep.embedding.recursion import recursion_limit
 from moonstep.embedding.turns import Turn
 
 if TYPE_CHECKING:
-    from dap_server.listening import DebugPort
+    from dap_server.debuggee.debug_port import DebugPort
 
 
 class Bridge:

@@ -11,7 +11,7 @@ from interp.runtime import errors
 from interp.runtime.protection import protected_call
 from interp.runtime.text import from_bytes, from_text, to_text
 from interp.runtime.values import Value, first, type_name
-from interp.stdlib.traceback import traceback
+from interp.stdlib.debug.traceback import traceback
 from moonstep.embedding.errors import LuaError
 
 if TYPE_CHECKING:

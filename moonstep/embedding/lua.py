@@ -14,7 +14,7 @@ from interp.runtime.machine import Host, Machine
 from interp.runtime.text import from_system, from_text, to_text
 from interp.runtime.values import Function, first
 from interp.stdlib import modules, new_machine
-from interp.stdlib.loading import load_file, load_text
+from interp.stdlib.loading.load import load_file, load_text
 from moonstep.embedding.bridge import Bridge
 from moonstep.embedding.errors import LuaError, LuaSyntaxError
 from moonstep.embedding.objects import LuaTable
@@ -115,7 +115,7 @@ class Lua:
 
     def listen(self, port: int = 0, *, host: str = "127.0.0.1", token: str | None = None) -> tuple[str, int]:
         """Opens a debug port, and gives its address. Any host but loopback needs a token."""
-        from dap_server.listening import listen
+        from dap_server.debuggee.debug_port import listen
 
         bridge = self._bridge
         with bridge.turn:

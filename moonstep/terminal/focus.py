@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from interp.debugger.control.stops import Stop
 from interp.debugger.errors import DebuggerError
-from interp.debugger.stack import StackEntry, stack_of
-from interp.debugger.stops import Stop
+from interp.debugger.inspection.stack import StackEntry
 from interp.engine.prototype import Prototype
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.frames import Frame
@@ -15,7 +15,7 @@ from interp.runtime.frames import Frame
 class Focus:
     def __init__(self, stop: Stop, thread: Coroutine) -> None:
         self.stop, self.thread = stop, thread
-        numbered = enumerate(stack_of(stop, thread))
+        numbered = enumerate(stop.stack(thread))
         # There is no entry in a coroutine that has not started, or whose body is a builtin.
         top = next(((n, each) for n, each in numbered if each.code), None)
         self.number = top[0] if top else 0
@@ -25,7 +25,7 @@ class Focus:
     @cached_property
     def entries(self) -> list[StackEntry]:
         """Innermost first."""
-        return list(stack_of(self.stop, self.thread))
+        return list(self.stop.stack(self.thread))
 
     @property
     def frame(self) -> Frame | None:

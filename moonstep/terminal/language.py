@@ -7,8 +7,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Final, NamedTuple
 
+from interp.debugger.control.stepping import StepKind
 from interp.debugger.errors import DebuggerError
-from interp.debugger.stepping import StepKind
 from moonstep.terminal import looking, steering
 
 if TYPE_CHECKING:

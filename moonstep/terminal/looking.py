@@ -6,19 +6,18 @@ import re
 from typing import TYPE_CHECKING, Final
 
 from interp.debugger.errors import DebuggerError
-from interp.debugger.evaluation import Outcome
-from interp.debugger.frame_rows import local_rows, upvalue_rows
-from interp.debugger.scopes import scopes_of
-from interp.debugger.stack import (
+from interp.debugger.evaluation.evaluator import Outcome
+from interp.debugger.inspection.frame_rows import local_rows, upvalue_rows
+from interp.debugger.inspection.stack import (
     SUSPENDED_THREADS_LISTED,
     StackEntry,
     find_thread,
     listed_threads,
     thread_name,
 )
-from interp.debugger.variables import Folder, Row, Variable
+from interp.debugger.inspection.variables import Folder, Row, Variable
 from interp.runtime.frames import FUNCTION
-from interp.stdlib.streams import flush_output
+from interp.stdlib.system.streams import flush_output
 from moonstep.terminal.focus import Focus
 from moonstep.terminal.outline import Outline, styled
 
@@ -140,16 +139,16 @@ def print_values(session: Session, text: str) -> None:
 
 
 def _show(session: Session, outcome: Outcome) -> None:
-    display = session.debugger.display.styled(outcome.after)
+    display = session.debugger.display.styled(outcome.snapshot)
     values = [styled(display, each, _STRING_ROOM) for each in outcome.values[:21]]
     session.screen.say(*session.spans(values or [("dim", "no value")]))
 
 
 def pretty_print(session: Session, text: str) -> None:
-    values, after = session.debugger.evaluator.look(text, session.focus.frame)
+    values, snapshot = session.debugger.evaluator.look(text, session.focus.frame)
     if not values:
         _show(session, Outcome(values))
-    outline = Outline(session.screen, session.debugger.display.styled(after))
+    outline = Outline(session.screen, session.debugger.display.styled(snapshot))
     for value in values:
         outline.show(value)
 
@@ -173,7 +172,7 @@ def show_upvalues(session: Session, _: str) -> None:
 
 def show_globals(session: Session, _: str) -> None:
     debugger, focus = session.debugger, session.focus
-    scopes = scopes_of(debugger.vm, debugger.display, focus.stop, focus.lua()[0])
+    scopes = focus.stop.scopes(debugger.display, focus.lua()[0])
     rows = [row for scope in scopes if scope.name == "Globals" for row in scope.contents.rows()]
     _variables(session, [row for row in rows if row.name != "(standard library)"], "globals")
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
-from interp.debugger.display import Display
-from interp.debugger.variables import Folder, Row, TableContents, Variable
+from interp.debugger.inspection.display import Display
+from interp.debugger.inspection.variables import Folder, Row, TableContents, Variable
 from interp.runtime.table import Table
 from interp.runtime.values import Value
 from moonstep.terminal.screen import Screen

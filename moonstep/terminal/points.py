@@ -6,13 +6,14 @@ import os
 import re
 from itertools import count
 
-from interp.debugger.breakpoints import Breakpoint, LineBreakpoint
-from interp.debugger.control import Debugger
-from interp.debugger.data_breakpoints import DataBreakpoint
+from interp.debugger.breakpoints.base import Breakpoint
+from interp.debugger.breakpoints.conditions import Trigger
+from interp.debugger.breakpoints.data import DataBreakpoint
+from interp.debugger.breakpoints.functions import FunctionBreakpoint
+from interp.debugger.breakpoints.lines import LineBreakpoint
+from interp.debugger.debugger import Debugger
 from interp.debugger.errors import DebuggerError
-from interp.debugger.function_breakpoints import FunctionBreakpoint
-from interp.debugger.sources import Source, file_key
-from interp.debugger.triggers import Trigger
+from interp.debugger.sources.registry import Source, file_key
 from interp.engine.chunks import Chunk
 from interp.runtime.text import to_text
 from moonstep.terminal.focus import Focus
@@ -40,7 +41,7 @@ class Points:
     def on_write(self, text: str, focus: Focus) -> Breakpoint:
         name, trigger = _split(text)
         place = self._debugger.evaluator.place_of(name, focus.frame)
-        return DataBreakpoint(self._debugger.data_breakpoints.offer(name, place), trigger=trigger)
+        return DataBreakpoint(self._debugger.breakpoints.data.offer(name, place), trigger=trigger)
 
     def add(self, point: Breakpoint) -> int:
         """Keeps it only if it can work."""
@@ -102,9 +103,9 @@ class Points:
         if isinstance(changed, LineBreakpoint):
             debugger.set_breakpoints(changed.where, self._in(changed.where, points))
         elif isinstance(changed, FunctionBreakpoint):
-            debugger.function_breakpoints.replace([p for p in points if isinstance(p, FunctionBreakpoint)])
+            debugger.breakpoints.functions.replace([p for p in points if isinstance(p, FunctionBreakpoint)])
         else:
-            debugger.data_breakpoints.replace([p for p in points if isinstance(p, DataBreakpoint)])
+            debugger.breakpoints.data.replace([p for p in points if isinstance(p, DataBreakpoint)])
 
     def _in(self, where: str | Source, points: list[Breakpoint]) -> list[LineBreakpoint]:
         wanted = _identity(where)

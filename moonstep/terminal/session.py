@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import NoReturn
 
-from interp.debugger.completions import complete
-from interp.debugger.control import Debugger
+from interp.debugger.control.stops import Listener, Stop
+from interp.debugger.debugger import Debugger
 from interp.debugger.errors import DebuggerError
-from interp.debugger.stack import StackEntry
-from interp.debugger.stops import Listener, Stop
+from interp.debugger.evaluation.completions import complete
+from interp.debugger.inspection.stack import StackEntry
 from interp.engine.chunks import Chunk
 from interp.runtime.errors import ProgramExit
-from interp.stdlib.streams import flush_output
+from interp.stdlib.system.streams import flush_output
 from moonstep.terminal import language
 from moonstep.terminal.focus import Focus
 from moonstep.terminal.outline import styled

@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, Final
 
-from interp.debugger.breakpoints import Breakpoint, LineBreakpoint
+from interp.debugger.breakpoints.base import Breakpoint
+from interp.debugger.breakpoints.conditions import Trigger
+from interp.debugger.breakpoints.lines import LineBreakpoint
+from interp.debugger.control.stepping import StepKind
 from interp.debugger.errors import DebuggerError
-from interp.debugger.stepping import StepKind
-from interp.debugger.triggers import Trigger
 
 if TYPE_CHECKING:
     from moonstep.terminal.session import Session
@@ -82,7 +83,7 @@ def clear(session: Session, text: str) -> None:
 
 
 def catch(session: Session, text: str) -> None:
-    exceptions = session.debugger.exceptions
+    exceptions = session.debugger.breakpoints.exceptions
     if text:
         listed, *rest = re.split(r"\s+if(?:\s+|$)", text, maxsplit=1)
         if rest == [""]:
@@ -97,7 +98,7 @@ def catch(session: Session, text: str) -> None:
 
 
 def uncatch(session: Session, text: str) -> None:
-    exceptions, dropped = session.debugger.exceptions, _filters(text)
+    exceptions, dropped = session.debugger.breakpoints.exceptions, _filters(text)
     exceptions.filters = {name: each for name, each in exceptions.filters.items() if name not in dropped}
     catch(session, "")
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from interp.debugger.display import Display
 from interp.debugger.errors import DebuggerError
-from interp.debugger.evaluation import Evaluator
-from interp.debugger.snippets import Snippet
+from interp.debugger.evaluation.evaluator import Evaluator
+from interp.debugger.evaluation.snippets import Snippet
+from interp.debugger.inspection.display import Display
 from interp.engine.loader import LoadError
 from interp.engine.operations import Operation
 from interp.recording.events import Sink, Watch
@@ -96,11 +96,11 @@ class WatchingTracer(Tracer):
     def _value(self, watched: _Watched, frame: Frame) -> str | None:
         """None where the expression fails, as one about another function's locals does."""
         try:
-            values, after = self._evaluator.look(watched.expression, frame)
+            values, snapshot = self._evaluator.look(watched.expression, frame)
         except DebuggerError as error:
             watched.fault = str(error).removeprefix("(eval):1: ")
             return None
-        previews, seen = self.previews, self._display.styled(after).seen
+        previews, seen = self.previews, self._display.styled(snapshot).seen
         shown = [
             previews.contents(seen(each)) if type(each) is Table else previews.of(each)
             for each in values[:16]

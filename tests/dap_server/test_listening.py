@@ -6,7 +6,7 @@ from threading import Thread
 
 import pytest
 
-from dap_server.listening import listen
+from dap_server.debuggee.debug_port import listen
 from interp.dialects import get_dialect
 from interp.stdlib import new_machine
 from interp.stdlib.program import run_script

@@ -14,7 +14,7 @@ from interp.runtime.text import from_system, to_system
 from interp.runtime.values import MISSING, Results, Userdata, Value, is_true
 from interp.stdlib.modules.open_files import check_stream, descriptor_of
 from interp.stdlib.registration import Functions, new_module
-from interp.stdlib.streams import failure, reason
+from interp.stdlib.system.streams import failure, reason
 
 _MODES: Final = {
     stat.S_IFREG: "file",

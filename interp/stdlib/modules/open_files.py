@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from interp.runtime.machine import Machine
 from interp.runtime.values import Userdata, Value
-from interp.stdlib.streams import FileStream, HostStream, Stream
+from interp.stdlib.system.streams import FileStream, HostStream, Stream
 
 
 def check_stream(vm: Machine, file: Value, position: int) -> Stream:

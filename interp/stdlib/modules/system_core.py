@@ -9,7 +9,7 @@ from interp.runtime.machine import Machine
 from interp.runtime.table import Table
 from interp.runtime.values import MISSING, Value
 from interp.stdlib.registration import Functions, new_module
-from interp.stdlib.streams import flush_output
+from interp.stdlib.system.streams import flush_output
 
 _LONGEST_SLEEP: Final = 2**31 - 1
 

@@ -1,10 +1,9 @@
 """The core with no protocol, on a machine that it did not start."""
 
-from interp.debugger.breakpoints import LineBreakpoint
-from interp.debugger.control import Debugger
-from interp.debugger.stack import stack_of
-from interp.debugger.stepping import StepKind
-from interp.debugger.stops import Listener
+from interp.debugger.breakpoints.lines import LineBreakpoint
+from interp.debugger.control.stepping import StepKind
+from interp.debugger.control.stops import Listener
+from interp.debugger.debugger import Debugger
 from interp.engine.loader import load
 from tests.support.interpreters import quiet_machine
 
@@ -17,7 +16,7 @@ class Script(Listener):
         self.debugger = Debugger(self)
 
     def on_stop(self, stop):
-        self.lines.append(next(stack_of(stop, stop.thread)).line)
+        self.lines.append(next(stop.stack(stop.thread)).line)
         (self.actions.pop(0) if self.actions else Debugger.resume)(self.debugger)
 
 

@@ -1,9 +1,9 @@
 import pytest
 
-from interp.debugger.display import Display
 from interp.debugger.errors import DebuggerError
-from interp.debugger.evaluation import Evaluator
-from interp.debugger.places import FieldPlace
+from interp.debugger.evaluation.evaluator import Evaluator
+from interp.debugger.inspection.display import Display
+from interp.debugger.inspection.places import FieldPlace
 from interp.dialects import get_dialect
 from interp.runtime.probes import Probe
 from interp.stdlib import new_machine
@@ -33,8 +33,8 @@ def evaluator(vm):
     return Evaluator(vm, Display(vm, "utf-8"))
 
 
-def test_read_only_makes_the_console_a_watch_and_refuses_to_set(vm, evaluator):
-    evaluator.read_only = True
+def test_read_only_makes_the_console_a_watch_and_refuses_to_set(vm):
+    evaluator = Evaluator(vm, Display(vm, "utf-8"), is_read_only=lambda: True)
     assert evaluator.console("x = 1 return x", None).values == (1,)
     with pytest.raises(DebuggerError, match="read-only"):
         evaluator.set_place(FieldPlace(vm.globals, "x"), "2", None)
@@ -43,11 +43,11 @@ def test_read_only_makes_the_console_a_watch_and_refuses_to_set(vm, evaluator):
     assert vm.globals.get("x") is None
 
 
-def test_kept_probes_see_the_console_and_no_watch(vm, evaluator):
+def test_observers_see_the_console_and_no_watch(vm):
     kept, other = Witness(), Witness()
     vm.probes.add(kept)
     vm.probes.add(other)
-    evaluator.kept.append(kept)
+    evaluator = Evaluator(vm, Display(vm, "utf-8"), [kept])
     evaluator.console("a = 1", None)
     evaluator.set_place(evaluator.place_of("_G.b", None), "2", None)
     evaluator.watch("rawset(_G, 'c', 3)", None)

@@ -1,9 +1,9 @@
 """A breakpoint that is never hit costs nothing: only its own operation differs from a plain run's."""
 
-from interp.debugger.breakpoints import LineBreakpoint
-from interp.debugger.control import Debugger
-from interp.debugger.function_breakpoints import FunctionBreakpoint
-from interp.debugger.stops import Listener
+from interp.debugger.breakpoints.functions import FunctionBreakpoint
+from interp.debugger.breakpoints.lines import LineBreakpoint
+from interp.debugger.control.stops import Listener
+from interp.debugger.debugger import Debugger
 from interp.engine.loader import load
 from tests.support.fusing import USUAL, running_units
 from tests.support.interpreters import quiet_machine
@@ -24,7 +24,7 @@ def test_an_idle_breakpoint_wraps_only_its_own_operation(tmp_path):
     vm.fusing = "off"  # so that only probes wrap steps
     debugger.attach(vm)
     debugger.set_breakpoints(str(path), [LineBreakpoint(3)])
-    debugger.function_breakpoints.replace([FunctionBreakpoint("absent")])
+    debugger.breakpoints.functions.replace([FunctionBreakpoint("absent")])
     main = load(vm, SOURCE, f"@{path}")
     vm.run(main)
     codes = list(main.code.chunk.prototypes())

@@ -4,10 +4,10 @@ import random
 
 import pytest
 
-from interp.debugger.control import Debugger
-from interp.debugger.stack import listed_threads
-from interp.debugger.stepping import StepKind
-from interp.debugger.stops import Listener
+from interp.debugger.control.stepping import StepKind
+from interp.debugger.control.stops import Listener
+from interp.debugger.debugger import Debugger
+from interp.debugger.inspection.stack import listed_threads
 from interp.engine.loader import load
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.frames import current_line, lost_tail_calls, stack
@@ -59,7 +59,7 @@ class Script(Listener):
 
     def __init__(self, vm, story):
         self.debugger = Debugger(self)
-        self.debugger.exceptions.filters = {}
+        self.debugger.breakpoints.exceptions.filters = {}
         self._story = story(self.debugger)
         next(self._story)
         self.debugger.attach(vm)

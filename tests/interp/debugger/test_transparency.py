@@ -5,15 +5,14 @@ import random
 
 import pytest
 
-from interp.debugger.breakpoints import LineBreakpoint
-from interp.debugger.control import Debugger
+from interp.debugger.breakpoints.lines import LineBreakpoint
+from interp.debugger.control.jumps import calls_ahead
+from interp.debugger.control.stepping import StepKind
+from interp.debugger.control.stops import Listener
+from interp.debugger.debugger import Debugger
 from interp.debugger.errors import DebuggerError
-from interp.debugger.jumps import calls_ahead
-from interp.debugger.scopes import scopes_of
-from interp.debugger.stack import listed_threads, stack_of
-from interp.debugger.stepping import StepKind
-from interp.debugger.stops import Listener
-from interp.debugger.variables import Folder, Variable, contents_of
+from interp.debugger.inspection.stack import listed_threads
+from interp.debugger.inspection.variables import Folder, Variable, contents_of
 from interp.engine.loader import load
 from tests.support.interpreters import printed_by, quiet_machine
 from tests.support.meddling import WATCHES, one_version_of_each, random_filters, random_lines
@@ -40,11 +39,11 @@ class Meddler(Listener):
     def inspect(self, stop):
         debugger, choose = self.debugger, self.random.choice
         thread = choose([stop.thread, choose(listed_threads(debugger.vm))])
-        entries = [entry for entry, _ in zip(stack_of(stop, thread), range(5), strict=False) if entry.name]
+        entries = [entry for entry, _ in zip(stop.stack(thread), range(5), strict=False) if entry.name]
         if not entries:
             return
         entry = choose(entries)
-        for scope in scopes_of(debugger.vm, debugger.display, stop, entry):
+        for scope in stop.scopes(debugger.display, entry):
             self.expand(scope.contents, 2)
         if entry.code is not None:
             with contextlib.suppress(DebuggerError):
@@ -79,7 +78,7 @@ def test_random_debugging_changes_no_output(program, monkeypatch):
     debugger.set_breakpoints(
         str(program.path), [LineBreakpoint(n) for n in random_lines(meddler.random, program)]
     )
-    debugger.exceptions.filters = random_filters(meddler.random)
+    debugger.breakpoints.exceptions.filters = random_filters(meddler.random)
     debugger.attach(vm)
     debugger.pause("entry")
     try:

@@ -3,7 +3,9 @@ import random
 import pytest
 
 from interp.dialects import VERSIONS
-from interp.stdlib import memo, patterns
+from interp.stdlib.strings.cache import CAPACITY, ParseCache
+from interp.stdlib.strings.patterns import pattern as pattern_module
+from interp.stdlib.strings.patterns.pattern import Pattern
 from tests.support.interpreters import ORACLE_VERSIONS, quiet_machine, run_ours
 from tests.support.string_calls import Code, call, differences
 
@@ -62,8 +64,8 @@ def random_calls(seed, count, gmatch="string.gmatch"):
 
 @pytest.fixture(params=["matcher", "re"])
 def engine(request, monkeypatch):
-    monkeypatch.setattr(patterns, "COMPILE_COST", 0 if request.param == "re" else 10**12)
-    monkeypatch.setattr(patterns, "COMPILE_COST_PER_ITEM", 0)
+    monkeypatch.setattr(pattern_module, "COMPILE_COST", 0 if request.param == "re" else 10**12)
+    monkeypatch.setattr(pattern_module, "COMPILE_COST_PER_ITEM", 0)
     return request.param
 
 
@@ -110,7 +112,7 @@ def test_only_lua_errors_come_out_of_lua_50():
 
 @pytest.mark.parametrize("version", VERSIONS)
 def test_a_pattern_is_compiled_only_once_that_pays(version):
-    pattern = patterns.Pattern("(%a+)=(%d+)", quiet_machine(version))
+    pattern = Pattern("(%a+)=(%d+)", quiet_machine(version))
     assert pattern.values(pattern.search("x=1", 0)) == ("x", "1")
     assert pattern.regex is None
     assert pattern.values(pattern.search(" " * 5000 + "y=2", 0)) == ("y", "2")
@@ -118,8 +120,8 @@ def test_a_pattern_is_compiled_only_once_that_pays(version):
 
 
 def test_the_cache_is_bounded():
-    cache = memo.Memo(len)
+    cache = ParseCache(len)
     for n in range(5000):
         assert cache[f"{n:0100}"] == 100
-    assert cache["x" * (memo.CAPACITY + 1)] == memo.CAPACITY + 1
-    assert 0 < sum(map(len, cache)) <= memo.CAPACITY
+    assert cache["x" * (CAPACITY + 1)] == CAPACITY + 1
+    assert 0 < sum(map(len, cache)) <= CAPACITY

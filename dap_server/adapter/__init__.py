@@ -1,0 +1,1 @@
+"""The process that the editor talks to. It runs no Lua."""

@@ -1,0 +1,42 @@
+"""The program that a session debugs, and how it comes by one."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from dap_server.debuggee.handlers import Arguments, RequestError
+
+if TYPE_CHECKING:
+    from dap_server.debuggee.session import Session
+
+
+class Target:
+    """A subclass calls `session.debugger.attach`. All but `flush_output` run on the reader's thread."""
+
+    locked = False  # until a token is shown, the client may only try to attach
+
+    def launch(self, session: Session, arguments: Arguments) -> None:
+        """Gets ready to run, or refuses."""
+        raise RequestError("This debug server cannot launch a program")
+
+    def attach(self, session: Session, arguments: Arguments) -> None:
+        raise RequestError("This debug server has no running program to attach to")
+
+    def terminate(self) -> None:
+        """Asks the program to end."""
+
+    def leave(self, terminate: bool | None) -> None:
+        """The client disconnects, and may say whether the program is to end."""
+
+    def feed(self, line: str) -> bool:
+        """Gives a line from the Debug Console to the program, if that waits for one."""
+        return False
+
+    def end_read(self) -> None:
+        """Makes a read that waits for the Debug Console give up."""
+
+    def start(self) -> None:
+        """There is a program, and the client has sent its configuration."""
+
+    def flush_output(self) -> None:
+        """Returns when all that the program has written has been sent."""

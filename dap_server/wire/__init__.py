@@ -1,0 +1,1 @@
+"""What both processes share: messages, sockets and the attributes of a launch."""

@@ -1,0 +1,97 @@
+"""The attributes of a `launch` request, checked and with their defaults. Reading them changes nothing."""
+
+from __future__ import annotations
+
+import os
+from contextlib import suppress
+from typing import TYPE_CHECKING, Final
+
+from dap_server.debuggee.handlers import Arguments, RequestError
+from dap_server.wire.conventions import Client
+from interp.debugger.past.time_travel import Mode
+from interp.recording.journal import BYTES_KEPT, STATEMENTS_KEPT
+
+if TYPE_CHECKING:
+    from interp.debugger.debugger import Debugger
+    from interp.runtime.machine import Machine
+
+_MEGABYTE: Final = 1_000_000
+_CONSOLES: Final = ("internalConsole", "integratedTerminal", "externalTerminal")
+
+
+class DebugOptions:
+    """Those that `attach` takes too."""
+
+    def __init__(self, arguments: Arguments) -> None:
+        self.stop_on_entry = arguments.get("stopOnEntry", False)
+        self.skip_files = arguments.each("skipFiles", str)
+        self.encoding = _encoding(arguments)
+        self.record = _record_mode(arguments)
+        self.record_statements = _positive(arguments, "recordStatements", STATEMENTS_KEPT)
+        self.record_bytes = _positive(arguments, "recordMegabytes", BYTES_KEPT // _MEGABYTE) * _MEGABYTE
+
+    def attach(self, debugger: Debugger, vm: Machine) -> None:
+        debugger.sources.skip(self.skip_files)
+        debugger.past.set_mode(self.record, self.record_statements, self.record_bytes)
+        debugger.attach(vm, self.encoding)
+
+
+class LaunchOptions(DebugOptions):
+    def __init__(self, arguments: Arguments, client: Client) -> None:
+        super().__init__(arguments)
+        program, cwd = client.path_in(arguments.required("program", str)), arguments.optional("cwd", str)
+        cwd = client.path_in(cwd) if cwd else None
+        if cwd is not None and not os.path.isdir(cwd):
+            raise RequestError(f"'cwd' is not a folder: {cwd}")
+        self.program = os.path.join(os.getcwd(), cwd or "", program)
+        if not os.path.isfile(self.program):
+            raise RequestError(f"'program' is not a file: {self.program}")
+        # The name that Lua puts into messages: as `lua` has it, when started in `cwd`.
+        self.script = program if cwd and not program.startswith("-") else self.program
+        self.cwd = cwd or os.path.dirname(self.program)
+        setup = arguments.optional("setup", str)
+        self.setup = os.path.join(os.getcwd(), self.cwd, client.path_in(setup)) if setup else None
+        if self.setup is not None and not os.path.isfile(self.setup):
+            raise RequestError(f"'setup' is not a file: {self.setup}")
+        self.args = arguments.each("args", str)
+        self.env = _environment(arguments)
+        self.lua_version = arguments.optional("luaVersion", str) or None
+        self.package_path = arguments.each("packagePath", str)
+        self.no_debug = arguments.get("noDebug", False)
+        if arguments.get("console", _CONSOLES[0]) not in _CONSOLES:
+            raise RequestError(f"'console' must be one of {', '.join(_CONSOLES)}")
+
+
+def _record_mode(arguments: Arguments) -> Mode:
+    with suppress(RequestError):
+        return "auto" if arguments.optional("record", bool) is None else arguments.get("record", False)
+    with suppress(RequestError):
+        if arguments.get("record", "") == "auto":
+            return "auto"
+    raise RequestError("'record' must be true, false or \"auto\"")
+
+
+def _positive(arguments: Arguments, name: str, default: int) -> int:
+    value = arguments.get(name, default)
+    if value < 1:
+        raise RequestError(f"'{name}' must be at least 1")
+    return value
+
+
+def _environment(arguments: Arguments) -> dict[str, str | None]:
+    variables: dict[str, str | None] = arguments.get("env", {})
+    for name, value in variables.items():
+        if not name or "=" in name or not isinstance(value, str | None) or "\0" in name + (value or ""):
+            raise RequestError(f"'env' must map names to strings or null, and '{name}' does not")
+    return variables
+
+
+def _encoding(arguments: Arguments) -> str:
+    name = arguments.get("sourceEncoding", "utf-8")
+    try:
+        fits = "return".encode(name) == b"return"
+    except (LookupError, ValueError):
+        fits = False
+    if not fits:
+        raise RequestError(f"'sourceEncoding' must be an encoding that includes ASCII, and '{name}' is not")
+    return name

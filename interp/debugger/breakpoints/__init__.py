@@ -1,0 +1,1 @@
+"""Breakpoints on lines, functions, writes and errors."""

@@ -1,0 +1,1 @@
+"""Holding the program at a stop, and deciding where it stops next."""

@@ -1,0 +1,1 @@
+"""Running what the user types: the console, watches and conditions."""

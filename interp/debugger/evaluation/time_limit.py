@@ -1,0 +1,137 @@
+"""Ends an evaluation that is cancelled or takes too long.
+
+Lua code is stopped by a probe. A builtin that does not return gets an exception from another thread, but only
+where the evaluation will be rolled back. Python's `re` lets no other thread run, so it takes a signal.
+"""
+
+from __future__ import annotations
+
+import signal
+import sys
+from collections.abc import Callable, Iterable
+from threading import Thread, current_thread, get_ident, main_thread
+from time import monotonic, sleep
+from typing import Any, Final, TypeVar
+
+from interp.engine.operations import Operation
+from interp.runtime.frames import Frame
+from interp.runtime.machine import Machine
+from interp.runtime.probes import Probe
+
+T = TypeVar("T")
+
+_TICK: Final = 0.04
+_MARGIN: Final = 0.4  # of a time limit, kept for stopping and rolling back
+_IDLE_TICKS: Final = 50
+
+
+class Interrupted(BaseException):
+    """Passes every `pcall`."""
+
+
+class _Interrupter(Probe):
+    def operations(self, code: Any) -> Iterable[int]:
+        return [each.index for each in code.operations if each.repeats or each.index == 1]
+
+    def on_operation(self, frame: Frame, operation: Operation) -> None:
+        raise Interrupted
+
+
+def _raise_in(thread: int, exception: type[BaseException] | None) -> None:
+    """None takes back one that has not arrived yet."""
+    import ctypes
+
+    sent = None if exception is None else ctypes.py_object(exception)
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), sent)
+
+
+class TimeLimit:
+    """Serves one evaluation at a time. Its state is guarded by `vm.probes.lock`."""
+
+    def __init__(self, vm: Machine) -> None:
+        self._probes, self._interrupter = vm.probes, _Interrupter()
+        self._thread: int | None = None  # that evaluates
+        self._seconds: float | None = None
+        self._deadline = 0.0
+        self._why: str | None = None  # set once the brake is on
+        self._forced = self._watched = self._alarmed = False
+        self._usual_handler: Any = None
+
+    def run(self, action: Callable[[], T], seconds: float | None) -> T:
+        """Raises Interrupted. With `seconds`, `action` may be cut off at any point."""
+        try:
+            try:
+                self._begin(seconds)
+                return action()
+            finally:
+                self._end()
+        except Interrupted as interruption:
+            self._end()  # again, since it may have been what was cut off
+            raise Interrupted(str(interruption) or self._why or self._too_long()) from None
+
+    def interrupt(self, why: str) -> None:
+        """From any thread."""
+        with self._probes.lock:
+            if self._thread is not None and self._why is None:
+                self._why = why
+                self._probes.add(self._interrupter)
+                self._deadline = monotonic() + _TICK
+
+    def set_alarm(self) -> None:
+        """Signals reach only the main thread, and a timer of the host's is left alone."""
+        if sys.platform != "win32" and self._seconds is not None and not self._alarmed:
+            if current_thread() is not main_thread() or signal.getitimer(signal.ITIMER_REAL)[0]:
+                return
+            self._usual_handler = signal.signal(signal.SIGALRM, self._on_alarm) or signal.SIG_DFL
+            self._alarmed = True
+            signal.setitimer(signal.ITIMER_REAL, max(self._deadline - monotonic(), 0) + 3 * _TICK)
+
+    def _on_alarm(self, *_: object) -> None:
+        if self._thread is not None and not self._forced:
+            self._forced = True
+            raise Interrupted
+
+    def _too_long(self) -> str:
+        return f"The evaluation was stopped at its limit of {self._seconds:g} s"
+
+    def _begin(self, seconds: float | None) -> None:
+        with self._probes.lock:
+            self._thread, self._seconds, self._why, self._forced = get_ident(), seconds, None, False
+            if seconds is not None:
+                self._deadline = monotonic() + seconds - _MARGIN
+                if not self._watched:
+                    self._watched = True
+                    Thread(target=self._watch, name="evaluation limit", daemon=True).start()
+
+    def _end(self) -> None:
+        with self._probes.lock:
+            self._thread = None
+            if self._forced:
+                _raise_in(get_ident(), None)
+            if sys.platform != "win32" and self._alarmed:
+                signal.setitimer(signal.ITIMER_REAL, 0)
+                signal.signal(signal.SIGALRM, self._usual_handler)
+                self._alarmed = False
+            if self._interrupter in self._probes.all:
+                self._probes.remove(self._interrupter)
+
+    def _watch(self) -> None:
+        """It stays for a while, since a condition would otherwise start a thread at every hit."""
+        idle = 0
+        while True:
+            sleep(_TICK)
+            with self._probes.lock:
+                if self._thread is None or self._seconds is None:
+                    idle += 1
+                    if idle > _IDLE_TICKS:
+                        self._watched = False
+                        return
+                    continue
+                idle = 0
+                if monotonic() < self._deadline or self._forced:
+                    continue
+                if self._why is None:
+                    self.interrupt(self._too_long())
+                else:
+                    self._forced = True
+                    _raise_in(self._thread, Interrupted)

@@ -1,0 +1,146 @@
+"""Values as short text that reads like Lua literals. This runs no Lua, and reads little of a large value."""
+
+from __future__ import annotations
+
+from copy import copy
+from itertools import islice
+from math import isfinite
+from typing import Final
+
+from interp.debugger.inspection.snapshot import Snapshot
+from interp.engine.prototype import Prototype
+from interp.runtime.coroutines import Coroutine
+from interp.runtime.machine import Machine
+from interp.runtime.numbers import MASK, MIN_INTEGER
+from interp.runtime.table import BooleanKey, Table
+from interp.runtime.values import Builtin, Function, Value
+from interp.syntax import keywords
+
+STRING_ROOM: Final = 200  # in bytes
+_NESTED_STRING_ROOM: Final = 24
+_PREVIEW_ENTRIES: Final = 5
+_PREVIEW_SEARCH: Final = 50  # cleared fields may stand before the first live one
+_ESCAPES: Final = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
+
+
+class Display:
+    """`encoding` says how the program's bytes are shown as text."""
+
+    def __init__(self, vm: Machine, encoding: str) -> None:
+        self.vm, self._encoding = vm, encoding
+        self._keywords = keywords(vm.dialect)
+        self._hexadecimal = False
+        self.snapshot: Snapshot | None = None
+
+    def styled(self, snapshot: Snapshot | None = None, hexadecimal: bool = False) -> Display:
+        """One that also shows tables as a watch left them, or whole numbers in hexadecimal."""
+        if snapshot is None and not hexadecimal:
+            return self
+        other = copy(self)
+        other.snapshot, other._hexadecimal = snapshot or self.snapshot, hexadecimal or self._hexadecimal
+        return other
+
+    def seen(self, value: Value) -> Value:
+        """What to read in place of a table."""
+        if self.snapshot is None or type(value) is not Table:
+            return value
+        return self.snapshot.tables.get(value, value)
+
+    def text(self, string: str) -> str:
+        """A Lua string as it stands: a name, a message or source."""
+        return string.encode("latin-1").decode(self._encoding, "backslashreplace")
+
+    def string(self, text: str) -> str:
+        """The Lua string for what the user typed. Raises UnicodeEncodeError."""
+        return text.encode(self._encoding).decode("latin-1")
+
+    def value(self, value: Value, room: int = STRING_ROOM) -> str:
+        return self._table(self.seen(value)) if type(value) is Table else self.atom(value, room)
+
+    def atom(self, value: Value, room: int = STRING_ROOM) -> str:
+        """Like `value`, but a table is only named."""
+        if type(value) is str:
+            shown = self._quoted(value[:room])
+            return shown if len(value) <= room else f"{shown}… ({len(value)} bytes)"
+        if self._hexadecimal and (text := self._hex(value)) is not None:
+            return text
+        if type(value) is int:
+            return str(value)
+        if type(value) is Builtin:
+            return f"builtin {self.text(value.name)}"
+        if type(value) is Function and isinstance(code := value.code, Prototype):
+            name = f" {code.tree.name}" if code.tree.name else ""
+            return self.text(f"function{name} <{code.chunk.short_name}:{code.tree.line}>")
+        if type(value) is Coroutine:
+            return f"{f'coroutine {value.number}' if value.number else 'main thread'} ({value.status})"
+        return self.text(self.vm.raw_tostring(value)[:STRING_ROOM])
+
+    def key(self, key: Value, room: int = STRING_ROOM) -> str:
+        """As in a table constructor: `name`, `[1]`, `["two words"]`."""
+        if self.is_name(key) and len(key) <= room:
+            return str(key)
+        if type(key) is str and len(key) > room >= STRING_ROOM:  # keys that begin alike need names apart
+            return f"[{self.atom(key, room)} #{hash(key) & 0xFFFFFFFF:08x}]"
+        if type(key) in (Function, Builtin):
+            return f"[{self.vm.raw_tostring(key)}]"
+        return f"[{self.literal(key, room, decimal=True) or self.atom(key, room)}]"
+
+    def subscript(self, key: Value) -> str | None:
+        """What follows a table to reach a field. None where no short literal gives the key."""
+        if self.is_name(key) and len(key) <= STRING_ROOM:
+            return f".{key}"
+        literal = self.literal(key, STRING_ROOM, decimal=True)
+        return literal and f"[{literal}]"
+
+    def literal(self, value: Value, room: int, decimal: bool = False) -> str | None:
+        """Source for exactly this value. None for an object, and for a string longer than `room`."""
+        if type(value) is str:
+            return self._quoted(value) if len(value) <= room else None
+        if self._hexadecimal and not decimal and (text := self._hex(value)) is not None:
+            return text
+        if type(value) is int:  # in decimal, the least integer would be read as a float
+            return self._hex(value) if value == MIN_INTEGER and self.vm.dialect.has_integers else str(value)
+        if type(value) is float:
+            if not isfinite(value):
+                return "0/0" if value != value else "1/0" if value > 0 else "-1/0"
+            text = self.vm.raw_tostring(value)
+            return text if float(text) == value else repr(value)
+        return self.vm.raw_tostring(value) if value is None or type(value) is bool else None
+
+    def _hex(self, value: Value) -> str | None:
+        if self.vm.dialect.has_integers:
+            return f"{value & MASK:#x}" if type(value) is int else None
+        whole = type(value) in (int, float) and abs(value) <= 1 << 53 and value == int(value)
+        return f"{int(value):#x}" if whole else None
+
+    def is_name(self, key: Value) -> bool:
+        return type(key) is str and key.isascii() and key.isidentifier() and key not in self._keywords
+
+    def _quoted(self, string: str) -> str:
+        text = string.encode("latin-1").decode(self._encoding, "surrogateescape")
+        if text.isprintable():
+            return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+        return (
+            '"' + "".join([_ESCAPES.get(c) or (c if c.isprintable() else self._bytes(c)) for c in text]) + '"'
+        )
+
+    def _bytes(self, character: str) -> str:
+        return "".join(f"\\{byte:03d}" for byte in character.encode(self._encoding, "surrogateescape"))
+
+    def _table(self, table: Table) -> str:
+        parts = [self._nested(item) for item in table.array[1 : _PREVIEW_ENTRIES + 2]]
+        if table.array[0] is not None:
+            parts.append(f"[0] = {self._nested(table.array[0])}")
+        for key, value in islice(table.hash.items(), _PREVIEW_SEARCH):
+            if value is not None and len(parts) <= _PREVIEW_ENTRIES:
+                name = self.key(key.value if type(key) is BooleanKey else key, _NESTED_STRING_ROOM)
+                parts.append(f"{name} = {self._nested(value)}")
+        if len(parts) > _PREVIEW_ENTRIES or len(table.hash) > _PREVIEW_SEARCH:
+            parts[_PREVIEW_ENTRIES:] = ["…"]
+        return "{" + ", ".join(parts) + "}"
+
+    def _nested(self, value: Value) -> str:
+        if type(value) is Table:
+            value = self.seen(value)
+            return "{…}" if value.hash or value.array != [None] else "{}"
+        return "function" if type(value) in (Function, Builtin) else self.atom(value, _NESTED_STRING_ROOM)

@@ -1,0 +1,1 @@
+"""The base library: the global functions, but for those that load code."""

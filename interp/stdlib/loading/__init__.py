@@ -1,0 +1,1 @@
+"""Loading code: `load`, `require` and the package library."""

@@ -1,0 +1,1 @@
+"""The math and bit32 libraries."""

@@ -1,0 +1,1 @@
+"""Lua patterns, and the functions that search with them."""
