@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from interp.engine.statement_nodes import Step
 
 
-class Wishes:
+class Instrumentation:
     """What a machine's probes want to see of one function."""
 
     __slots__ = ("before", "followers", "is_watched", "local_watchers", "paces_collector", "wrappers")
@@ -28,7 +28,7 @@ class Wishes:
         self.paces_collector = code.vm.collector.awake
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Wishes) and all(
+        return isinstance(other, Instrumentation) and all(
             getattr(self, n) == getattr(other, n) for n in self.__slots__
         )
 
@@ -89,17 +89,17 @@ def _with_report(
         if steps[index] is reported:
             return unprobed[index](f)
         # The probes changed while they had control, and the operation must run as they now want it.
-        return Wishes(code).step(code, operation, code.plain[index])(f)
+        return Instrumentation(code).step(code, operation, code.plain[index])(f)
 
     return reported
 
 
-def _with_pacing(code: Prototype, operation: Operation, step: Step, litters: bool) -> Step:
+def _with_pacing(code: Prototype, operation: Operation, step: Step, allocates: bool) -> Step:
     collector, site = code.vm.collector, operation.site
 
     def paced(f: Frame) -> int:
         collector.credit -= 1
-        collector.litter += litters
+        collector.allocating_passes += allocates
         if collector.credit < 0:
             collector.credit_spent(f, site)
         return step(f)

@@ -40,7 +40,7 @@ class Prototype(Code):
         self.last_closure: Function | None = None  # for the dialects that reuse one
         self._children: dict[ast.Function, Prototype] = {}
         self._listing: Listing | None = None
-        self._placed: probing.Wishes | None = None
+        self._placed: probing.Instrumentation | None = None
         self.call, self.apply = self._call_first, self._apply_first
 
     @property
@@ -68,7 +68,7 @@ class Prototype(Code):
             self.plain = [self._on_demand(build, operation) for operation in self.operations]
             self.tiers = Tiers(self)
         with self.vm.probes.lock:
-            self.vm.probes.enrol(self)
+            self.vm.probes.register(self)
             apply = self.apply
         return apply(function, parent, arguments)
 
@@ -81,23 +81,27 @@ class Prototype(Code):
             if step is None:
                 step = self.plain[operation.index] = build_step(build, operation)
                 with self.vm.probes.lock:
-                    wishes = self._placed
+                    instrumentation = self._placed
                     if self.steps[operation.index] is first:
                         self.steps[operation.index] = step
-                    elif wishes is not None and wishes.wrappers and not wishes.probes(operation):
-                        self.steps[operation.index] = wishes.step(self, operation, step)
+                    elif (
+                        instrumentation is not None
+                        and instrumentation.wrappers
+                        and not instrumentation.probes(operation)
+                    ):
+                        self.steps[operation.index] = instrumentation.step(self, operation, step)
             return step(f)
 
         return first
 
     def place_probes(self) -> None:
-        wishes = probing.Wishes(self)
-        if wishes != self._placed:
-            followers_changed = self._placed is None or wishes.followers != self.followers
-            self._placed, self.followers = wishes, wishes.followers
+        instrumentation = probing.Instrumentation(self)
+        if instrumentation != self._placed:
+            followers_changed = self._placed is None or instrumentation.followers != self.followers
+            self._placed, self.followers = instrumentation, instrumentation.followers
             if followers_changed:
                 self.unfused, self.unfused_apply = entries.build(self)
-            self.tiers.place(wishes)
+            self.tiers.place(instrumentation)
 
     def place_probes_again(self) -> None:
         self._placed = None

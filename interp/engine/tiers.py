@@ -16,44 +16,54 @@ from interp.syntax import ast
 if TYPE_CHECKING:
     from interp.engine.fusing.profile import Profile
     from interp.engine.fusing.units import Unit
-    from interp.engine.probing import Wishes
+    from interp.engine.probing import Instrumentation
     from interp.engine.prototype import Prototype
     from interp.engine.statement_nodes import Step
 
 
-class Pace(NamedTuple):
+class Thresholds(NamedTuple):
     warm: int  # calls or passes before profiling
     samples: int  # and then before fusing
     misses: int  # that a unit may have for each of its statements before it is written anew
 
 
 # Writing a statement costs about as much as running it 500 times on closures.
-_USUAL: Final = Pace(300, 60, 6)
-_PACES: Final = {"eager": Pace(0, 2, 0), "always": Pace(0, 0, 0)}
+_USUAL: Final = Thresholds(300, 60, 6)
+_FORCED: Final = {"eager": Thresholds(0, 2, 0), "always": Thresholds(0, 0, 0)}
 _TOO_DEEP: Final = ("too many", "recursion depth")  # for Python's compiler
 _ENTRY: Final = 0  # the key of the whole function, among the indexes of loops
 
 
 class Tiers:
-    __slots__ = ("_code", "_generation", "_heat", "_inner", "_key", "_pace", "_strikes", "_units", "profile")
+    __slots__ = (
+        "_code",
+        "_countdowns",
+        "_deopts",
+        "_generation",
+        "_inner",
+        "_key",
+        "_thresholds",
+        "_units",
+        "profile",
+    )
 
     def __init__(self, code: Prototype) -> None:
         self._code = code
-        self._pace = _PACES.get(code.vm.fusing, _USUAL)
-        self._heat: dict[int, list[int]] = {}  # each a count-down
+        self._thresholds = _FORCED.get(code.vm.fusing, _USUAL)
+        self._countdowns: dict[int, list[int]] = {}  # each a count-down
         self._units: dict[int, Unit] = {}
         self._inner: list[Step] = []
         self._key: tuple[frozenset[int], bool] | None = None
-        self._strikes: list[int] = []
+        self._deopts: list[int] = []
         self._generation = 0
         self.profile: Profile | None = None
 
-    def place(self, wishes: Wishes) -> None:
+    def place(self, instrumentation: Instrumentation) -> None:
         """Sets the function's steps and entries."""
         code = self._code
-        self._key = key = wishes.fusing_key(code)
+        self._key = key = instrumentation.fusing_key(code)
         base = self.profile.steps if self.profile is not None and key is not None else code.plain
-        self._inner = inner = wishes.steps(code, base)
+        self._inner = inner = instrumentation.steps(code, base)
         for unit in self._units.values():
             unit.set_stale(not self._fits(unit))
         code.call, code.apply = code.unfused, code.unfused_apply
@@ -80,14 +90,14 @@ class Tiers:
     def discard(self) -> None:
         """A local was changed from outside, and running units have their own copy of it."""
         if self._units:
-            self._retire(list(self._units))
+            self._invalidate(list(self._units))
 
-    def _retire(self, keys: list[int]) -> None:
+    def _invalidate(self, keys: list[int]) -> None:
         with self._code.vm.probes.lock:
             self._generation += 1
             for key in keys:
                 self._units.pop(key).set_stale(True)
-                self._heat[key][0] = self._pace.samples // 4 << min(self._generation, 20)
+                self._countdowns[key][0] = self._thresholds.samples // 4 << min(self._generation, 20)
             self._code.place_probes_again()
 
     def _first_step(self, step: Step) -> Step:
@@ -122,30 +132,32 @@ class Tiers:
         return lambda f: run(f) if vm.fused_depth > 0 else step(f)
 
     def _counted(self, key: int, start: Operation | None, step: Step) -> Step:
-        heat = self._heat.setdefault(key, [self._pace.samples if self.profile else self._pace.warm])
+        countdown = self._countdowns.setdefault(
+            key, [self._thresholds.samples if self.profile else self._thresholds.warm]
+        )
 
         def counted(f: Frame) -> int:
-            heat[0] -= 1
-            if heat[0] < 0:
-                return self._heated(f, key, start, step)
+            countdown[0] -= 1
+            if countdown[0] < 0:
+                return self._on_hot(f, key, start, step)
             return step(f)
 
         return counted
 
-    def _heated(self, f: Frame, key: int, start: Operation | None, step: Step) -> int:
+    def _on_hot(self, f: Frame, key: int, start: Operation | None, step: Step) -> int:
         from interp.engine.fusing.profile import Profile  # short programs never get here
 
-        code, pace = self._code, self._pace
+        code, thresholds = self._code, self._thresholds
         with code.vm.probes.lock:
             if self._key is None or code.vm.fused_depth < 0:
-                self._heat[key][0] = pace.samples
+                self._countdowns[key][0] = thresholds.samples
             else:
                 is_new = self.profile is None
                 if self.profile is None:
-                    self.profile, self._strikes = Profile(code), [0] * len(code.operations)
-                    for heat in self._heat.values():
-                        heat[0] = max(heat[0], pace.samples)
-                if not is_new or not pace.samples:
+                    self.profile, self._deopts = Profile(code), [0] * len(code.operations)
+                    for countdown in self._countdowns.values():
+                        countdown[0] = max(countdown[0], thresholds.samples)
+                if not is_new or not thresholds.samples:
                     self._fuse(f, key, start, self.profile, self._key)
                 code.place_probes_again()
         return step(f)
@@ -156,19 +168,19 @@ class Tiers:
         from interp.engine.fusing.statements import Plan
         from interp.engine.fusing.units import Unit
 
-        self._heat[key][0] = max(self._pace.warm, 50)  # for when the probes change
+        self._countdowns[key][0] = max(self._thresholds.warm, 50)  # for when the probes change
         if start is not None and isinstance(start.node, ast.For):
             profile.iterators[start.node] = type(f[start.scratch])
         if key in self._units:
             self._units[key].set_stale(True)
-        plan = Plan(*fit, self._strikes, not self._pace.samples)
+        plan = Plan(*fit, self._deopts, not self._thresholds.samples)
         try:
             self._units[key] = Unit(self._code, profile, plan, start, self._missed, self._resume)
         except (SyntaxError, RecursionError) as error:
             if not any(words in str(error) for words in _TOO_DEEP):
                 raise
             self._units.pop(key, None)
-            self._heat[key][0] = 1 << 62
+            self._countdowns[key][0] = 1 << 62
 
     def _resume(self, f: Frame, index: int) -> int:
         """Runs an operation on its closure. Its step might lead straight back into the unit."""
@@ -183,9 +195,9 @@ class Tiers:
             return
         unit.misses[index] = unit.misses.get(index, 0) + 1
         total = sum(unit.misses.values())
-        if total <= (self._pace.misses * (len(unit.written) + 4) + 1) << min(self._generation // 2, 20):
+        if total <= (self._thresholds.misses * (len(unit.written) + 4) + 1) << min(self._generation // 2, 20):
             return
         for each, misses in unit.misses.items():
-            self._strikes[each] += each in unit.written and 4 * misses >= total
-        self._retire([key for key, known in self._units.items() if known is unit])
+            self._deopts[each] += each in unit.written and 4 * misses >= total
+        self._invalidate([key for key, known in self._units.items() if known is unit])
         unit.misses.clear()

@@ -59,10 +59,10 @@ class Mark:
 
 
 def stamp(frame: Frame) -> None:
-    while type(frame[-1]) not in _SITES and (parent := frame[2]) is not None:
-        if parent[0] is None:  # a marker of tail calls
-            parent = parent[2]
-        frame.append(parent[1] or _NO_SITE)
+    while type(frame[-1]) not in _SITES and (parent := frame[PARENT]) is not None:
+        if parent[FUNCTION] is None:  # a marker of tail calls
+            parent = parent[PARENT]
+        frame.append(parent[SITE] or _NO_SITE)
         frame = parent
 
 
@@ -70,7 +70,7 @@ def call_site(frame: Frame) -> Any:
     return None if frame[-1] is _NO_SITE else frame[-1]
 
 
-class Writes(Probe):
+class WriteProbe(Probe):
     """A probe of its own, since the console's writes belong in the log and its statements do not."""
 
     def __init__(self, log: list[Any]) -> None:
@@ -98,7 +98,7 @@ class Journal(Probe):
         self.log: list[Any] = []
         self.dropped = 0  # entries that are gone from the front; with it, positions stay the same
         self.is_cut = False  # the run began before the log does
-        self.writes = Writes(self.log)
+        self.writes = WriteProbe(self.log)
         self.recording = False
         self.statement_limit, self.byte_limit = STATEMENTS_KEPT, BYTES_KEPT
         self._left = _PAGE
@@ -107,7 +107,7 @@ class Journal(Probe):
         self.handled: list[
             tuple[int, Mark]
         ] = []  # the errors under a message handler and their catches, by position
-        self._met: set[int] = set()  # the numbers of the threads that have run
+        self._tracked: set[int] = set()  # the numbers of the threads that have run
         self._under_way: dict[int, tuple[Frame, Frame]] = {}  # frames in an unwrapped statement, with a copy
 
     def start(self, top: Frame, between_statements: bool = True) -> None:
@@ -117,7 +117,7 @@ class Journal(Probe):
         self.recording = self.writes.watches_writes = True
         self._page_size = self._left = min(_PAGE, self.statement_limit)
         vm.probes.refresh_on_entry()
-        self._meet(vm.thread, top)
+        self._track(vm.thread, top)
         if between_statements:
             self._under_way.pop(id(top), None)
         self.log += (Mark("start", top), None, None)
@@ -126,13 +126,13 @@ class Journal(Probe):
         """What comes before a gap cannot be reached again, so it all goes."""
         self.recording = self.writes.watches_writes = False
         self.dropped += len(self.log) // 3
-        for collection in (self.log, self.handled, self._met, self._under_way):
+        for collection in (self.log, self.handled, self._tracked, self._under_way):
             collection.clear()
         self._pages = Pages(self.log)
         self._vm.probes.refresh()
 
-    def _meet(self, thread: Coroutine, top: Frame) -> None:
-        self._met.add(thread.number)
+    def _track(self, thread: Coroutine, top: Frame) -> None:
+        self._tracked.add(thread.number)
         stamp(top)
         frames = lua_frames(top)
         self._under_way.update({id(frame): (frame, frame.copy()) for frame in frames})
@@ -167,7 +167,7 @@ class Journal(Probe):
             if is_first:
                 stamp(f)
             if under_way and id(f) in under_way:
-                f[1] = operation.site
+                f[SITE] = operation.site
                 self.settle(f)
             if stops:
                 self._left = left = self._left - 1
@@ -218,8 +218,8 @@ class Journal(Probe):
 
     def on_switch(self, kind: str, left: Coroutine, entered: Coroutine, values: Values) -> None:
         if self.recording:
-            if entered.number not in self._met:
-                self._meet(entered, self._vm.frame)
+            if entered.number not in self._tracked:
+                self._track(entered, self._vm.frame)
             stamp(left.frame)
             self._mark("switch", (kind, left, entered), entered.frame)
 

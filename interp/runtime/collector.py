@@ -26,8 +26,8 @@ if TYPE_CHECKING:
 
 _PASSES_PER_WORK: Final = 4  # keeps marking to a small share of the run
 _FINALIZER_COST: Final = 20
-_LITTER_SIZE: Final = 56
-_CALLS_PER_LITTER: Final = 1024  # a pass that only calls may leave no garbage at all
+_GARBAGE_PER_PASS: Final = 56
+_CALLS_PER_GARBAGE: Final = 1024  # a pass that only calls may leave no garbage at all
 _MEASURING_ALLOWANCE: Final = 500_000
 _EMPTY_STATE: Final = 12_000
 
@@ -45,9 +45,10 @@ class Collector:
         "_passes",
         "_vm",
         "_work",
+        "allocating_passes",
         "awake",
         "credit",
-        "finalizing", "litter",
+        "finalizing",
         "reserved",
         "resume_at",
         "root_sources",
@@ -67,7 +68,7 @@ class Collector:
             WeakKeyDictionary()
         )  # bytes that table.create set aside
         self.credit = self._granted = 2000
-        self.litter = 16  # passes since the last collection of loops that surely allocate
+        self.allocating_passes = 16  # passes since the last collection of loops that surely allocate
         self._passes = 0  # since the last collection, apart from those that `credit` still counts
         self._held = False
         self._finalizable: dict[Value, None] = {}  # oldest first
@@ -105,12 +106,12 @@ class Collector:
     @contextmanager
     def held(self) -> Iterator[None]:
         """What runs inside neither starts a collection nor brings the next one nearer."""
-        saved = self._held, self.credit, self._granted, self._passes, self.litter
+        saved = self._held, self.credit, self._granted, self._passes, self.allocating_passes
         self._held = True
         try:
             yield
         finally:
-            self._held, self.credit, self._granted, self._passes, self.litter = saved
+            self._held, self.credit, self._granted, self._passes, self.allocating_passes = saved
 
     @contextmanager
     def provisionally(self) -> Iterator[None]:
@@ -136,7 +137,11 @@ class Collector:
             marker = self._mark()
             self._allowance -= marker.work
             self._live, self._work = max(self._live, marker.size), marker.work
-        return _EMPTY_STATE + self._live + (self.litter + passes // _CALLS_PER_LITTER) * _LITTER_SIZE
+        return (
+            _EMPTY_STATE
+            + self._live
+            + (self.allocating_passes + passes // _CALLS_PER_GARBAGE) * _GARBAGE_PER_PASS
+        )
 
     def last_usage(self) -> int:
         return _EMPTY_STATE + self._marked
@@ -152,11 +157,11 @@ class Collector:
         marker = self._mark()
         self._clear(marker, marker.weak_values, 1)
         cleared = len(marker.weak_values)
-        doomed = [value for value in self._finalizable if value not in marker.reached]
-        for value in doomed:
+        unreachable = [value for value in self._finalizable if value not in marker.reached]
+        for value in unreachable:
             del self._finalizable[value]
-        self._due[:0] = doomed
-        marker.mark(doomed)  # alive again until their finalizers have run
+        self._due[:0] = unreachable
+        marker.mark(unreachable)  # alive again until their finalizers have run
         self._clear(marker, marker.weak_keys, 0)
         self._clear(marker, marker.weak_values[cleared:], 1)
         for thread in list(vm.threads):
@@ -167,7 +172,7 @@ class Collector:
             sweep(marker.is_dead)
         self._marked, self._live, self._work = marker.size, 0, marker.work
         self.credit = self._granted = _PASSES_PER_WORK * marker.work
-        self.litter = self._passes = self._measured_at = 0
+        self.allocating_passes = self._passes = self._measured_at = 0
         self._allowance = max(_MEASURING_ALLOWANCE, 4 * marker.work)
         del marker
         if not self.finalizing:

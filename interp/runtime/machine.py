@@ -16,7 +16,7 @@ from interp.runtime.collector import Collector
 from interp.runtime.coroutines import NESTING_LIMIT, NESTING_MASK, UNYIELDABLE, Coroutine, Scheduler
 from interp.runtime.errors import LuaError
 from interp.runtime.faults import Faults
-from interp.runtime.frames import Frame
+from interp.runtime.frames import FUNCTION, PARENT, Frame
 from interp.runtime.numbers import format_number, parse_number
 from interp.runtime.probes import Probes
 from interp.runtime.protection import protected_call
@@ -160,7 +160,7 @@ class Machine:
 
     def overflow(self, parent: Frame, depth: int) -> None:
         """Called on a call past the depth limit. It returns only to let a message handler go on."""
-        self.frame = parent if parent[0] is not None else parent[2]
+        self.frame = parent if parent[FUNCTION] is not None else parent[PARENT]
         if not self.handling:
             raise self.faults.runtime("stack overflow")
         if depth > self.dialect.call_depth_limit + _HANDLER_DEPTH:

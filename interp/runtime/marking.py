@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Final
 from interp.runtime.calls import Code
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.errors import LuaError
-from interp.runtime.frames import FUNCTION, stack
+from interp.runtime.frames import DEPTH, FUNCTION, PARENT, stack
 from interp.runtime.table import Table
 from interp.runtime.values import Builtin, Function, Userdata, Value
 
@@ -138,7 +138,12 @@ class Marker:
 
 
 def _is_frame(value: Any) -> bool:
-    return type(value) is list and len(value) > 3 and type(value[2]) is list and type(value[3]) is int
+    return (
+        type(value) is list
+        and len(value) > DEPTH
+        and type(value[PARENT]) is list
+        and type(value[DEPTH]) is int
+    )
 
 
 def _python_values(frame: FrameType | None) -> Iterator[Any]:

@@ -1,7 +1,7 @@
 """Probes: the one way to watch a running program.
 
 A probe says what it wants to see, and the machine rebuilds just those parts with reports in them. What no
-probe asks for runs untouched. When a probe's wishes change, call `vm.probes.refresh`.
+probe asks for runs untouched. When that changes, call `vm.probes.refresh`.
 """
 
 from __future__ import annotations
@@ -123,7 +123,7 @@ class Probes:
             self.all = tuple(other for other in self.all if other is not probe)
             self.refresh(codes)
 
-    def enrol(self, code: Code) -> None:
+    def register(self, code: Code) -> None:
         """Called when a function is first built: until then there is nothing to rebuild."""
         with self.lock:
             self._built[code] = None

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from interp.engine.fusing import access, intrinsics
-from interp.engine.fusing.operands import Operand, Unsorted, kind_of
-from interp.engine.fusing.profile import Seen
+from interp.engine.fusing.operands import CallResults, Operand, kind_of
+from interp.engine.fusing.profile import Feedback
 from interp.engine.fusing.writer import CALLED
 from interp.engine.sites import method_lookup
 from interp.runtime.calls import DIRECT_ARGUMENTS
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from interp.engine.fusing.expressions import ExpressionWriter, Operands
 
 
-def _seen(w: ExpressionWriter, node: ast.Call) -> Seen:
+def _seen(w: ExpressionWriter, node: ast.Call) -> Feedback:
     return w.profile.of(method_lookup(node) if node.method else node.callee)
 
 
@@ -58,7 +58,7 @@ def _call(
     out = w.out
     if intrinsic is not None:
         arguments = [out.named(each) for each in arguments[0]], arguments[1]
-        write = intrinsic(intrinsics.Use(w, node, *arguments))
+        write = intrinsic(intrinsics.CallSite(w, node, *arguments))
         if write is not None:
 
             def quick() -> Operands:
@@ -72,8 +72,8 @@ def _call(
             results = out.attempt(
                 lambda: Operand(w.as_results(quick())), lambda: _enter(w, node, mark, callee, arguments)
             )
-            return [], Operand(results.text, Unsorted)
-    return [], out.let(_enter(w, node, mark, callee, arguments), Unsorted)
+            return [], Operand(results.text, CallResults)
+    return [], out.let(_enter(w, node, mark, callee, arguments), CallResults)
 
 
 def _enter(w: ExpressionWriter, node: ast.Call, mark: int, callee: Operand, arguments: Operands) -> str:
@@ -105,7 +105,7 @@ def _enter(w: ExpressionWriter, node: ast.Call, mark: int, callee: Operand, argu
                 if is_direct
                 else f"{code}({callee}, f, {w.as_tuple(arguments)})"
             )
-        elif rest.kind is Unsorted and len(fixed) < DIRECT_ARGUMENTS:
+        elif rest.kind is CallResults and len(fixed) < DIRECT_ARGUMENTS:
             spread = w.as_tuple((fixed, Operand(rest.text, tuple)))
             text = f"{code}.apply({callee}, f, {spread}) if type({rest}) is tuple else "
             text += f"{code}.call({callee}, f{listed}, {rest})"

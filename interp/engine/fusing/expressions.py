@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Final
 
 from interp.engine.expressions import record_keys
 from interp.engine.fusing import access, calls, operators
-from interp.engine.fusing.operands import NIL, NUMERIC, Operand, Unsorted, kind_of
+from interp.engine.fusing.operands import NIL, NUMERIC, CallResults, Operand, kind_of
 from interp.engine.fusing.profile import Profile
 from interp.engine.fusing.writer import Writer
 from interp.engine.sites import constant_of, global_field, is_local, is_open
@@ -131,7 +131,7 @@ class ExpressionWriter:
             return (fixed + [out.constant(None)] * missing)[:count]
         names = [out.fresh() for _ in range(missing)]
         padding = "None, " * missing
-        if rest.kind is Unsorted:
+        if rest.kind is CallResults:
             out.emit(f"if type({rest}) is not tuple: {rest} = ({rest},)")
         out.emit(
             f"{', '.join(names)} = {rest} if len({rest}) == {missing} else ({rest} + ({padding}))[:{missing}]"

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Final
 
 from interp.engine.fusing import access
-from interp.engine.fusing.operands import NIL, NUMERIC, Number, Operand, Unsorted, kind_of
+from interp.engine.fusing.operands import NIL, NUMERIC, CallResults, Number, Operand, kind_of
 from interp.engine.fusing.operators import LONGEST, count, truth
 from interp.runtime.numbers import MAX_INTEGER, MIN_INTEGER
 from interp.runtime.table import Table
@@ -18,10 +18,10 @@ if TYPE_CHECKING:
     from interp.engine.fusing.expressions import ExpressionWriter, Operands
 
 Write = Callable[[], "Operands"]
-Intrinsic = Callable[["Use"], Write | None]  # None where the use does not suit it
+Intrinsic = Callable[["CallSite"], Write | None]  # None where the call does not suit it
 
 
-class Use:
+class CallSite:
     """One call of a builtin. A last argument that is itself a call is taken to give one value."""
 
     def __init__(
@@ -30,7 +30,7 @@ class Use:
         self.w, self.out, self.rest = w, w.out, rest
         self.results = w.profile.of(node).types  # of the first one
         self.arguments = fixed
-        if rest is not None and rest.kind is Unsorted:
+        if rest is not None and rest.kind is CallResults:
             last = Operand(rest.text)
             seen = w.profile.of(node.arguments[-1])
             last.hint, last.marks = kind_of(seen.types), seen.marks
@@ -75,61 +75,61 @@ class Use:
         return n
 
 
-def _type(use: Use) -> Write | None:
-    return use.take(lambda v: use.out.let(f"TYPE_NAMES[type({v})]", str), None)
+def _type(site: CallSite) -> Write | None:
+    return site.take(lambda v: site.out.let(f"TYPE_NAMES[type({v})]", str), None)
 
 
-def _assert(use: Use) -> Write | None:
+def _assert(site: CallSite) -> Write | None:
     def check(*values: Operand) -> list[Operand]:
-        use.out.miss_if(f"not {truth(use.w, values[0])}")
-        return list(values) if use.w.dialect.base.assert_returns_all else [values[0]]
+        site.out.miss_if(f"not {truth(site.w, values[0])}")
+        return list(values) if site.w.dialect.base.assert_returns_all else [values[0]]
 
-    return use.take(check, None) or use.take(check, None, None)
+    return site.take(check, None) or site.take(check, None, None)
 
 
-def _select(use: Use) -> Write | None:
-    out, rest = use.out, use.rest
-    if rest is None or rest.kind is not tuple or len(use.arguments) != 1:
+def _select(site: CallSite) -> Write | None:
+    out, rest = site.out, site.rest
+    if rest is None or rest.kind is not tuple or len(site.arguments) != 1:
         return None
-    which = use.arguments[0]
+    which = site.arguments[0]
     if which.constant == "#":
-        return lambda: ([count(use.w, Operand(f"len({rest})", int, 0, LONGEST))], None)
+        return lambda: ([count(site.w, Operand(f"len({rest})", int, 0, LONGEST))], None)
     if which.likely in NUMERIC:
-        return lambda: ([], out.let(f"{rest}[{use.from_one(out.check(which, which.likely))} - 1:]", tuple))
+        return lambda: ([], out.let(f"{rest}[{site.from_one(out.check(which, which.likely))} - 1:]", tuple))
     return None
 
 
-def _rawget(use: Use) -> Write | None:
-    return use.take(
-        lambda t, k: use.out.let(f"{t}.hash.get({k}) if type({k}) is str else {t}.get({k})"), Table, None
+def _rawget(site: CallSite) -> Write | None:
+    return site.take(
+        lambda t, k: site.out.let(f"{t}.hash.get({k}) if type({k}) is str else {t}.get({k})"), Table, None
     )
 
 
-def _getmetatable(use: Use) -> Write | None:
+def _getmetatable(site: CallSite) -> Write | None:
     def read(table: Operand) -> Operand:
-        meta = use.out.let(f"{table}.meta")
-        use.out.miss_if(f"{meta} is not None and '__metatable' in {meta}.hash")
+        meta = site.out.let(f"{table}.meta")
+        site.out.miss_if(f"{meta} is not None and '__metatable' in {meta}.hash")
         return meta
 
-    return use.take(read, Table)
+    return site.take(read, Table)
 
 
-def _setmetatable(use: Use) -> Write | None:
-    out = use.out
+def _setmetatable(site: CallSite) -> Write | None:
+    out = site.out
 
     def change(table: Operand, meta: Operand) -> Operand:
-        access.check_writable(use.w, table)
+        access.check_writable(site.w, table)
         out.miss_if(f"{table}.meta is not None or '__gc' in {meta}.hash or '__mode' in {meta}.hash")
         out.change()
         out.emit(f"{table}.meta = {meta}")
         return table
 
-    return use.take(change, Table, Table)
+    return site.take(change, Table, Table)
 
 
-def _traversal(event: str, use: Use) -> Write | None:
-    w, out = use.w, use.out
-    if w.dialect.base.iterators_are_globals or not use.arguments or event in use.arguments[0].marks:
+def _traversal(event: str, site: CallSite) -> Write | None:
+    w, out = site.w, site.out
+    if w.dialect.base.iterators_are_globals or not site.arguments or event in site.arguments[0].marks:
         return None
 
     def begin(table: Operand) -> list[Operand]:
@@ -139,22 +139,22 @@ def _traversal(event: str, use: Use) -> Write | None:
         nils = max(w.dialect.base.pairs_metamethod_results, 3) - 2
         return [out.constant(w.vm.next_function), table, *[out.constant(None)] * nils]
 
-    return use.take(begin, Table)
+    return site.take(begin, Table)
 
 
-def _tostring(use: Use) -> Write | None:
+def _tostring(site: CallSite) -> Write | None:
     def convert(n: Operand) -> Operand:
-        use.out.miss_if("'number' in metatables.hash")
-        return use.out.let(f"str({n})" if n.kind is int else f"vm.as_string({n})", str)
+        site.out.miss_if("'number' in metatables.hash")
+        return site.out.let(f"str({n})" if n.kind is int else f"vm.as_string({n})", str)
 
-    return use.take(convert, Number)
+    return site.take(convert, Number)
 
 
-def _insert(use: Use) -> Write | None:
-    out = use.out
+def _insert(site: CallSite) -> Write | None:
+    out = site.out
 
     def append(table: Operand, value: Operand) -> list[Operand]:
-        access.check_writable(use.w, table)
+        access.check_writable(site.w, table)
         out.miss_if(f"{table}.meta is not None" + f" or {value} is None" * (value.kind in (None, NIL)))
         out.change()
         out.emit(f"{table}.array.append({value})")
@@ -162,93 +162,95 @@ def _insert(use: Use) -> Write | None:
         return []
 
     is_plain = (
-        not use.w.dialect.tables.stores_sizes and use.arguments and "meta" not in use.arguments[0].marks
+        not site.w.dialect.tables.stores_sizes and site.arguments and "meta" not in site.arguments[0].marks
     )
-    return use.take(append, Table, None) if is_plain else None
+    return site.take(append, Table, None) if is_plain else None
 
 
-def _rounding(method: str, use: Use) -> Write | None:
-    out = use.out
+def _rounding(method: str, site: CallSite) -> Write | None:
+    out = site.out
 
     def whole(x: Operand) -> Operand:
         if x.kind is int:
             return x
         n = out.let(f"{x}.{method}()", int)
         out.miss_if(f"{n} > {MAX_INTEGER} or {n} < {MIN_INTEGER}")
-        if use.w.dialect.has_integers:
+        if site.w.dialect.has_integers:
             return n
         return out.let(f"{n} + 0.0 if {n} else {x} * 0.0", float)  # a zero keeps its sign
 
-    return use.take(whole, Number)
+    return site.take(whole, Number)
 
 
-def _absolute(use: Use) -> Write | None:
+def _absolute(site: CallSite) -> Write | None:
     def absolute(x: Operand) -> Operand:
         if x.kind is Number:
-            use.out.miss_if(f"{x} == {MIN_INTEGER}")
-        return use.out.wrapped(use.out.let(f"abs({x})", x.kind, 0, max(x.high, -x.low)))
+            site.out.miss_if(f"{x} == {MIN_INTEGER}")
+        return site.out.wrapped(site.out.let(f"abs({x})", x.kind, 0, max(x.high, -x.low)))
 
-    return use.take(absolute, Number)
-
-
-def _real(name: str, use: Use) -> Write | None:
-    return use.take(lambda x: use.out.let(f"math.{name}({x})", float), Number)
+    return site.take(absolute, Number)
 
 
-def _extreme(better: str, use: Use) -> Write | None:
+def _real(name: str, site: CallSite) -> Write | None:
+    return site.take(lambda x: site.out.let(f"math.{name}({x})", float), Number)
+
+
+def _extreme(better: str, site: CallSite) -> Write | None:
     def choose(best: Operand, *others: Operand) -> Operand:
         for other in others:
-            best = use.out.let(f"{other} if {other} {better} {best} else {best}", *best.fact.join(other.fact))
+            best = site.out.let(
+                f"{other} if {other} {better} {best} else {best}", *best.fact.join(other.fact)
+            )
         return best
 
-    return use.take(choose, *[Number] * len(use.arguments)) if use.arguments else None
+    return site.take(choose, *[Number] * len(site.arguments)) if site.arguments else None
 
 
-def _byte(use: Use) -> Write | None:
-    out = use.out
+def _byte(site: CallSite) -> Write | None:
+    out = site.out
 
     def byte(s: Operand, i: Operand | None = None) -> Operand:
-        at = "0" if i is None else f"{use.from_one(i)} - 1"
-        return count(use.w, out.let(f"ord({s}[{at}])", int, 0, 255))
+        at = "0" if i is None else f"{site.from_one(i)} - 1"
+        return count(site.w, out.let(f"ord({s}[{at}])", int, 0, 255))
 
     def byte_or_nothing(s: Operand, i: Operand) -> Write:
         def write() -> Operands:
-            text, n = out.check(s, str), use.from_one(out.check(i, i.likely))
-            code = count(use.w, Operand(f"ord({text}[{n} - 1])"))
-            return [], out.let(f"{code} if {n} <= len({text}) else ()", Unsorted)
+            text, n = out.check(s, str), site.from_one(out.check(i, i.likely))
+            code = count(site.w, Operand(f"ord({text}[{n} - 1])"))
+            return [], out.let(f"{code} if {n} <= len({text}) else ()", CallResults)
 
         return write
 
-    if NIL in use.results:
-        return byte_or_nothing(*use.arguments) if use.suits(str, Number) else None
-    return use.take(byte, str) or use.take(byte, str, Number)
+    if NIL in site.results:
+        return byte_or_nothing(*site.arguments) if site.suits(str, Number) else None
+    return site.take(byte, str) or site.take(byte, str, Number)
 
 
-def _sub(use: Use) -> Write | None:
-    out = use.out
+def _sub(site: CallSite) -> Write | None:
+    out = site.out
 
     def piece(s: Operand, i: Operand, j: Operand | None = None) -> Operand:
-        i = use.integer(i)
+        i = site.integer(i)
         start = f"{i} - 1" if i.low > 0 else f"({i} - 1 if {i} > 0 else {i})"
         if j is None:
             return out.let(f"{s}[{start}:]", str)
-        j = use.integer(j)
+        j = site.integer(j)
         return out.let(f"{s}[{start}:{j if j.low >= 0 else f'({j} if {j} >= 0 else {j} + 1 or None)'}]", str)
 
-    return use.take(piece, str, Number) or use.take(piece, str, Number, Number)
+    return site.take(piece, str, Number) or site.take(piece, str, Number, Number)
 
 
-def _char(use: Use) -> Write | None:
+def _char(site: CallSite) -> Write | None:
     def char(code: Operand) -> Operand:
-        code = use.integer(code)
-        use.out.miss_if(f"{code} > 255")
-        return use.out.let(f"chr({code})", str)
+        code = site.integer(code)
+        site.out.miss_if(f"{code} > 255")
+        return site.out.let(f"chr({code})", str)
 
-    return use.take(char, Number)
+    return site.take(char, Number)
 
 
-def _len(use: Use) -> Write | None:
-    return use.take(lambda s: count(use.w, Operand(f"len({s})", int, 0, LONGEST)), str)
+def _len(site: CallSite) -> Write | None:
+    return site.take(lambda s: count(site.w, Operand(f"len({s})", int, 0, LONGEST)), str)
 
 
 _INTRINSICS: Final[dict[str, Intrinsic]] = {

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
 from interp.engine import loop_nodes
-from interp.engine.fusing.operands import NIL, NUMERIC, UNKNOWN, Fact, Operand, Unsorted, kind_of
+from interp.engine.fusing.operands import NIL, NUMERIC, UNKNOWN, CallResults, Fact, Operand, kind_of
 from interp.engine.fusing.operators import condition
 from interp.engine.fusing.profile import own_nodes
 from interp.engine.fusing.writer import State, joined
@@ -30,7 +30,7 @@ _DEEPEST: Final = 12  # Python takes 20 nested blocks
 _RANGE: Final = type(iter(range(0)))
 
 
-class Lesson:
+class LoopSummary:
     """What writing a loop has shown, so that the loops around it do not multiply the attempts."""
 
     def __init__(self) -> None:
@@ -65,7 +65,7 @@ def write(w: StatementWriter, node: AnyLoop, is_under_way: bool = False) -> None
     ):
         out.leave(first)
         return
-    if not w.plan.strikes[first]:
+    if not w.plan.deopts[first]:
         _check_variables(w, node)
     if isinstance(node, ast.NumericFor):
         _numeric(w, node, again, is_under_way)
@@ -100,7 +100,7 @@ def _settle(
     w: StatementWriter, node: AnyLoop, again: Operation, header: str, loop: Callable[[], Loop]
 ) -> None:
     """`loop` writes one pass. A Python `for` may also end at its head."""
-    out, lesson = w.out, w.lessons.setdefault(node, Lesson())
+    out, summary = w.out, w.summaries.setdefault(node, LoopSummary())
     inside = [
         each
         for each in w.code.operations[1:]
@@ -109,12 +109,12 @@ def _settle(
     assigned = {FIRST_LOCAL + v.slot for each in inside for v in each.writes if v.start <= node.start}
     out.change()
     while True:
-        if lesson.needs_frame or out.state.framed:
+        if summary.needs_frame or out.state.framed:
             out.spill()
         head = out.state.copy()
         head.dirty |= assigned
         for slot in assigned & head.facts.keys():
-            head.facts[slot] = Fact(head.facts[slot].kind).join(lesson.facts.get(slot, head.facts[slot]))
+            head.facts[slot] = Fact(head.facts[slot].kind).join(summary.facts.get(slot, head.facts[slot]))
         made: list[Loop] = []
         body = out.branch(lambda made=made: made.append(loop()), head)  # type: ignore[misc]
         ends, rounds = made[0].ends, made[0].rounds
@@ -122,9 +122,9 @@ def _settle(
         changed = {
             slot: reached[slot] for slot in assigned & head.facts.keys() if reached[slot] != head.facts[slot]
         }
-        lesson.facts.update(changed)
+        summary.facts.update(changed)
         if not head.framed and any(state.framed for state in ends + rounds):
-            lesson.needs_frame = True
+            summary.needs_frame = True
         elif not changed:
             break
     out.emit(header)
@@ -197,11 +197,11 @@ def _allocation(w: StatementWriter, again: Operation) -> str | None:
 
 def _between_passes(w: StatementWriter, again: Operation) -> None:
     out = w.out
-    out.begin(again.index, w.plan.strikes[again.index] > 2)
+    out.begin(again.index, w.plan.deopts[again.index] > 2)
     allocation = _allocation(w, again)
     out.leave(again.index, "stale" + " or collector.credit < 1" * bool(allocation))
     if allocation:
-        out.emit("collector.credit -= 1" + "; collector.litter += 1" * (allocation == "surely"))
+        out.emit("collector.credit -= 1" + "; collector.allocating_passes += 1" * (allocation == "surely"))
         out.paid = allocation
 
 
@@ -430,12 +430,12 @@ def _call_iterator(w: StatementWriter, loop: Loop, node: ast.For, function: int,
     callee = out.let(f"f[{function}]")
     out.emit(f"f[1] = {out.data(loop_nodes.iteration_site(node))}")
     if not w.dialect.yields_across_calls:
-        results = out.let(f"vm.at(f, f[1]).call({callee}, {arguments})", Unsorted)
+        results = out.let(f"vm.at(f, f[1]).call({callee}, {arguments})", CallResults)
     else:
         enter = out.fresh()
         out.emit(f"try: {enter} = {callee}.code.call")
         out.emit(f"except AttributeError: {enter} = CALLABLES.call")
-        results = out.let(f"{enter}({callee}, f, {arguments})", Unsorted)
+        results = out.let(f"{enter}({callee}, f, {arguments})", CallResults)
     values = w.spread(([], results), len(node.variables))
     out.emit(f"f[{control}] = {values[0]}")
     _break_if(w, loop, f"{values[0]} is None", again.other)

@@ -12,7 +12,7 @@ class Number:
     """The kind of what is an integer or a float."""
 
 
-class Unsorted:
+class CallResults:
     """The kind of a call's results: one value bare, or a tuple."""
 
 
@@ -44,7 +44,7 @@ class Operand:
         self.constant: Value = MISSING
         self.slot = 0  # of the local whose value it is, which learns what a check shows
         self.hint: Any = None  # the kind that it has had so far
-        self.marks: frozenset[str] | set[str] = frozenset()  # as in `Seen`
+        self.marks: frozenset[str] | set[str] = frozenset()  # as in `Feedback`
 
     def __str__(self) -> str:
         return self.text

@@ -23,7 +23,7 @@ _EVENTS: Final = frozenset(("__newindex", "__len", "__eq", "__pairs"))
 _LONGEST_CHAIN: Final = 50
 
 
-class Seen:
+class Feedback:
     """What one expression has given.
 
     `marks` has "meta" and the `_EVENTS` of the tables among its values, and "fraction" of the floats. `found`
@@ -68,7 +68,7 @@ class Profile(Expressions):
 
     def __init__(self, prototype: Prototype) -> None:
         super().__init__(prototype)
-        self._seen: dict[tuple[Any, ...], Seen] = {}
+        self._seen: dict[tuple[Any, ...], Feedback] = {}
         self._calls = {
             node.callee: node
             for node in own_nodes(prototype.tree.body)
@@ -78,10 +78,10 @@ class Profile(Expressions):
         self.iterators: dict[ast.Node, type] = {}  # the type of each `for` loop's scratch value
         self.steps = [self._step(operation) for operation in prototype.operations]
 
-    def of(self, node: ast.Node) -> Seen:
+    def of(self, node: ast.Node) -> Feedback:
         """By place, since the engine makes its own nodes for globals and methods anew each time."""
         key = node.start, node.end, type(node), getattr(node, "name", None)
-        return self._seen.get(key) or self._seen.setdefault(key, Seen())
+        return self._seen.get(key) or self._seen.setdefault(key, Feedback())
 
     def resample(self, index: int) -> None:
         self.runs[index] = min(self.runs[index], _SAMPLES - 1)
@@ -151,7 +151,7 @@ class Profile(Expressions):
         return noted
 
 
-def _look_up(vm: Machine, seen: Seen, subject: Value, key: Value) -> Value:
+def _look_up(vm: Machine, seen: Feedback, subject: Value, key: Value) -> Value:
     if type(subject) is str and type(methods := vm.metafield(subject, "__index")) is Table:
         seen.found.add("call" if methods.get(key) is None or type(key) is not str else "string")
         return methods.get(key)

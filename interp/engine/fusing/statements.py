@@ -29,7 +29,7 @@ class Plan(NamedTuple):
 
     probed: Collection[int]
     paces_collector: bool
-    strikes: list[int]  # for each operation, how many units have been given up for its misses
+    deopts: list[int]  # for each operation, how many units have been given up for its misses
     writes_cold_code: bool
 
 
@@ -38,7 +38,7 @@ class StatementWriter(ExpressionWriter):
         super().__init__(code, profile, out)
         self.plan, self.owns_frame = plan, owns_frame
         self.loops: list[loops.Loop] = []
-        self.lessons: dict[ast.Node, loops.Lesson] = {}
+        self.summaries: dict[ast.Node, loops.LoopSummary] = {}
         self.written: set[int] = set()
         self.operations: dict[ast.Node, list[Operation]] = {}
         for operation in code.operations[1:]:
@@ -48,7 +48,7 @@ class StatementWriter(ExpressionWriter):
     def begin(self, operation: Operation, *expressions: ast.Node, is_possible: bool = True) -> bool:
         """Starts an operation, or leaves before it and says no."""
         out, plan, index = self.out, self.plan, operation.index
-        out.begin(index, cautious=plan.strikes[index] > 2)
+        out.begin(index, cautious=plan.deopts[index] > 2)
         nodes = [node for expression in expressions for node in own_nodes(expression)]
         reads_table = self.code.tree.vararg_table and any(type(node) is ast.Vararg for node in nodes)
         wakes_collector = any(type(node) is ast.Constant and node.value == "__mode" for node in nodes)

@@ -163,7 +163,7 @@ class Unit:
         if exit.paid:
             collector = self._code.vm.collector
             collector.credit += 1
-            collector.litter -= exit.paid == "surely"
+            collector.allocating_passes -= exit.paid == "surely"
         if exit.is_miss:
             self._on_miss(self, exit.operation)
         return frame, exit.operation
