@@ -20,9 +20,9 @@ from interp.stdlib.program import Program
 from interp.versions import choose_version
 from moonstep import python_debugger
 from moonstep.process import prepare_process, release_output
-from moonstep.terminal.pausing import pausing_on_ctrl_c
 from moonstep.terminal.screen import Screen, SharedStream
 from moonstep.terminal.session import Session
+from moonstep.terminal.sigint import pause_on_sigint
 
 _RECORDING: Final[dict[str, bool | Literal["auto"]]] = {"on": True, "off": False, "auto": "auto"}
 
@@ -70,12 +70,12 @@ def main(argv: list[str]) -> int:
 
     prepare_process()
     try:
-        with pausing_on_ctrl_c(session):
+        with pause_on_sigint(session.debugger, screen, session.status):
             status = with_roomy_stack(lambda: program.main(steps))
     except ProgramExit as exit:
         status = exit.status
     session.debugger.detach()
-    if session.stops and not session.has_quit:
+    if session.status.stops and not session.status.has_quit:
         screen.say(("dim", f"The program ended with exit code {status}."))
     release_output()
     return status

@@ -2,6 +2,6 @@
 
 from moonstep.embedding.errors import LuaError, LuaExit, LuaSyntaxError
 from moonstep.embedding.lua import Lua, around
-from moonstep.embedding.objects import LuaFunction, LuaObject, LuaTable
+from moonstep.embedding.proxies import LuaFunction, LuaObject, LuaTable
 
 __all__ = ["Lua", "LuaError", "LuaExit", "LuaFunction", "LuaObject", "LuaSyntaxError", "LuaTable", "around"]

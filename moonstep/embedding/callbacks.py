@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
-from interp.runtime.errors import ProgramExit
+from interp.runtime.errors import LuaError, ProgramExit
 from interp.runtime.text import from_text
 from interp.runtime.values import Results, Value
 from moonstep.embedding.errors import LuaExit
 from moonstep.embedding.recursion import recursion_limit
-
-if TYPE_CHECKING:
-    from moonstep.embedding.bridge import Bridge
 
 
 def name_of(target: object, key: object) -> str:
@@ -24,17 +21,25 @@ def name_of(target: object, key: object) -> str:
     return from_text(name or type(target).__name__)
 
 
+class Conversions(Protocol):
+    def to_python(self, value: Value) -> Any: ...
+
+    def to_lua(self, item: object) -> Value: ...
+
+
 class Callback:
     """What the builtin that stands for a Python callable runs."""
 
-    __slots__ = ("_bridge", "target")
+    __slots__ = ("_error_to_lua", "_values", "target")
     is_callback = True  # for the debugger, which otherwise knows builtins by their names
 
-    def __init__(self, bridge: Bridge, target: Callable[..., Any]) -> None:
-        self._bridge, self.target = bridge, target
+    def __init__(
+        self, target: Callable[..., Any], values: Conversions, error_to_lua: Callable[[Exception], LuaError]
+    ) -> None:
+        self.target, self._values, self._error_to_lua = target, values, error_to_lua
 
     def __call__(self, *arguments: Value) -> Results:
-        values = self._bridge.values
+        values = self._values
         previous = recursion_limit.for_python()
         try:
             result = self.target(*map(values.to_python, arguments))
@@ -45,4 +50,4 @@ class Callback:
             failure = exception
         finally:
             recursion_limit.restore(previous)
-        raise self._bridge.failures.for_lua(failure)
+        raise self._error_to_lua(failure)

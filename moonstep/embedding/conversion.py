@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from math import copysign
 from types import BuiltinMethodType, MethodType
-from typing import TYPE_CHECKING, Any, Final
+from typing import Any, Final
 from weakref import WeakValueDictionary
 
+from interp.runtime.machine import Machine
 from interp.runtime.table import Table, new_table
 from interp.runtime.text import from_bytes, from_text, to_text
 from interp.runtime.values import Builtin, Userdata, Value, is_function, type_name
 from moonstep.embedding.callbacks import Callback, name_of
-from moonstep.embedding.objects import LuaFunction, LuaObject, LuaTable
-
-if TYPE_CHECKING:
-    from moonstep.embedding.bridge import Bridge
+from moonstep.embedding.proxies import LuaFunction, LuaObject, LuaTable, Owner
 
 _INTEGER_EDGE: Final = 1 << 63
 _EXACT_FLOATS: Final = 1 << 53
@@ -30,17 +28,20 @@ class _Opaque:
         self.target = target
 
 
-class Converter:
-    def __init__(self, bridge: Bridge) -> None:
-        self._bridge, self._vm = bridge, bridge.vm
-        self._has_integers = bridge.vm.dialect.has_integers
+class ValueConverter:
+    def __init__(
+        self, vm: Machine, owner: Owner, new_callback: Callable[[Callable[..., Any]], Callback]
+    ) -> None:
+        """`owner` is only handed on, to the proxies."""
+        self._vm, self._owner, self._new_callback = vm, owner, new_callback
+        self._has_integers = vm.dialect.has_integers
         # Both by identity. Each entry keeps alive the object that its key is the id of.
-        self._wrappers: WeakValueDictionary[int, LuaObject] = WeakValueDictionary()
-        self._stand_ins: WeakValueDictionary[object, Builtin | Userdata] = WeakValueDictionary()
-        bridge.vm.collector.root_sources.append(self._held)
+        self._python_proxies: WeakValueDictionary[int, LuaObject] = WeakValueDictionary()
+        self._lua_proxies: WeakValueDictionary[object, Builtin | Userdata] = WeakValueDictionary()
+        vm.collector.root_sources.append(self._roots)
 
-    def _held(self) -> list[Value]:
-        return [wrapper._value for wrapper in self._wrappers.values()]
+    def _roots(self) -> list[Value]:
+        return [proxy._value for proxy in self._python_proxies.values()]
 
     def to_python(self, value: Value) -> Any:
         kind = type(value)
@@ -49,16 +50,16 @@ class Converter:
         if value is None or kind is int or kind is bool:
             return value
         if kind is float:
-            return value if self._has_integers or not _is_count(value) else int(value)
+            return value if self._has_integers or not _is_exact_integer(value) else int(value)
         if kind is Builtin and type(value.run) is Callback:
             return value.run.target
         if kind is Userdata and type(value.payload) is _Opaque:
             return value.payload.target
-        wrapper = self._wrappers.get(id(value))
-        if wrapper is None:
+        proxy = self._python_proxies.get(id(value))
+        if proxy is None:
             wrap = LuaTable if kind is Table else LuaFunction if is_function(value) else LuaObject
-            wrapper = self._wrappers[id(value)] = wrap(self._bridge, value)
-        return wrapper
+            proxy = self._python_proxies[id(value)] = wrap(self._owner, value)
+        return proxy
 
     def to_lua(self, item: object, key: object = None) -> Value:
         """`key` is where it is about to be stored, which names a callable that has no name."""
@@ -73,10 +74,10 @@ class Converter:
         if isinstance(item, bytes | bytearray):
             return from_bytes(bytes(item))
         if isinstance(item, LuaObject):
-            if item._bridge is not self._bridge:
+            if item._bridge is not self._owner:
                 raise ValueError(f"this Lua {type_name(item._value)} belongs to another interpreter")
             return item._value
-        return self._stand_in(item, key)
+        return self._lua_proxy(item, key)
 
     def _integer(self, number: int) -> float:
         if self._has_integers:
@@ -87,19 +88,19 @@ class Converter:
             raise OverflowError("this Lua has only floats, and none is equal to the int")
         return float(number)
 
-    def _stand_in(self, item: object, key: object) -> Builtin | Userdata:
+    def _lua_proxy(self, item: object, key: object) -> Builtin | Userdata:
         identity: object = id(item)
         if type(item) is MethodType:  # each look-up of a method makes a new object
             identity = id(item.__self__), id(item.__func__)
         elif type(item) is BuiltinMethodType and item.__self__ is not None:
             identity = id(item.__self__), item.__qualname__
-        value = self._stand_ins.get(identity)
+        value = self._lua_proxies.get(identity)
         if value is None:
             if callable(item):
-                value = self._vm.builtin(name_of(item, key), Callback(self._bridge, item))
+                value = self._vm.builtin(name_of(item, key), self._new_callback(item))
             else:
                 value = Userdata(_Opaque(item))
-            self._stand_ins[identity] = value
+            self._lua_proxies[identity] = value
         return value
 
     def table_from(self, sources: Iterable[Iterable[Any]], recursive: bool) -> Table:
@@ -132,5 +133,5 @@ class Converter:
         return root
 
 
-def _is_count(number: float) -> bool:
+def _is_exact_integer(number: float) -> bool:
     return number.is_integer() and abs(number) <= _EXACT_FLOATS and (number != 0 or copysign(1, number) > 0)

@@ -17,7 +17,7 @@ from interp.stdlib import modules, new_machine
 from interp.stdlib.loading.load import load_file, load_text
 from moonstep.embedding.bridge import Bridge
 from moonstep.embedding.errors import LuaError, LuaSyntaxError
-from moonstep.embedding.objects import LuaTable
+from moonstep.embedding.proxies import LuaTable
 from moonstep.embedding.recursion import recursion_limit
 from moonstep.embedding.streams import StandardStream
 
@@ -66,7 +66,7 @@ class Lua:
         return self._run(lambda: load_text(self._bridge.vm, source, chunk_name), args)
 
     def _run(self, load: Callable[[], Function], args: Iterable[object]) -> Any:
-        with self._bridge.turn:
+        with self._bridge.lock:
             previous = recursion_limit.for_lua()  # the parser recurses too
             try:
                 chunk = load()
@@ -77,7 +77,7 @@ class Lua:
             return self._bridge.call(chunk, args)
 
     def globals(self) -> LuaTable:
-        with self._bridge.turn:
+        with self._bridge.lock:
             table: LuaTable = self._bridge.values.to_python(self._bridge.vm.globals)
             return table
 
@@ -94,14 +94,14 @@ class Lua:
             raise TypeError(f"expected a mapping, a module or a LuaTable, not {type(module).__name__}")
         table = module if isinstance(module, LuaTable) else self.table_from(module, recursive=True)
         values = self._bridge.values
-        with self._bridge.turn:
+        with self._bridge.lock:
             values.to_lua(table)  # refuses another interpreter's now, and not inside `require`
             modules.provide(self._bridge.vm, from_text(name), lambda _: values.to_lua(table))
 
     def table_from(self, *sources: Iterable[Any], recursive: bool = False) -> LuaTable:
         """A new table. A mapping gives its keys, and the items of other iterables are numbered from 1."""
         values = self._bridge.values
-        with self._bridge.turn:
+        with self._bridge.lock:
             table: LuaTable = values.to_python(values.table_from(sources, recursive))
             return table
 
@@ -118,7 +118,7 @@ class Lua:
         from dap_server.debuggee.debug_port import listen
 
         bridge = self._bridge
-        with bridge.turn:
+        with bridge.lock:
             if bridge.port is not None:
                 raise RuntimeError(f"the interpreter already listens on port {bridge.port.address[1]}")
             bridge.port = listen(bridge.vm, host, port, token)

@@ -1,14 +1,25 @@
-"""Lua's values as Python objects. A value has one wrapper at a time, so identity is equality."""
+"""Lua's values as Python objects. A value has one proxy at a time, so identity is equality."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NoReturn
+from collections.abc import Iterable, Iterator
+from typing import Any, NoReturn, Protocol
 
 from interp.runtime.values import Value, address, type_name
 
-if TYPE_CHECKING:
-    from moonstep.embedding.bridge import Bridge
+
+class Owner(Protocol):
+    """What a proxy asks of the interpreter that its value lives in."""
+
+    def call(self, function: Value, arguments: Iterable[object]) -> Any: ...
+
+    def index(self, table: LuaTable, key: object) -> Any: ...
+
+    def assign(self, table: LuaTable, key: object, value: object) -> None: ...
+
+    def length(self, table: LuaTable) -> int: ...
+
+    def items(self, table: LuaTable) -> list[tuple[Any, Any]]: ...
 
 
 class LuaObject:
@@ -16,10 +27,10 @@ class LuaObject:
 
     __module__ = "moonstep"
     __slots__ = ("__weakref__", "_bridge", "_value")
-    _bridge: Bridge
+    _bridge: Owner
     _value: Value
 
-    def __init__(self, bridge: Bridge, value: Value) -> None:
+    def __init__(self, bridge: Owner, value: Value) -> None:
         object.__setattr__(self, "_bridge", bridge)
         object.__setattr__(self, "_value", value)
 
@@ -46,17 +57,10 @@ class LuaTable(LuaObject):
     __slots__ = ()
 
     def __getitem__(self, key: object) -> Any:
-        bridge, table = self._bridge, self._value
-        with bridge.turn:
-            if table.meta is None:
-                return bridge.values.to_python(table.get(bridge.values.to_lua(key)))
-            return bridge.operate(bridge.vm.index, self, key)
+        return self._bridge.index(self, key)
 
     def __setitem__(self, key: object, value: object) -> None:
-        bridge = self._bridge
-        with bridge.turn:
-            stored = bridge.values.to_lua(value, key)
-            bridge.operate(lambda table, at: bridge.vm.assign(table, at, stored), self, key)
+        self._bridge.assign(self, key, value)
 
     def __delitem__(self, key: object) -> None:
         self[key] = None
@@ -76,8 +80,7 @@ class LuaTable(LuaObject):
         return self[key] is not None
 
     def __len__(self) -> int:
-        length: int = self._bridge.operate(self._bridge.vm.length, self)
-        return length
+        return self._bridge.length(self)
 
     def __bool__(self) -> bool:
         return True
@@ -95,6 +98,4 @@ class LuaTable(LuaObject):
         return (value for _, value in self.items())
 
     def items(self) -> Iterator[tuple[Any, Any]]:
-        convert = self._bridge.values.to_python
-        with self._bridge.turn:
-            return iter([(convert(key), convert(value)) for key, value in self._value.items()])
+        return iter(self._bridge.items(self))

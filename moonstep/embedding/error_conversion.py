@@ -5,35 +5,34 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from traceback import format_exception_only
-from typing import TYPE_CHECKING
 
 from interp.runtime import errors
+from interp.runtime.frames import FUNCTION
+from interp.runtime.machine import Machine
 from interp.runtime.protection import protected_call
 from interp.runtime.text import from_bytes, from_text, to_text
 from interp.runtime.values import Value, first, type_name
 from interp.stdlib.debug.traceback import traceback
+from moonstep.embedding.conversion import ValueConverter
 from moonstep.embedding.errors import LuaError
 
-if TYPE_CHECKING:
-    from moonstep.embedding.bridge import Bridge
 
-
-def _passed_on(error: errors.LuaError | None) -> Iterator[errors.LuaError]:
+def _origin_chain(error: errors.LuaError | None) -> Iterator[errors.LuaError]:
     """An error, then those that it passes on."""
     while error is not None:
         yield error
         error = error.origin
 
 
-class Failures:
-    def __init__(self, bridge: Bridge) -> None:
-        self._bridge, self._vm = bridge, bridge.vm
+class ErrorConverter:
+    def __init__(self, vm: Machine, values: ValueConverter) -> None:
+        self._vm, self._values = vm, values
         self._latest: tuple[str, BaseException] | None = None  # a Python exception, and Lua's message for it
 
     def forget(self) -> None:
         self._latest = None
 
-    def for_lua(self, exception: Exception) -> errors.LuaError:
+    def to_lua(self, exception: Exception) -> errors.LuaError:
         """What a callback raises in Lua for an exception. Its `__cause__` is that exception."""
         error = self._with_its_value(exception) if isinstance(exception, LuaError) else None
         if error is None:
@@ -44,27 +43,27 @@ class Failures:
 
     def _with_its_value(self, exception: LuaError) -> errors.LuaError | None:
         with suppress(ValueError, OverflowError):  # a value that cannot come into this interpreter
-            error = errors.LuaError(self._bridge.values.to_lua(exception.value))
+            error = errors.LuaError(self._values.to_lua(exception.value))
             inner = exception._raised
-            if inner is not None and inner.thread.root[0].code.vm is self._vm:
+            if inner is not None and inner.thread.root[FUNCTION].code.vm is self._vm:
                 error.origin, error.level, error.blamed = inner, inner.level, inner.blamed
                 error.skips_handler = inner.skips_handler
             return error
         return None
 
-    def for_python(self, error: errors.LuaError) -> LuaError:
+    def to_python(self, error: errors.LuaError) -> LuaError:
         passing = error.__cause__
         if isinstance(passing, LuaError) and error.origin is not None:
             passing._raised = error
             return passing  # it came through a callback unchanged, and knows the deeper stack
-        exception = LuaError(self._bridge.values.to_python(error.result))
+        exception = LuaError(self._values.to_python(error.result))
         exception.traceback = to_text(self._traceback(error))
         exception.args = (f"{to_text(self._message(error.result))}\n{exception.traceback}",)
         exception.__cause__, exception._raised = self._cause(error), error
         return exception
 
     def _cause(self, error: errors.LuaError) -> BaseException | None:
-        for each in _passed_on(error):
+        for each in _origin_chain(error):
             cause = each.__cause__
             if cause is not None and each.origin is None:
                 return cause
@@ -75,7 +74,7 @@ class Failures:
 
     def _traceback(self, error: errors.LuaError) -> str:
         """A wrapped coroutine's frames stand above those of its resumer."""
-        deepest = {each.thread: each.frame for each in _passed_on(error)}
+        deepest = {each.thread: each.frame for each in _origin_chain(error)}
         heading = "stack traceback:"
         stacks = [traceback(self._vm, frame, 0).removeprefix(heading) for frame in deepest.values()]
         return heading + "".join(reversed(stacks))

@@ -1,7 +1,8 @@
-"""A value laid out over several lines. It runs no Lua, and its size is bounded."""
+"""Values in colour, on one line or several. It runs no Lua, and its size is bounded."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Final
 
 from interp.debugger.inspection.display import Display
@@ -21,7 +22,14 @@ def styled(display: Display, value: Value, room: int = 200) -> Span:
     return "green" if type(value) is str else "cyan" if plain else "", display.value(value, room)
 
 
-class Outline:
+def comma_separated(values: list[Span]) -> Iterator[Span]:
+    """With commas between them, and an ellipsis for all after the twentieth."""
+    for number, value in enumerate(values[:21]):
+        yield "", ", " if number else ""
+        yield value if number < 20 else ("dim", "…")
+
+
+class PrettyPrinter:
     def __init__(self, screen: Screen, display: Display) -> None:
         self._screen, self._display = screen, display
         self._rows_left = _ROWS

@@ -11,26 +11,27 @@ from interp.debugger.breakpoints.conditions import Trigger
 from interp.debugger.breakpoints.data import DataBreakpoint
 from interp.debugger.breakpoints.functions import FunctionBreakpoint
 from interp.debugger.breakpoints.lines import LineBreakpoint
+from interp.debugger.control.stops import Stop
 from interp.debugger.debugger import Debugger
 from interp.debugger.errors import DebuggerError
 from interp.debugger.sources.registry import Source, file_key
 from interp.engine.chunks import Chunk
 from interp.runtime.text import to_text
-from moonstep.terminal.focus import Focus
+from moonstep.terminal.selection import Selection
 
 
-class Points:
+class BreakpointTable:
     def __init__(self, debugger: Debugger, script: str) -> None:
         self._debugger, self._folder = debugger, os.path.dirname(os.path.abspath(script))
         self._numbers = count(1)
         self.all: dict[int, Breakpoint] = {}
         self.temporary: set[int] = set()
 
-    def at(self, text: str, focus: Focus) -> Breakpoint:
+    def parse_breakpoint(self, text: str, selection: Selection) -> Breakpoint:
         """Reads `LINE`, `FILE:LINE` or `FUNCTION`, and perhaps a condition."""
-        place, trigger = _split(text)
+        place, trigger = _split_condition(text)
         if found := re.fullmatch(r"(?:(.+):)?([0-9]{1,9})", place):
-            where = self._file(found[1]) if found[1] else self._where(focus.lua()[1].chunk)
+            where = self._file(found[1]) if found[1] else self._where(selection.lua_frame()[1].chunk)
             if int(found[2]) == 0:
                 raise DebuggerError("Lines count from 1")
             return LineBreakpoint(int(found[2]), where, trigger=trigger)
@@ -38,26 +39,34 @@ class Points:
             raise DebuggerError(f"'{place}' is not a LINE, a FILE:LINE or a function's name")
         return FunctionBreakpoint(place, trigger=trigger)
 
-    def on_write(self, text: str, focus: Focus) -> Breakpoint:
-        name, trigger = _split(text)
-        place = self._debugger.evaluator.place_of(name, focus.frame)
+    def parse_watchpoint(self, text: str, selection: Selection) -> Breakpoint:
+        name, trigger = _split_condition(text)
+        place = self._debugger.evaluator.place_of(name, selection.frame)
         return DataBreakpoint(self._debugger.breakpoints.data.offer(name, place), trigger=trigger)
 
-    def add(self, point: Breakpoint) -> int:
+    def add(self, breakpoint: Breakpoint) -> int:
         """Keeps it only if it can work."""
-        self._send(point, [*self.all.values(), point])
-        if problem := point.problem:
-            self._send(point, list(self.all.values()))
+        self._install(breakpoint, [*self.all.values(), breakpoint])
+        if problem := breakpoint.problem:
+            self._install(breakpoint, list(self.all.values()))
             raise DebuggerError(problem)
         number = next(self._numbers)
-        self.all[number] = point
+        self.all[number] = breakpoint
         return number
 
     def remove(self, number: int) -> None:
         self.temporary.discard(number)
-        self._send(self.all.pop(number), list(self.all.values()))
+        self._install(self.all.pop(number), list(self.all.values()))
 
-    def named(self, text: str, focus: Focus) -> list[int]:
+    def hit_at(self, stop: Stop) -> list[int]:
+        return [number for number, each in self.all.items() if each in stop.breakpoints]
+
+    def remove_temporary(self, stop: Stop) -> None:
+        """Removes those that have caused this stop."""
+        for number in self.temporary.intersection(self.hit_at(stop)):
+            self.remove(number)
+
+    def find(self, text: str, selection: Selection) -> list[int]:
         """The numbers that `text` lists, or those of the breakpoints at the place that it names."""
         if re.fullmatch(r"[0-9]{1,9}([ ,]+[0-9]{1,9})*", text):
             numbers = list(dict.fromkeys(map(int, re.split("[ ,]+", text))))
@@ -65,9 +74,9 @@ class Points:
                 if number not in self.all:
                     raise DebuggerError(f"There is no breakpoint {number}; 'b' lists them")
             return numbers
-        numbers = [n for n, each in self.all.items() if self.place(each) == text]
-        if not numbers and isinstance(like := self.at(text, focus), LineBreakpoint):
-            there = self._in(like.where, list(self.all.values()))
+        numbers = [n for n, each in self.all.items() if self.location(each) == text]
+        if not numbers and isinstance(like := self.parse_breakpoint(text, selection), LineBreakpoint):
+            there = self._in_source(like.where, list(self.all.values()))
             found = [each for each in there if like.wanted_line in (each.wanted_line, each.line)]
             numbers = [n for n, each in self.all.items() if each in found]
         if not numbers:
@@ -75,41 +84,47 @@ class Points:
         return numbers
 
     def lines_in(self, chunk: Chunk) -> set[int]:
-        return {each.line or 0 for each in self._in(self._where(chunk), list(self.all.values()))}
+        return {each.line or 0 for each in self._in_source(self._where(chunk), list(self.all.values()))}
 
-    def place(self, point: Breakpoint) -> str:
-        if isinstance(point, LineBreakpoint):
-            name = _short(point.where) if isinstance(point.where, str) else to_text(point.where.name)
-            return f"{name}:{point.line or point.wanted_line}"
-        if isinstance(point, DataBreakpoint):
-            return point.watched.name if point.watched else point.data_id
-        assert isinstance(point, FunctionBreakpoint)
-        return point.name
+    def location(self, breakpoint: Breakpoint) -> str:
+        if isinstance(breakpoint, LineBreakpoint):
+            name = (
+                _relative(breakpoint.where)
+                if isinstance(breakpoint.where, str)
+                else to_text(breakpoint.where.name)
+            )
+            return f"{name}:{breakpoint.line or breakpoint.wanted_line}"
+        if isinstance(breakpoint, DataBreakpoint):
+            return breakpoint.watched.name if breakpoint.watched else breakpoint.data_id
+        assert isinstance(breakpoint, FunctionBreakpoint)
+        return breakpoint.name
 
     def title(self, number: int) -> str:
-        point = self.all[number]
-        kind = "Watch" if isinstance(point, DataBreakpoint) else "Breakpoint"
+        breakpoint = self.all[number]
+        kind = "Watch" if isinstance(breakpoint, DataBreakpoint) else "Breakpoint"
         return f"{'Temporary breakpoint' if number in self.temporary else kind} {number}"
 
     def describe(self, number: int) -> str:
-        point = self.all[number]
-        link = "at" if isinstance(point, LineBreakpoint) else "on"
-        calls = "calls of " if isinstance(point, FunctionBreakpoint) else ""
-        condition = f" if {point.trigger.condition}" if point.trigger.condition else ""
-        return f"{self.title(number)} {link} {calls}{self.place(point)}{condition}"
+        breakpoint = self.all[number]
+        link = "at" if isinstance(breakpoint, LineBreakpoint) else "on"
+        calls = "calls of " if isinstance(breakpoint, FunctionBreakpoint) else ""
+        condition = f" if {breakpoint.trigger.condition}" if breakpoint.trigger.condition else ""
+        return f"{self.title(number)} {link} {calls}{self.location(breakpoint)}{condition}"
 
-    def _send(self, changed: Breakpoint, points: list[Breakpoint]) -> None:
+    def _install(self, changed: Breakpoint, breakpoints: list[Breakpoint]) -> None:
         debugger = self._debugger
         if isinstance(changed, LineBreakpoint):
-            debugger.set_breakpoints(changed.where, self._in(changed.where, points))
+            debugger.set_breakpoints(changed.where, self._in_source(changed.where, breakpoints))
         elif isinstance(changed, FunctionBreakpoint):
-            debugger.breakpoints.functions.replace([p for p in points if isinstance(p, FunctionBreakpoint)])
+            debugger.breakpoints.functions.replace(
+                [p for p in breakpoints if isinstance(p, FunctionBreakpoint)]
+            )
         else:
-            debugger.breakpoints.data.replace([p for p in points if isinstance(p, DataBreakpoint)])
+            debugger.breakpoints.data.replace([p for p in breakpoints if isinstance(p, DataBreakpoint)])
 
-    def _in(self, where: str | Source, points: list[Breakpoint]) -> list[LineBreakpoint]:
+    def _in_source(self, where: str | Source, breakpoints: list[Breakpoint]) -> list[LineBreakpoint]:
         wanted = _identity(where)
-        return [p for p in points if isinstance(p, LineBreakpoint) and _identity(p.where) == wanted]
+        return [p for p in breakpoints if isinstance(p, LineBreakpoint) and _identity(p.where) == wanted]
 
     def _where(self, chunk: Chunk) -> str | Source:
         source = self._debugger.sources.of(chunk)
@@ -124,13 +139,13 @@ class Points:
         paths = [each.path for each in self._debugger.sources.loaded() if each.path]
         paths = [path for path in paths if path.endswith((ending, ending + ".lua"))]
         if len(paths) > 1:
-            raise DebuggerError(f"'{name}' could be {' or '.join(map(_short, paths))}")
+            raise DebuggerError(f"'{name}' could be {' or '.join(map(_relative, paths))}")
         if not paths:
             raise DebuggerError(f"There is no file '{name}' here, beside the script or among those loaded")
         return paths[0]
 
 
-def _split(text: str) -> tuple[str, Trigger]:
+def _split_condition(text: str) -> tuple[str, Trigger]:
     """At the first comma or `if` that is outside brackets."""
     for found in re.finditer(r",|\sif(?!\w)", text):
         place, condition = text[: found.start()].strip(), text[found.end() :].strip()
@@ -145,5 +160,5 @@ def _identity(where: str | Source) -> object:
     return file_key(where) if isinstance(where, str) else where.identity
 
 
-def _short(path: str) -> str:
+def _relative(path: str) -> str:
     return path.removeprefix(os.path.join(os.getcwd(), ""))
