@@ -7,16 +7,16 @@ from collections.abc import Iterable
 from lsprotocol import types
 
 from interp.versions import Choice
+from lsp.analysis.parsed_file import ParsedFile, dialect_of
+from lsp.analysis.semantic_model import SemanticModel
 from lsp.checks import Problem, check
-from lsp.lines import LineIndex
-from lsp.meanings import Meanings
-from lsp.program import Program, dialect_of
+from lsp.line_index import LineIndex
 
 
 class Document:
     def __init__(self, uri: str, lines: LineIndex, revision: int, choice: Choice) -> None:
         self.uri, self.lines, self.revision, self.choice = uri, lines, revision, choice
-        self._meanings: Meanings | None = None
+        self._model: SemanticModel | None = None
         self._problems: dict[str, list[Problem]] = {}  # by language
 
     def edit(self, changes: Iterable[types.TextDocumentContentChangeEvent], revision: int) -> None:
@@ -36,19 +36,19 @@ class Document:
         return (choice.version, choice.source) != (old.version, old.source)
 
     def _forget(self) -> None:
-        self._meanings, self._problems = None, {}
+        self._model, self._problems = None, {}
 
     @property
-    def meanings(self) -> Meanings:
-        if self._meanings is None:
-            self._meanings = Meanings(Program(self.lines, dialect_of(self.choice.version)))
-        return self._meanings
+    def model(self) -> SemanticModel:
+        if self._model is None:
+            self._model = SemanticModel(ParsedFile(self.lines, dialect_of(self.choice.version)))
+        return self._model
 
     @property
-    def program(self) -> Program:
-        return self.meanings.program
+    def parsed(self) -> ParsedFile:
+        return self.model.parsed
 
     def problems(self, language: str) -> list[Problem]:
         if language not in self._problems:
-            self._problems[language] = check(self.meanings, language)
+            self._problems[language] = check(self.model, language)
         return self._problems[language]

@@ -9,11 +9,11 @@ from typing import Any
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
-from lsp import completion, navigation, symbols
-from lsp.hover import hover
-from lsp.inline_values import inline_values
+from lsp.features import completion, navigation, symbols
+from lsp.features.hover import hover
+from lsp.features.inline_values import inline_values
+from lsp.features.signature_help import signature_help
 from lsp.session import Session
-from lsp.signatures import signature_help
 
 VERSION_REQUEST = "moonstep/version"
 
@@ -102,30 +102,32 @@ def on_close(ls: Session, params: types.DidCloseTextDocumentParams) -> None:
 
 def on_hover(ls: Session, params: types.HoverParams) -> types.Hover | None:
     if document := ls.document_for("hover", params.text_document.uri):
-        style = ls.style("text_document.hover.content_format")
-        return hover(document.meanings, document.lines.offset(params.position), style)
+        markup = ls.markup("text_document.hover.content_format")
+        return hover(document.model, document.lines.offset(params.position), markup)
     return None
 
 
 def on_signature_help(ls: Session, params: types.SignatureHelpParams) -> types.SignatureHelp | None:
     if document := ls.document_for("signatureHelp", params.text_document.uri):
         abilities = "text_document.signature_help.signature_information"
-        style = ls.style(f"{abilities}.documentation_format")
+        markup = ls.markup(f"{abilities}.documentation_format")
         label_offsets = ls.client_can(f"{abilities}.parameter_information.label_offset_support")
-        return signature_help(document.meanings, document.lines.offset(params.position), style, label_offsets)
+        return signature_help(document.model, document.lines.offset(params.position), markup, label_offsets)
     return None
 
 
 def on_completion(ls: Session, params: types.CompletionParams) -> list[types.CompletionItem] | None:
     if document := ls.document_for("completion", params.text_document.uri):
-        style = ls.style("text_document.completion.completion_item.documentation_format")
+        markup = ls.markup("text_document.completion.completion_item.documentation_format")
         trigger = params.context.trigger_character if params.context else None
-        return completion.complete(document.meanings, document.lines.offset(params.position), style, trigger)
+        return completion.complete(document.model, document.lines.offset(params.position), markup, trigger)
     return None
 
 
 def on_resolve(ls: Session, item: types.CompletionItem) -> types.CompletionItem:
-    return completion.resolve(item, ls.style("text_document.completion.completion_item.documentation_format"))
+    return completion.resolve(
+        item, ls.markup("text_document.completion.completion_item.documentation_format")
+    )
 
 
 def on_code_action(ls: Session, params: types.CodeActionParams) -> list[types.CodeAction] | None:
@@ -150,7 +152,7 @@ def on_code_action(ls: Session, params: types.CodeActionParams) -> list[types.Co
 
 def on_definition(ls: Session, params: types.DefinitionParams) -> types.Location | None:
     if document := ls.document_for("navigation", params.text_document.uri):
-        found = navigation.definition(document.meanings, document.lines.offset(params.position))
+        found = navigation.definition(document.model, document.lines.offset(params.position))
         return types.Location(document.uri, found) if found else None
     return None
 
@@ -158,7 +160,7 @@ def on_definition(ls: Session, params: types.DefinitionParams) -> types.Location
 def on_references(ls: Session, params: types.ReferenceParams) -> list[types.Location] | None:
     if document := ls.document_for("navigation", params.text_document.uri):
         offset = document.lines.offset(params.position)
-        found = navigation.references(document.program, offset, params.context.include_declaration)
+        found = navigation.references(document.parsed, offset, params.context.include_declaration)
         return [types.Location(document.uri, each) for each in found]
     return None
 
@@ -167,7 +169,7 @@ def on_prepare_rename(ls: Session, params: types.PrepareRenameParams) -> types.R
     if document := ls.document_for("navigation", params.text_document.uri):
         try:
             return navigation.prepare_rename(
-                document.program, document.lines.offset(params.position), ls.language
+                document.parsed, document.lines.offset(params.position), ls.language
             )
         except navigation.RenameError as error:
             raise _refusal(error) from None
@@ -178,7 +180,7 @@ def on_rename(ls: Session, params: types.RenameParams) -> types.WorkspaceEdit | 
     if document := ls.document_for("navigation", params.text_document.uri):
         offset = document.lines.offset(params.position)
         try:
-            edits = navigation.rename(document.program, offset, params.new_name, ls.language)
+            edits = navigation.rename(document.parsed, offset, params.new_name, ls.language)
         except navigation.RenameError as error:
             raise _refusal(error) from None
         return types.WorkspaceEdit({document.uri: edits})
@@ -193,7 +195,7 @@ def on_symbols(
     ls: Session, params: types.DocumentSymbolParams
 ) -> list[types.DocumentSymbol] | list[types.SymbolInformation] | None:
     if document := ls.document_for("symbols", params.text_document.uri):
-        outline = symbols.document_symbols(document.program)
+        outline = symbols.document_symbols(document.parsed)
         takes_tree = ls.client_can("text_document.document_symbol.hierarchical_document_symbol_support")
         return outline if takes_tree else symbols.flatten(outline, document.uri)
     return None
@@ -203,7 +205,7 @@ def on_inline_values(
     ls: Session, params: types.InlineValueParams
 ) -> list[types.InlineValueEvaluatableExpression] | None:
     if document := ls.documents.get(params.text_document.uri):
-        return inline_values(document.program, params.range, params.context.stopped_location)
+        return inline_values(document.parsed, params.range, params.context.stopped_location)
     return None
 
 

@@ -22,8 +22,8 @@ from interp.dialects import DEFAULT_VERSION, UnknownVersionError
 from interp.versions import Choice, choose_version
 from lsp.documents import Document
 from lsp.library import language_of
-from lsp.lines import LineIndex
-from lsp.presentation import Style
+from lsp.line_index import LineIndex
+from lsp.markup import Markup
 from lsp.settings import SECTION, Settings, read_settings, section_of
 
 VERSION_NOTIFICATION = "moonstep/versionChanged"
@@ -68,10 +68,10 @@ class Session(LanguageServer):
     def language(self) -> str:
         return self.settings.language or language_of(self._locale)
 
-    def style(self, formats_path: str) -> Style:
+    def markup(self, formats_path: str) -> Markup:
         """The client lists the formats that it reads, the one it prefers first."""
         formats = self._capability(formats_path) or [types.MarkupKind.PlainText]
-        return Style(self.language, formats[0] == types.MarkupKind.Markdown)
+        return Markup(self.language, formats[0] == types.MarkupKind.Markdown)
 
     def _warn(self, message: str) -> None:
         self.window_show_message(types.ShowMessageParams(types.MessageType.Warning, f"Moonstep: {message}"))

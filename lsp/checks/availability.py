@@ -13,13 +13,13 @@ from itertools import islice
 
 from interp.syntax import ast, children
 from lsp import library
+from lsp.analysis.parsed_file import string_of
+from lsp.analysis.semantic_model import SemanticModel, entry_at
 from lsp.checks.guards import Guards
 from lsp.checks.problem import Fix, Problem
 from lsp.library import Entry
-from lsp.library.spans import show_span
-from lsp.meanings import Meanings, entry_at
-from lsp.phrases import say
-from lsp.program import string_of
+from lsp.library.version_spans import show_span
+from lsp.messages import localize
 
 _MOST_PROBLEMS = 200
 _PROVIDED = re.compile(r"-+\s*moonstep:\s*provided\b(.*)")
@@ -27,19 +27,19 @@ _TAKE_NIL = ("type", "pcall", "xpcall", "assert", "rawequal", "print", "tostring
 _TESTING_OPERATORS = ("and", "or", "not", "==", "~=")
 
 
-def missing_names(meanings: Meanings, language: str) -> list[Problem]:
-    return list(islice(_Search(meanings, language).problems(), _MOST_PROBLEMS))
+def missing_names(model: SemanticModel, language: str) -> list[Problem]:
+    return list(islice(_Search(model, language).problems(), _MOST_PROBLEMS))
 
 
 class _Search:
-    def __init__(self, meanings: Meanings, language: str) -> None:
-        self.meanings, self.program, self.language = meanings, meanings.program, language
-        self.version = meanings.program.version
-        self.guards = Guards(meanings)
+    def __init__(self, model: SemanticModel, language: str) -> None:
+        self.model, self.parsed, self.language = model, model.parsed, language
+        self.version = model.parsed.version
+        self.guards = Guards(model)
 
     def problems(self) -> Iterator[Problem]:
         provided = self._provided()
-        for node in self.program.nodes:
+        for node in self.parsed.nodes:
             if type(node) is ast.Call and node.arguments and not node.method:
                 if self._loads_compatibility(node):
                     return
@@ -51,27 +51,27 @@ class _Search:
 
     def _provided(self) -> set[str]:
         """The names that the file assigns, or that a comment says are supplied from outside."""
-        program = self.program
-        names = {".".join(fields) for root, fields in self.meanings.definitions if root is None}
-        for start, end in program.comments:
-            if found := _PROVIDED.match(program.source, start, end):
+        parsed = self.parsed
+        names = {".".join(fields) for root, fields in self.model.definitions if root is None}
+        for start, end in parsed.comments:
+            if found := _PROVIDED.match(parsed.source, start, end):
                 names.update(re.findall(r"[\w.]+", found[1]))
         return names
 
     def _loads_compatibility(self, call: ast.Call) -> bool:
         """Modules such as compat53 fill the gaps."""
         is_compat = "compat" in (string_of(call.arguments[0]) or "")
-        return is_compat and self.meanings.is_standard(call.callee, "require")
+        return is_compat and self.model.is_standard(call.callee, "require")
 
     def _missing(self, node: ast.Node) -> Entry | None:
         if type(node) is ast.Call and node.method:
-            method = self.meanings.method(node)
+            method = self.model.method(node)
             entry = method.entry if method and method.certain else None
         elif type(node) is ast.Name:
-            entry = self.meanings.entry(node)
+            entry = self.model.entry(node)
         elif type(node) is ast.Index:
-            entry = self.meanings.entry(node)
-            owner = entry and self.meanings.entry(node.table)
+            entry = self.model.entry(node)
+            owner = entry and self.model.entry(node.table)
             if owner and not owner.is_defined(self.version):  # the library itself is reported
                 return None
         else:
@@ -86,7 +86,7 @@ class _Search:
 
     @cached_property
     def _parents(self) -> dict[ast.Node, ast.Node]:
-        return {child: node for node in self.program.nodes for child in children(node)}
+        return {child: node for node in self.parsed.nodes for child in children(node)}
 
     def _is_use(self, node: ast.Node) -> bool:
         if isinstance(node, ast.Call):
@@ -97,7 +97,7 @@ class _Search:
         if isinstance(parent, ast.Binary | ast.Unary):
             return parent.operator not in _TESTING_OPERATORS
         if isinstance(parent, ast.Call) and node.start >= parent.opens_at:
-            callee = None if parent.method else self.meanings.entry(parent.callee)
+            callee = None if parent.method else self.model.entry(parent.callee)
             return callee is not None and callee.name not in _TAKE_NIL
         return isinstance(parent, ast.Call | ast.Index | ast.For)
 
@@ -107,7 +107,7 @@ class _Search:
         return Problem(shown.start, shown.end, "version-name", message, self._replacement(node, entry))
 
     def _lacks(self, what: str, entry: Entry) -> str:
-        return say(
+        return localize(
             self.language, "lacks", version=self.version, what=what, versions=show_span(entry.versions)
         )
 
@@ -117,19 +117,19 @@ class _Search:
         if name is None or isinstance(node, ast.Call):
             return None
         fields = tuple(name.split("."))
-        visible = self.program.visible(node.start)
+        visible = self.parsed.visible(node.start)
         local = visible.get(fields[0]) or visible.get("_ENV")
-        if local and self.meanings.place_of_local(local) != (None, fields[:1] * (local.name != "_ENV")):
+        if local and self.model.place_of_local(local) != (None, fields[:1] * (local.name != "_ENV")):
             return None
         target = entry_at((None, fields))
-        if not target or not target.is_defined(self.version) or self.meanings.definition((None, fields)):
+        if not target or not target.is_defined(self.version) or self.model.definition((None, fields)):
             return None
-        return Fix(say(self.language, "replace", text=name), node.start, node.end, name)
+        return Fix(localize(self.language, "replace", text=name), node.start, node.end, name)
 
     def _bad_option(self, call: ast.Call) -> Iterator[Problem]:
         argument = call.arguments[0]
         text = string_of(argument)
-        if text is None or not text.isalpha() or not self.meanings.is_standard(call.callee, "collectgarbage"):
+        if text is None or not text.isalpha() or not self.model.is_standard(call.callee, "collectgarbage"):
             return
         entry = library.option("collectgarbage", text)
         if (entry and self.version in entry.versions) or self.guards.protect(self._path_to(call)):
@@ -137,7 +137,7 @@ class _Search:
         lower, fix = library.option("collectgarbage", text.lower()), None
         if lower and self.version in lower.versions:
             quoted = f'"{text.lower()}"'
-            fix = Fix(say(self.language, "replace", text=quoted), argument.start, argument.end, quoted)
-        unknown = say(self.language, "no_option", what=f'"{text}"')
+            fix = Fix(localize(self.language, "replace", text=quoted), argument.start, argument.end, quoted)
+        unknown = localize(self.language, "no_option", what=f'"{text}"')
         message = self._lacks(f'collectgarbage("{text}")', entry) if entry else unknown
         yield Problem(argument.start, argument.end, "option", message, fix)

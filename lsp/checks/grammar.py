@@ -12,10 +12,10 @@ from lsprotocol.types import DiagnosticSeverity
 from interp.dialects import VERSIONS
 from interp.syntax import LuaSyntaxError, ast, parse_tolerant
 from interp.syntax.lexer import STRING
+from lsp.analysis.parsed_file import ParsedFile, dialect_of
 from lsp.checks.problem import Fix, Problem
-from lsp.library.spans import show_span
-from lsp.phrases import say
-from lsp.program import Program, dialect_of
+from lsp.library.version_spans import show_span
+from lsp.messages import localize
 
 _CONTEXT = 200  # characters around an error that are searched for a construct
 _MOST_ERRORS = 100
@@ -57,59 +57,59 @@ _CONSTRUCTS = (
 _ESCAPE = re.compile(r"\\(?:x[\da-fA-F]{2}|u\{[\da-fA-F]+\}|.)")
 
 
-def syntax_problems(program: Program, language: str) -> list[Problem]:
+def syntax_problems(parsed: ParsedFile, language: str) -> list[Problem]:
     first_of_line: dict[int, LuaSyntaxError] = {}  # the later ones are mostly echoes
-    for error in program.errors[:_MOST_ERRORS]:
-        first_of_line.setdefault(program.lines.line_of(error.start), error)
-    problems = _explained(program, list(first_of_line.values()), language)
+    for error in parsed.errors[:_MOST_ERRORS]:
+        first_of_line.setdefault(parsed.lines.line_of(error.start), error)
+    problems = _explained(parsed, list(first_of_line.values()), language)
     errors = [problem._replace(severity=DiagnosticSeverity.Error) for problem in problems]
-    return [*errors, *_silent_escapes(program, language)]
+    return [*errors, *_silent_escapes(parsed, language)]
 
 
-def _explained(program: Program, errors: list[LuaSyntaxError], language: str) -> Iterator[Problem]:
+def _explained(parsed: ParsedFile, errors: list[LuaSyntaxError], language: str) -> Iterator[Problem]:
     """Where errors look like another version's syntax, that version gives a second opinion.
 
     An error that it finds too is not the version's fault. One that it does not find, and that no construct
     explains, is an echo of an earlier one.
     """
-    suspicions = [_version_problem(program, error, language) for error in errors]
+    suspicions = [_version_problem(parsed, error, language) for error in errors]
     votes = Counter(version for problem in suspicions if problem for version in problem.versions)
     others = (
-        parse_tolerant(program.source, dialect_of(max(votes, key=votes.__getitem__))).errors
+        parse_tolerant(parsed.source, dialect_of(max(votes, key=votes.__getitem__))).errors
         if votes
         else errors
     )
     starts = {error.start for error in others}
-    lines = {program.lines.line_of(start) for start in starts}
+    lines = {parsed.lines.line_of(start) for start in starts}
     for error, suspicion in zip(errors, suspicions, strict=True):
         if suspicion and error.start not in starts:
             yield suspicion
-        elif error is errors[0] or program.lines.line_of(error.start) in lines:
-            yield _plain_problem(program, error, language)
+        elif error is errors[0] or parsed.lines.line_of(error.start) in lines:
+            yield _plain_problem(parsed, error, language)
 
 
-def _plain_problem(program: Program, error: LuaSyntaxError, language: str) -> Problem:
+def _plain_problem(parsed: ParsedFile, error: LuaSyntaxError, language: str) -> Problem:
     start, end, fix = error.start, error.end, None
-    if start >= len(program.source):  # the end of the file has no width to underline
-        last = program.token_before(start)
+    if start >= len(parsed.source):  # the end of the file has no width to underline
+        last = parsed.token_before(start)
         start, end = last.start, last.end
-    elif program.source.startswith("!=", start):
-        fix = _fix(program, start, start + 2, "~=", language)
-    end = min(end, program.lines.line_span(program.lines.line_of(start))[1])
+    elif parsed.source.startswith("!=", start):
+        fix = _fix(parsed, start, start + 2, "~=", language)
+    end = min(end, parsed.lines.line_span(parsed.lines.line_of(start))[1])
     message = error.message if len(error.message) < _CONTEXT else error.message[:_CONTEXT] + "…"
     return Problem(start, end, "syntax", message, fix)
 
 
-def _version_problem(program: Program, error: LuaSyntaxError, language: str) -> Problem | None:
-    for construct, start, end in _suspects(program, error):
-        if problem := _lacking(program, construct, start, end, language):
+def _version_problem(parsed: ParsedFile, error: LuaSyntaxError, language: str) -> Problem | None:
+    for construct, start, end in _suspects(parsed, error):
+        if problem := _lacking(parsed, construct, start, end, language):
             return problem
     return None
 
 
-def _suspects(program: Program, error: LuaSyntaxError) -> Iterator[tuple[_Construct, int, int]]:
+def _suspects(parsed: ParsedFile, error: LuaSyntaxError) -> Iterator[tuple[_Construct, int, int]]:
     """The constructs that might be behind an error, with their spans."""
-    source, before = program.source, program.token_before(error.start)
+    source, before = parsed.source, parsed.token_before(error.start)
     if source.startswith(("'", '"'), error.start):
         for found in _ESCAPE.finditer(source, error.start, min(error.end, error.start + _CONTEXT * 10)):
             if found[0][1] != "\\":
@@ -119,26 +119,28 @@ def _suspects(program: Program, error: LuaSyntaxError) -> Iterator[tuple[_Constr
         construct = _Construct("break", "", "while a do break a() end", lambda _: "do break end")
         if error.start < len(source):
             yield construct, before.start, before.end
-    node = program.path(error.start)[-1]
+    node = parsed.path(error.start)[-1]
     if isinstance(node, ast.Name) and node.variable and "const variable" in error.message:
-        if isinstance(program.declaration(node.variable), ast.For):
+        if isinstance(parsed.declaration(node.variable), ast.For):
             yield _Construct("loop_variable", "", "for i = 1, 2 do i = 1 end"), node.start, node.end
         return
     window = max(error.start - _CONTEXT, 0), error.start + _CONTEXT
     for construct in _CONSTRUCTS:
         for found in re.compile(construct.pattern).finditer(source, *window):
             start, end = found.span(1)
-            is_code = program.token_from(start).start < end
+            is_code = parsed.token_from(start).start < end
             # Lua 5.0 reads 0xFF as 0 and a name, and trips only over what follows.
             trips_after = construct.phrase in ("numeral", "goto_name") and end == before.end
             if is_code and (start <= error.start < end or trips_after):
                 yield construct, start, end
 
 
-def _lacking(program: Program, construct: _Construct, start: int, end: int, language: str) -> Problem | None:
-    text = program.source[start:end]
+def _lacking(
+    parsed: ParsedFile, construct: _Construct, start: int, end: int, language: str
+) -> Problem | None:
+    text = parsed.source[start:end]
     sample = construct.sample.format(text)
-    if not parse_tolerant(sample, program.dialect).errors:
+    if not parse_tolerant(sample, parsed.dialect).errors:
         return None
     versions = tuple(each for each in VERSIONS if not parse_tolerant(sample, dialect_of(each)).errors)
     if construct.phrase == "escape":  # older versions let any escape pass, but give it no meaning
@@ -146,8 +148,8 @@ def _lacking(program: Program, construct: _Construct, start: int, end: int, lang
     if not versions:
         return None
     rewritten = construct.rewrite(text) if construct.rewrite else text
-    fix = _fix(program, start, end, rewritten, language) if rewritten != text else None
-    message = _message(program, construct.phrase, text, versions, language)
+    fix = _fix(parsed, start, end, rewritten, language) if rewritten != text else None
+    message = _message(parsed, construct.phrase, text, versions, language)
     return Problem(end - len(text.lstrip()), end, "version-syntax", message, fix, versions=versions)
 
 
@@ -156,27 +158,27 @@ def _knowing_escape(escape: str) -> tuple[str, ...]:
     return tuple(each.version for each in strict if not parse_tolerant(f"x = '{escape}'", each).errors)
 
 
-def _silent_escapes(program: Program, language: str) -> Iterator[Problem]:
+def _silent_escapes(parsed: ParsedFile, language: str) -> Iterator[Problem]:
     """Where `"\\x41"` is no error but means `"x41"`."""
-    if program.dialect.grammar.has_strict_escapes:
+    if parsed.dialect.grammar.has_strict_escapes:
         return
-    tokens = program.tokens
+    tokens = parsed.tokens
     for kind, text, at in zip(tokens.kinds, tokens.texts, tokens.starts, strict=True):
         if kind == STRING and "\\" in text and text[0] != "[":
             newer = (found for found in _ESCAPE.finditer(text) if len(found[0]) > 2 or found[0] == r"\z")
             if (found := next(newer, None)) and (versions := _knowing_escape(found[0])):
-                message = _message(program, "escape", found[0], versions, language)
+                message = _message(parsed, "escape", found[0], versions, language)
                 yield Problem(at + found.start(), at + found.end(), "version-syntax", message)
 
 
-def _message(program: Program, phrase: str, text: str, versions: tuple[str, ...], language: str) -> str:
-    what = say(language, f"syntax_{phrase}", text=text)
-    return say(language, "lacks_syntax", version=program.version, what=what, versions=show_span(versions))
+def _message(parsed: ParsedFile, phrase: str, text: str, versions: tuple[str, ...], language: str) -> str:
+    what = localize(language, f"syntax_{phrase}", text=text)
+    return localize(language, "lacks_syntax", version=parsed.version, what=what, versions=show_span(versions))
 
 
-def _fix(program: Program, start: int, end: int, text: str, language: str) -> Fix:
+def _fix(parsed: ParsedFile, start: int, end: int, text: str, language: str) -> Fix:
     if text:
-        return Fix(say(language, "replace", text=text), start, end, text)
-    title = say(language, "remove", text=program.source[start:end].strip())
-    joins_words = (program.source[start - 1 : start] + program.source[end : end + 1]).isidentifier()
-    return Fix(title, start, end, " " if joins_words and end < len(program.source) else "")
+        return Fix(localize(language, "replace", text=text), start, end, text)
+    title = localize(language, "remove", text=parsed.source[start:end].strip())
+    joins_words = (parsed.source[start - 1 : start] + parsed.source[end : end + 1]).isidentifier()
+    return Fix(title, start, end, " " if joins_words and end < len(parsed.source) else "")

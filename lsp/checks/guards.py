@@ -6,15 +6,15 @@ import re
 from itertools import pairwise
 
 from interp.syntax import ast, walk
-from lsp.meanings import Meanings
-from lsp.program import string_of
+from lsp.analysis.parsed_file import string_of
+from lsp.analysis.semantic_model import SemanticModel
 
 _SPEAKS_OF_VERSIONS = re.compile(r"_VERSION|(?i:lua_?v|lua_?5|jit|(?<!\d)5_?[0-5]$)")
 
 
 class Guards:
-    def __init__(self, meanings: Meanings) -> None:
-        self.meanings = meanings
+    def __init__(self, model: SemanticModel) -> None:
+        self.model = model
         self._probing: dict[ast.Node, bool] = {}
         self._first_exits: dict[ast.Block, int] = {}
 
@@ -53,7 +53,7 @@ class Guards:
 
     def _call_of(self, statement: ast.Statement, *names: str) -> ast.Call | None:
         call = statement.call if isinstance(statement, ast.CallStatement) else None
-        if isinstance(call, ast.Call) and any(self.meanings.is_standard(call.callee, each) for each in names):
+        if isinstance(call, ast.Call) and any(self.model.is_standard(call.callee, each) for each in names):
             return call
         return None
 
@@ -73,7 +73,7 @@ class Guards:
                 if self._is_probe(node, node in used):
                     return True
                 if isinstance(node, ast.Name) and node.variable and node not in used:
-                    value = self.meanings.initial_value(node.variable)
+                    value = self.model.initial_value(node.variable)
                     if (
                         value
                         and value not in followed
@@ -86,7 +86,7 @@ class Guards:
     def _is_probe(self, node: ast.Node, called: bool) -> bool:
         if _SPEAKS_OF_VERSIONS.search(node.name if isinstance(node, ast.Name) else string_of(node) or ""):
             return True
-        if isinstance(node, ast.Call) and self.meanings.is_standard(node.callee, "rawget"):
-            return bool(node.arguments) and self.meanings.entry(node.arguments[0]) is not None
-        entry = None if called else self.meanings.entry(node)
+        if isinstance(node, ast.Call) and self.model.is_standard(node.callee, "rawget"):
+            return bool(node.arguments) and self.model.entry(node.arguments[0]) is not None
+        entry = None if called else self.model.entry(node)
         return bool(entry and entry.preset and entry.missing_from())

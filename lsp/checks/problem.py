@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lsprotocol.types import Diagnostic, DiagnosticSeverity
 
-from lsp.lines import LineIndex
+from lsp.line_index import LineIndex
 
 
 class Fix(NamedTuple):

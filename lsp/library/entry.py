@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from interp.dialects import VERSIONS, get_dialect
 from lsp.library.languages import translations
-from lsp.library.spans import parse_span
+from lsp.library.version_spans import parse_span
 
 
 class Passage(NamedTuple):

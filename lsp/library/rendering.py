@@ -9,7 +9,7 @@ from functools import cache
 from lsp.library.catalog import read_data
 from lsp.library.entry import Entry, Passage
 from lsp.library.languages import translations
-from lsp.library.spans import show_span
+from lsp.library.version_spans import show_span
 
 _CODE_SPAN = re.compile(r"``(?: (.+?) )``|`([^`]+)`")
 # The 5.0 manual is linked by section, the later ones by name.

@@ -12,7 +12,7 @@ from pygls.exceptions import JsonRpcException
 from pytest_lsp import ClientServerConfig, client_capabilities
 
 from lsp import library
-from lsp.lines import LineIndex
+from lsp.line_index import LineIndex
 from tests.support.editing import CURSOR, apply_edits
 
 pytestmark = pytest.mark.asyncio

@@ -2,15 +2,15 @@
 
 import textwrap
 
-from lsp.lines import LineIndex
-from lsp.meanings import Meanings
-from lsp.program import Program, dialect_of
+from lsp.analysis.parsed_file import ParsedFile, dialect_of
+from lsp.analysis.semantic_model import SemanticModel
+from lsp.line_index import LineIndex
 
 CURSOR = "‸"
 
 
 def analyse(source, version="5.4"):
-    return Meanings(Program(LineIndex(source), dialect_of(version)))
+    return SemanticModel(ParsedFile(LineIndex(source), dialect_of(version)))
 
 
 def at_cursor(marked, version="5.4"):

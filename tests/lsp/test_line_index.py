@@ -1,7 +1,7 @@
 import pytest
 from lsprotocol.types import Position, Range
 
-from lsp.lines import LineIndex
+from lsp.line_index import LineIndex
 
 TEXT = "a\t😀中\f\u2028\x85b\r\nc\rd\n\re"
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from lsprotocol.types import MarkupContent, MarkupKind
 
 from lsp import library
-from lsp.phrases import say
+from lsp.messages import localize
 
 
-class Style(NamedTuple):
+class Markup(NamedTuple):
     language: str = "en"
     markdown: bool = True
 
@@ -26,8 +26,8 @@ class Style(NamedTuple):
         """Text of our own, whose only markup is code spans."""
         return text if self.markdown else re.sub(r"`` (.+?) ``|`([^`]+)`", r"\1\2", text)
 
-    def say(self, key: str, **fields: object) -> str:
-        return self.prose(say(self.language, key, **fields))
+    def localize(self, key: str, **fields: object) -> str:
+        return self.prose(localize(self.language, key, **fields))
 
     def entry(self, entry: library.Entry, version: str) -> str:
         return library.render(entry, version, self.language, self.markdown)

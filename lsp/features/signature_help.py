@@ -5,31 +5,31 @@ from __future__ import annotations
 from lsprotocol.types import ParameterInformation, SignatureHelp, SignatureInformation
 
 from interp.syntax import ast
-from lsp.excerpts import comment_above, parameter_names
+from lsp.analysis.declarations import comment_above, parameter_names
+from lsp.analysis.parsed_file import ParsedFile, string_of
+from lsp.analysis.semantic_model import SemanticModel, entry_at
 from lsp.library import Entry, Parameter, Signature
-from lsp.meanings import Meanings, entry_at
-from lsp.presentation import Style
-from lsp.program import Program, string_of
+from lsp.markup import Markup
 
 
 def signature_help(
-    meanings: Meanings, offset: int, style: Style, label_offsets: bool = True
+    model: SemanticModel, offset: int, markup: Markup, label_offsets: bool = True
 ) -> SignatureHelp | None:
-    program = meanings.program
-    call = None if program.in_comment(offset) else _open_call(program, offset)
+    parsed = model.parsed
+    call = None if parsed.in_comment(offset) else _open_call(parsed, offset)
     if call is None:
         return None
-    signatures, documentation = _signatures(meanings, call, style)
+    signatures, documentation = _signatures(model, call, markup)
     if not signatures:
         return None
-    after_arguments = (program.token_from(argument.end) for argument in call.arguments)
+    after_arguments = (parsed.token_from(argument.end) for argument in call.arguments)
     position = sum(token.kind == "," and token.start < offset for token in after_arguments)
     position += call.method is not None
     shown = [
         SignatureInformation(
             signature.label,
-            style.content(documentation) if documentation else None,
-            [_parameter(program, signature, each, style, label_offsets) for each in signature.parameters],
+            markup.content(documentation) if documentation else None,
+            [_parameter(parsed, signature, each, markup, label_offsets) for each in signature.parameters],
             _active(signature, position),
         )
         for signature in signatures
@@ -38,38 +38,38 @@ def signature_help(
     return SignatureHelp(shown, best, shown[best].active_parameter)
 
 
-def _open_call(program: Program, offset: int) -> ast.Call | None:
+def _open_call(parsed: ParsedFile, offset: int) -> ast.Call | None:
     """Looks from the token before the cursor, as an unclosed call ends at its last token."""
-    token = program.token_before(offset)
-    for node in reversed(program.path(token.start)):
+    token = parsed.token_before(offset)
+    for node in reversed(parsed.path(token.start)):
         if isinstance(node, ast.Function) and not (token.kind == "end" and token.end == node.end <= offset):
             return None
         if isinstance(node, ast.Call) and node.opens_at <= token.start:
             after_arguments = all(argument.end <= token.start for argument in node.arguments)
-            if program.source[node.opens_at] == "(" and not (token.kind == ")" and after_arguments):
+            if parsed.source[node.opens_at] == "(" and not (token.kind == ")" and after_arguments):
                 return node
     return None
 
 
-def _signatures(meanings: Meanings, call: ast.Call, style: Style) -> tuple[list[Signature], str]:
-    program = meanings.program
-    place = meanings.method_place(call) if call.method else meanings.place(call.callee)
-    function = meanings.value_at(place)
+def _signatures(model: SemanticModel, call: ast.Call, markup: Markup) -> tuple[list[Signature], str]:
+    parsed = model.parsed
+    place = model.method_place(call) if call.method else model.place(call.callee)
+    function = model.value_at(place)
     if place and isinstance(function, ast.Function):
-        definition = meanings.definition(place)
-        holder = definition.statement if definition else place[0] and program.declaration(place[0])
-        comment = comment_above(program, (holder or function).start)
-        name = string_of(call.method) or program.text_of(call.callee)
-        return [_own_signature(name, function)], comment and style.code(comment)
-    method = meanings.method(call) if call.method else None
+        definition = model.definition(place)
+        holder = definition.statement if definition else place[0] and parsed.declaration(place[0])
+        comment = comment_above(parsed, (holder or function).start)
+        name = string_of(call.method) or parsed.text_of(call.callee)
+        return [_own_signature(name, function)], comment and markup.code(comment)
+    method = model.method(call) if call.method else None
     entry: Entry | None = method.entry if method else entry_at(place)
-    if entry is None or program.version not in entry.versions:
+    if entry is None or parsed.version not in entry.versions:
         return [], ""
-    callable_ones = [each for each in entry.signatures(program.version) if "(" in each.label]
+    callable_ones = [each for each in entry.signatures(parsed.version) if "(" in each.label]
     if entry.name.startswith("file:"):  # its label leaves the receiver out, which `position` counts
         receiver = Parameter("file", "file", (0, len("file")), {})
         callable_ones = [Signature(label, (receiver, *parameters)) for label, parameters in callable_ones]
-    return callable_ones, style.prose(entry.summary(program.version, style.language))
+    return callable_ones, markup.prose(entry.summary(parsed.version, markup.language))
 
 
 def _own_signature(name: str, function: ast.Function) -> Signature:
@@ -83,11 +83,11 @@ def _own_signature(name: str, function: ast.Function) -> Signature:
 
 
 def _parameter(
-    program: Program, signature: Signature, parameter: Parameter, style: Style, label_offsets: bool
+    parsed: ParsedFile, signature: Signature, parameter: Parameter, markup: Markup, label_offsets: bool
 ) -> ParameterInformation:
-    start, end = (program.lines.width(signature.label[:edge]) for edge in parameter.span)
-    text = parameter.doc.get(style.language)
-    documentation = style.content(style.prose(text)) if text else None
+    start, end = (parsed.lines.width(signature.label[:edge]) for edge in parameter.span)
+    text = parameter.doc.get(markup.language)
+    documentation = markup.content(markup.prose(text)) if text else None
     return ParameterInformation((start, end) if label_offsets else parameter.label, documentation)
 
 

@@ -1,13 +1,13 @@
 import pytest
 
 from lsp import library
-from lsp.completion import complete, resolve
-from lsp.presentation import Style
+from lsp.features.completion import complete, resolve
+from lsp.markup import Markup
 from tests.support.editing import apply_edits, at_cursor
 
 
 def offers(marked, version="5.4", trigger=None):
-    return {item.label: item for item in complete(*at_cursor(marked, version), Style(), trigger)}
+    return {item.label: item for item in complete(*at_cursor(marked, version), Markup(), trigger)}
 
 
 @pytest.mark.parametrize(
@@ -72,11 +72,11 @@ def test_a_local_hides_the_standard_name():
 
 
 def test_resolving_gives_the_full_docs():
-    item = resolve(offers("‸", "5.1")["xpcall"], Style())
+    item = resolve(offers("‸", "5.1")["xpcall"], Markup())
     assert item.documentation.value == library.render(library.find("xpcall"), "5.1")
 
 
 def test_an_option_replaces_the_strings_text():
-    meanings, offset = at_cursor("collectgarbage('c‸x')")
-    [item] = [item for item in complete(meanings, offset, Style()) if item.label == "count"]
-    assert apply_edits(meanings.program.lines, [item.text_edit]) == "collectgarbage('count')"
+    model, offset = at_cursor("collectgarbage('c‸x')")
+    [item] = [item for item in complete(model, offset, Markup()) if item.label == "count"]
+    assert apply_edits(model.parsed.lines, [item.text_edit]) == "collectgarbage('count')"

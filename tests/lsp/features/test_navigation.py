@@ -1,13 +1,13 @@
 import pytest
 
-from lsp.navigation import RenameError, definition, references, rename
-from lsp.symbols import document_symbols, flatten
+from lsp.features.navigation import RenameError, definition, references, rename
+from lsp.features.symbols import document_symbols, flatten
 from tests.support.editing import analyse, apply_edits, at_cursor
 
 
 def renamed(marked, name, version="5.4"):
-    meanings, offset = at_cursor(marked, version)
-    return apply_edits(meanings.program.lines, rename(meanings.program, offset, name, "en"))
+    model, offset = at_cursor(marked, version)
+    return apply_edits(model.parsed.lines, rename(model.parsed, offset, name, "en"))
 
 
 @pytest.mark.parametrize(
@@ -23,16 +23,14 @@ def renamed(marked, name, version="5.4"):
     ],
 )
 def test_definition(marked):
-    meanings, offset = at_cursor(marked.replace("»", ""))
-    assert meanings.program.lines.offset(definition(meanings, offset).start) == marked.replace("‸", "").index(
-        "»"
-    )
+    model, offset = at_cursor(marked.replace("»", ""))
+    assert model.parsed.lines.offset(definition(model, offset).start) == marked.replace("‸", "").index("»")
 
 
 def test_references_with_and_without_the_declaration():
-    meanings, offset = at_cursor("local a\n‸a = t.a\ndo local a = a\nprint(a) end")
-    assert [each.start.line for each in references(meanings.program, offset)] == [0, 1, 2]
-    assert [each.start.line for each in references(meanings.program, offset, False)] == [1, 2]
+    model, offset = at_cursor("local a\n‸a = t.a\ndo local a = a\nprint(a) end")
+    assert [each.start.line for each in references(model.parsed, offset)] == [0, 1, 2]
+    assert [each.start.line for each in references(model.parsed, offset, False)] == [1, 2]
 
 
 def test_rename_touches_only_that_variable():
@@ -81,7 +79,7 @@ def test_the_outline():
         if x then function fallback() end end
         total = 0
     """
-    flat = flatten(document_symbols(analyse(source).program), "file:///a.lua")
+    flat = flatten(document_symbols(analyse(source).parsed), "file:///a.lua")
     assert [(each.name, each.kind.name, each.container_name) for each in flat] == [
         ("M", "Variable", None),
         ("make", "Function", "M"),

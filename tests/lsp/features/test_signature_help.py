@@ -1,13 +1,13 @@
 import pytest
 
-from lsp.presentation import Style
-from lsp.signatures import signature_help
+from lsp.features.signature_help import signature_help
+from lsp.markup import Markup
 from tests.support.editing import at_cursor
 
 
 def active(marked, version="5.4"):
     """The function's name and the place of the active parameter."""
-    found = signature_help(*at_cursor(marked, version), Style())
+    found = signature_help(*at_cursor(marked, version), Markup())
     return found and (
         found.signatures[found.active_signature].label.partition("(")[0],
         found.active_parameter,
@@ -43,13 +43,15 @@ def test_the_call_and_the_argument(marked, expected):
 
 
 def test_a_file_method_does_not_count_its_receiver():
-    found = signature_help(*at_cursor("io.stdout:seek(‸)"), Style(), label_offsets=False)
+    found = signature_help(*at_cursor("io.stdout:seek(‸)"), Markup(), label_offsets=False)
     assert '"cur"' in found.signatures[0].parameters[found.active_parameter].label
 
 
 def test_the_signature_is_that_of_the_version():
     def label(version):
-        return signature_help(*at_cursor("xpcall(‸)", version), Style()).signatures[0].label.partition(")")[0]
+        return (
+            signature_help(*at_cursor("xpcall(‸)", version), Markup()).signatures[0].label.partition(")")[0]
+        )
 
     assert "..." in label("5.4")
     assert "..." not in label("5.1")

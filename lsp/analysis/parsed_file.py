@@ -12,7 +12,7 @@ from typing import NamedTuple
 from interp.dialects import Dialect, get_dialect
 from interp.syntax import ast, children, parse_tolerant, walk
 from interp.syntax.lexer import NAME
-from lsp.lines import LineIndex
+from lsp.line_index import LineIndex
 
 _COMPOUND = frozenset((ast.Do, ast.If, ast.While, ast.Repeat, ast.NumericFor, ast.GenericFor))
 _PREAMBLE = re.compile(r"\A\ufeff?(?:#[^\r\n]*)?")
@@ -54,16 +54,16 @@ def _child_at(node: ast.Node, offset: int) -> ast.Node | None:
     return next((child for child in beneath if child.start <= offset < child.end), None)
 
 
-class Program:
+class ParsedFile:
     def __init__(self, lines: LineIndex, dialect: Dialect) -> None:
         self.lines, self.dialect, self.version = lines, dialect, dialect.version
         # Lua skips a byte-order mark and a `#` line. Blanks in their place keep the offsets.
         code = _PREAMBLE.sub("", lines.text, count=1)
         self._code_start = len(lines.text) - len(code)
         self.source = " " * self._code_start + code
-        parsed = parse_tolerant(self.source, dialect)
-        self.chunk, self.errors, self.comments = parsed.chunk, parsed.errors, parsed.comments
-        self.tokens = parsed.tokens
+        result = parse_tolerant(self.source, dialect)
+        self.chunk, self.errors, self.comments = result.chunk, result.errors, result.comments
+        self.tokens = result.tokens
 
     @cached_property
     def nodes(self) -> list[ast.Node]:

@@ -2,14 +2,14 @@ import pytest
 from markdown_it import MarkdownIt
 
 from lsp import library
-from lsp.hover import hover
-from lsp.phrases import PHRASES
-from lsp.presentation import Style
+from lsp.features.hover import hover
+from lsp.markup import Markup
+from lsp.messages import MESSAGES
 from tests.support.editing import at_cursor
 
 
-def shown(marked, version="5.4", **style):
-    found = hover(*at_cursor(marked, version), Style(**style))
+def shown(marked, version="5.4", **markup):
+    found = hover(*at_cursor(marked, version), Markup(**markup))
     return found.contents.value if found else ""
 
 
@@ -174,4 +174,4 @@ def test_an_option_of_collectgarbage():
 
 def test_chinese():
     assert "局部变量" in shown("local ‸x", language="zh-CN")
-    assert all(len(texts) == len(library.LANGUAGES) for texts in PHRASES.values())
+    assert all(len(texts) == len(library.LANGUAGES) for texts in MESSAGES.values())

@@ -11,8 +11,8 @@ from typing import NamedTuple, TypeAlias
 
 from interp.syntax import ast
 from lsp import library
+from lsp.analysis.parsed_file import ParsedFile, string_of
 from lsp.library import Entry
-from lsp.program import Program, string_of
 
 GLOBALS = "_G"
 _LONGEST_CHAIN = 40  # of aliases and fields that is followed
@@ -36,66 +36,66 @@ class Method(NamedTuple):
     certain: bool  # otherwise the receiver may be a value of another type
 
 
-class Meanings:
-    def __init__(self, program: Program) -> None:
-        self.program = program
+class SemanticModel:
+    def __init__(self, parsed: ParsedFile) -> None:
+        self.parsed = parsed
         self._values: dict[ast.Variable, ast.Expression | None] = {}
 
     def initial_value(self, variable: ast.Variable) -> ast.Expression | None:
         if variable not in self._values:
-            node = self.program.declaration(variable)
+            node = self.parsed.declaration(variable)
             value = node.function if isinstance(node, ast.LocalFunction) else None
             given = dict(zip(node.variables, node.values, strict=False)) if type(node) is ast.Local else {}
             self._values[variable] = given.get(variable, value)
         return self._values[variable]
 
-    def lasting_value(self, variable: ast.Variable) -> ast.Expression | None:
+    def constant_value(self, variable: ast.Variable) -> ast.Expression | None:
         return None if variable.assigned else self.initial_value(variable)
 
     # Places
 
-    def place(self, node: ast.Node | None, reach: int = _LONGEST_CHAIN) -> Place | None:
+    def place(self, node: ast.Node | None, depth_left: int = _LONGEST_CHAIN) -> Place | None:
         """Where a value is read from, with aliases followed: after `local s = string`, `s.rep` is global."""
-        if not reach:
+        if not depth_left:
             return None
         if isinstance(node, ast.Name):
             if node.variable:
-                return self.place_of_local(node.variable, reach, node.start)
-            return _extended(self.place(node.env, reach - 1) if node.env else (None, ()), node.name)
+                return self.place_of_local(node.variable, depth_left, node.start)
+            return _extended(self.place(node.env, depth_left - 1) if node.env else (None, ()), node.name)
         if isinstance(node, ast.Index):
             key = string_of(node.key)
-            return _extended(self.place(node.table, reach - 1), key) if key else None
+            return _extended(self.place(node.table, depth_left - 1), key) if key else None
         if isinstance(node, ast.Paren):
-            return self.place(node.inner, reach - 1)
+            return self.place(node.inner, depth_left - 1)
         if isinstance(node, ast.Binary) and node.operator == "or":
-            return self._either(node, reach - 1)
-        if isinstance(node, ast.Call) and self.place(node.callee, reach - 1) == (None, ("require",)):
+            return self._either(node, depth_left - 1)
+        if isinstance(node, ast.Call) and self.place(node.callee, depth_left - 1) == (None, ("require",)):
             entry = library.find(string_of(node.arguments[0]) or "") if node.arguments else None
-            if entry and entry.kind == "library" and entry.is_defined(self.program.version):
+            if entry and entry.kind == "library" and entry.is_defined(self.parsed.version):
                 return None, (entry.name,)
         return None
 
-    def place_of_local(self, variable: ast.Variable, reach: int = _LONGEST_CHAIN, at: int = 0) -> Place:
+    def place_of_local(self, variable: ast.Variable, depth_left: int = _LONGEST_CHAIN, at: int = 0) -> Place:
         if variable.name == "_ENV" and variable.declared_at < 0:
             return (variable, ()) if variable.assigned and at >= self._env_replaced_at else (None, ())
-        return self.place(self.lasting_value(variable), reach - 1) or (variable, ())
+        return self.place(self.constant_value(variable), depth_left - 1) or (variable, ())
 
-    def _either(self, node: ast.Binary, reach: int) -> Place | None:
+    def _either(self, node: ast.Binary, depth_left: int) -> Place | None:
         """In `unpack or table.unpack`, the one that this version has."""
         left = node.left
         if isinstance(left, ast.Binary) and left.operator == "and":  # bit32 and bit32.band or ...
             left = left.right
-        place = self.place(left, reach)
+        place = self.place(left, depth_left)
         entry = entry_at(place)
         if entry is None:
             return None
-        return place if entry.is_defined(self.program.version) else self.place(node.right, reach)
+        return place if entry.is_defined(self.parsed.version) else self.place(node.right, depth_left)
 
     @cached_property
     def _env_replaced_at(self) -> int:
         ends = (
             node.end
-            for node in self.program.statements
+            for node in self.parsed.statements
             if type(node) is ast.Assign
             for target in node.targets
             if type(target) is ast.Name and target.name == "_ENV"
@@ -109,7 +109,7 @@ class Meanings:
     def definitions(self) -> dict[Place, Definition]:
         """The first assignment to each global and named field."""
         found: dict[Place, Definition] = {}
-        for node in self.program.statements:
+        for node in self.parsed.statements:
             if type(node) is ast.Local:
                 for variable, initial in zip(node.variables, node.values, strict=False):
                     _define_fields(found, (variable, ()), initial)
@@ -137,7 +137,7 @@ class Meanings:
 
     def value_at(self, place: Place | None) -> ast.Expression | None:
         if place and place[0] and not place[1]:
-            return self.lasting_value(place[0])
+            return self.constant_value(place[0])
         definition = self.definition(place)
         return definition.value if definition else None
 
@@ -153,51 +153,51 @@ class Meanings:
         place = self.place(node)
         return place == (None, tuple(name.split("."))) and place not in self.definitions
 
-    def type_of(self, node: ast.Node | None, reach: int = _LONGEST_CHAIN) -> str | None:
+    def type_of(self, node: ast.Node | None, depth_left: int = _LONGEST_CHAIN) -> str | None:
         """ "string", "file" or "other" where the source makes it plain."""
-        if not reach:
+        if not depth_left:
             return None
         if isinstance(node, ast.Constant):
             return "string" if isinstance(node.value, str) else "other"
         if isinstance(node, ast.Constructor | ast.Function):
             return "other"
         if isinstance(node, ast.Paren):
-            return self.type_of(node.inner, reach - 1)
+            return self.type_of(node.inner, depth_left - 1)
         if isinstance(node, ast.Binary) and node.operator == "..":
             return "string"
         if isinstance(node, ast.Call):
-            return self._result_type(node, reach - 1)
+            return self._result_type(node, depth_left - 1)
         if entry := self.entry(node):
             return "file" if entry.name in _STANDARD_FILES else "other" if entry.kind == "library" else None
         if isinstance(node, ast.Name) and node.variable:
             if node.name == "self":
                 return "other"
-            return self.type_of(self.lasting_value(node.variable), reach - 1)
+            return self.type_of(self.constant_value(node.variable), depth_left - 1)
         return None
 
-    def _result_type(self, call: ast.Call, reach: int) -> str | None:
+    def _result_type(self, call: ast.Call, depth_left: int) -> str | None:
         if call.method:
-            method = self.method(call, reach)
+            method = self.method(call, depth_left)
             entry = method.entry if method and method.certain else None
         else:
             entry = self.entry(call.callee)
         if entry is None:
             return None
         if entry.name in ("assert", "setmetatable") and call.arguments:
-            return self.type_of(call.arguments[0], reach)
-        result = _RESULT.search(entry.signature(self.program.version).label)
+            return self.type_of(call.arguments[0], depth_left)
+        result = _RESULT.search(entry.signature(self.parsed.version).label)
         return result[1] if result else None
 
     def method_prefixes(self, receiver_type: str | None) -> list[str]:
         """How the names of the standard methods of such a value begin."""
         prefixes = {"file": "file:"}
-        if self.program.dialect.strings.has_metatable:
+        if self.parsed.dialect.strings.has_metatable:
             prefixes["string"] = "string."
         return [prefix for kind, prefix in prefixes.items() if receiver_type in (kind, None)]
 
-    def method(self, call: ast.Call, reach: int = _LONGEST_CHAIN) -> Method | None:
+    def method(self, call: ast.Call, depth_left: int = _LONGEST_CHAIN) -> Method | None:
         name = string_of(call.method)
-        receiver_type = self.type_of(call.callee, reach)
+        receiver_type = self.type_of(call.callee, depth_left)
         if not name or (receiver_type is None and name in self._own_fields):
             return None
         entries = (library.find(prefix + name) for prefix in self.method_prefixes(receiver_type))

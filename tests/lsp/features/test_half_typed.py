@@ -7,13 +7,13 @@ from pathlib import Path
 import pytest
 
 from interp.dialects import VERSIONS
-from lsp import navigation
 from lsp.checks import check
-from lsp.completion import complete
-from lsp.hover import hover
-from lsp.presentation import Style
-from lsp.signatures import signature_help
-from lsp.symbols import document_symbols
+from lsp.features import navigation
+from lsp.features.completion import complete
+from lsp.features.hover import hover
+from lsp.features.signature_help import signature_help
+from lsp.features.symbols import document_symbols
+from lsp.markup import Markup
 from tests.support.editing import analyse
 
 SAMPLE = """#!/usr/bin/env lua
@@ -31,10 +31,10 @@ PENLIGHT = Path("/usr/share/lua/5.1/pl/compat.lua")
 
 
 def ask_everything(source, version, offsets):
-    meanings = analyse(source, version)
-    for problem in check(meanings, "en"):
+    model = analyse(source, version)
+    for problem in check(model, "en"):
         assert 0 <= problem.start <= problem.end <= len(source)
-    symbols = document_symbols(meanings.program)
+    symbols = document_symbols(model.parsed)
     for symbol in symbols:  # VS Code rejects the whole outline otherwise
         assert symbol.name
         assert (
@@ -45,13 +45,13 @@ def ask_everything(source, version, offsets):
         )
         symbols += symbol.children
     for offset in offsets:
-        hover(meanings, offset, Style())
-        signature_help(meanings, offset, Style())
-        complete(meanings, offset, Style())
-        navigation.definition(meanings, offset)
-        navigation.references(meanings.program, offset)
+        hover(model, offset, Markup())
+        signature_help(model, offset, Markup())
+        complete(model, offset, Markup())
+        navigation.definition(model, offset)
+        navigation.references(model.parsed, offset)
         with contextlib.suppress(navigation.RenameError):
-            navigation.rename(meanings.program, offset, "other", "en")
+            navigation.rename(model.parsed, offset, "other", "en")
 
 
 @pytest.mark.parametrize("version", ["5.0", "5.5"])

@@ -2,9 +2,9 @@ from textwrap import dedent
 
 from lsprotocol.types import Position, Range
 
-from lsp.inline_values import inline_values
-from lsp.lines import LineIndex
-from lsp.program import Program, dialect_of
+from lsp.analysis.parsed_file import ParsedFile, dialect_of
+from lsp.features.inline_values import inline_values
+from lsp.line_index import LineIndex
 
 
 def shown(source):
@@ -12,7 +12,9 @@ def shown(source):
     source = dedent(source).lstrip("\n")
     lines = LineIndex(source)
     stop = Position(lines.line_of(source.index("--@stop")), 0)
-    found = inline_values(Program(lines, dialect_of("5.4")), lines.range(0, len(source)), Range(stop, stop))
+    found = inline_values(
+        ParsedFile(lines, dialect_of("5.4")), lines.range(0, len(source)), Range(stop, stop)
+    )
     return [(each.range.start.line + 1, each.expression) for each in found]
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from lsprotocol.types import DocumentSymbol, Location, SymbolInformation, SymbolKind
 
 from interp.syntax import ast, children
-from lsp.excerpts import has_implicit_self, parameter_list
-from lsp.program import Program, string_of
+from lsp.analysis.declarations import has_implicit_self, parameter_list
+from lsp.analysis.parsed_file import ParsedFile, string_of
 
 
 class _Named(NamedTuple):
@@ -19,17 +19,17 @@ class _Named(NamedTuple):
     kind: SymbolKind  # unless the value is a function
 
 
-def document_symbols(program: Program) -> list[DocumentSymbol]:
+def document_symbols(parsed: ParsedFile) -> list[DocumentSymbol]:
     outline: list[DocumentSymbol] = []
-    top_level = set(program.chunk.body.statements)
-    pending: list[tuple[ast.Node, list[DocumentSymbol]]] = [(program.chunk.body, outline)]
+    top_level = set(parsed.chunk.body.statements)
+    pending: list[tuple[ast.Node, list[DocumentSymbol]]] = [(parsed.chunk.body, outline)]
     while pending:
         node, siblings = pending.pop()
         inside: dict[ast.Node | None, list[DocumentSymbol]] = {}
         for named in _named_by(node):
             if named.start < named.end and (node in top_level or isinstance(named.value, ast.Function)):
                 inside[named.value] = []
-                siblings.append(_symbol(program, node, named, inside[named.value]))
+                siblings.append(_symbol(parsed, node, named, inside[named.value]))
         pending += ((child, inside.get(child, siblings)) for child in reversed(children(node)))
     return outline
 
@@ -67,11 +67,11 @@ def _local(variable: ast.Variable, value: ast.Node | None) -> _Named:
     return _Named(variable.declared_at, variable.declared_at + len(variable.name), value, kind)
 
 
-def _symbol(program: Program, node: ast.Node, named: _Named, inner: list[DocumentSymbol]) -> DocumentSymbol:
+def _symbol(parsed: ParsedFile, node: ast.Node, named: _Named, inner: list[DocumentSymbol]) -> DocumentSymbol:
     kind, detail = named.kind, None
     if isinstance(named.value, ast.Function):
         kind = SymbolKind.Method if has_implicit_self(named.value) else SymbolKind.Function
         detail = parameter_list(named.value)
-    name = " ".join(program.source[named.start : named.end].split())
-    whole, selected = program.lines.range(node.start, node.end), program.lines.range(named.start, named.end)
+    name = " ".join(parsed.source[named.start : named.end].split())
+    whole, selected = parsed.lines.range(node.start, node.end), parsed.lines.range(named.start, named.end)
     return DocumentSymbol(name, kind, whole, selected, detail, children=inner)

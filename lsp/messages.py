@@ -5,7 +5,7 @@ from __future__ import annotations
 from lsp.library import LANGUAGES
 
 # English, then Simplified Chinese.
-PHRASES = {
+MESSAGES = {
     "local": ("Local variable, declared on line {line}.", "局部变量，声明于第 {line} 行。"),
     "local_function": ("Local function, declared on line {line}.", "局部函数，声明于第 {line} 行。"),
     "parameter": ("Parameter of the function on line {line}.", "第 {line} 行函数的参数。"),
@@ -76,5 +76,5 @@ PHRASES = {
 }
 
 
-def say(language: str, key: str, **fields: object) -> str:
-    return PHRASES[key][LANGUAGES.index(language)].format(**fields)
+def localize(language: str, key: str, **fields: object) -> str:
+    return MESSAGES[key][LANGUAGES.index(language)].format(**fields)

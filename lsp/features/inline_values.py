@@ -6,25 +6,25 @@ from lsprotocol.types import InlineValueEvaluatableExpression, Range
 
 from interp.syntax import ast
 from interp.syntax.lexer import NAME
-from lsp.program import Program, Token
+from lsp.analysis.parsed_file import ParsedFile, Token
 
 
-def inline_values(program: Program, shown: Range, stop: Range) -> list[InlineValueEvaluatableExpression]:
+def inline_values(parsed: ParsedFile, shown: Range, stop: Range) -> list[InlineValueEvaluatableExpression]:
     """The editor evaluates each at the stop, so a name counts only if it means the same there."""
-    lines = program.lines
+    lines = parsed.lines
     start, end = lines.line_span(lines.line_of(lines.offset(stop.start)))
-    here = program.token_from(start).start
-    function, visible = _function_of(program.path(here)), program.visible(here)
-    first = program.token_from(lines.offset(shown.start)).number
-    last = program.token_before(min(end, lines.offset(shown.end))).number
+    here = parsed.token_from(start).start
+    function, visible = _function_of(parsed.path(here)), parsed.visible(here)
+    first = parsed.token_from(lines.offset(shown.start)).number
+    last = parsed.token_before(min(end, lines.offset(shown.end))).number
     found: dict[str, Token] = {}  # the last mention only: beside an older line, the present value misleads
-    for token in map(program.token, range(first, last + 1)):
+    for token in map(parsed.token, range(first, last + 1)):
         if token.kind != NAME:
             continue
-        path, variable = program.path(token.start), program.variable_at(token)
+        path, variable = parsed.path(token.start), parsed.variable_at(token)
         if variable is not visible.get(token.text) or _function_of(path) is not function:
             continue
-        if _is_data(program, path, variable):
+        if _is_data(parsed, path, variable):
             found[token.text] = token
     return [
         InlineValueEvaluatableExpression(lines.range(each.start, each.end), each.text)
@@ -36,13 +36,9 @@ def _function_of(path: list[ast.Node]) -> ast.Node:
     return next(node for node in reversed(path) if isinstance(node, ast.Function))
 
 
-def _is_data(program: Program, path: list[ast.Node], variable: ast.Variable | None) -> bool:
+def _is_data(parsed: ParsedFile, path: list[ast.Node], variable: ast.Variable | None) -> bool:
     """Functions, and global tables such as `string`, would only crowd the line."""
-    if (
-        variable
-        and variable.declared_at >= 0
-        and isinstance(program.declaration(variable), ast.LocalFunction)
-    ):
+    if variable and variable.declared_at >= 0 and isinstance(parsed.declaration(variable), ast.LocalFunction):
         return False
     parent, node = path[max(len(path) - 2, 0)], path[-1]
     if isinstance(node, ast.Name):

@@ -6,7 +6,7 @@ import re
 from bisect import bisect_left
 
 from interp.syntax import ast
-from lsp.program import Program
+from lsp.analysis.parsed_file import ParsedFile
 
 _LONGEST_LINE = 160
 _MOST_COMMENT_LINES = 40
@@ -26,7 +26,7 @@ def parameter_list(function: ast.Function) -> str:
     return f"({', '.join(parameter_names(function)[has_implicit_self(function) :])})"
 
 
-def headline(program: Program, node: ast.Node) -> str:
+def headline(parsed: ParsedFile, node: ast.Node) -> str:
     """A declaration in one line: a function without its body, a long value cut short."""
     if isinstance(node, ast.LocalFunction):
         return f"local function {node.variable.name}{parameter_list(node.function)}"
@@ -35,20 +35,20 @@ def headline(program: Program, node: ast.Node) -> str:
     if isinstance(node, ast.Function):
         return f"function {node.name or ''}{parameter_list(node)}"
     end = node.body.start if isinstance(node, ast.For) else node.end
-    text = program.source[node.start : end].rstrip()
+    text = parsed.source[node.start : end].rstrip()
     first = re.split(r"[\r\n]", text, maxsplit=1)[0][:_LONGEST_LINE]
     return first if first == text else first.rstrip() + " …"
 
 
-def comment_above(program: Program, start: int) -> str:
+def comment_above(parsed: ParsedFile, start: int) -> str:
     """The comments that have lines of their own right above the line's first token, if that is at `start`."""
-    source, lines = program.source, program.lines
+    source, lines = parsed.source, parsed.lines
     line = lines.line_of(start)
     if source[lines.line_span(line)[0] : start].strip():
         return ""
     found: list[str] = []
-    for index in reversed(range(bisect_left(program.comments, (start, 0)))):
-        begin, end = program.comments[index]
+    for index in reversed(range(bisect_left(parsed.comments, (start, 0)))):
+        begin, end = parsed.comments[index]
         first = lines.line_of(begin)
         adjacent = lines.line_of(end) == line - 1 and not source[end:start].strip()
         if not adjacent or source[lines.line_span(first)[0] : begin].strip():
@@ -60,23 +60,23 @@ def comment_above(program: Program, start: int) -> str:
     return "\n".join(shown + ["…"] * (len(found) > _MOST_COMMENT_LINES))
 
 
-def _comment_beside(program: Program, offset: int) -> str:
-    line_end = program.lines.line_span(program.lines.line_of(offset))[1]
-    index = bisect_left(program.comments, (offset, 0))
-    if index == len(program.comments) or program.comments[index][0] >= line_end:
+def _comment_beside(parsed: ParsedFile, offset: int) -> str:
+    line_end = parsed.lines.line_span(parsed.lines.line_of(offset))[1]
+    index = bisect_left(parsed.comments, (offset, 0))
+    if index == len(parsed.comments) or parsed.comments[index][0] >= line_end:
         return ""
-    start, end = program.comments[index]
-    return program.source[start : min(end, line_end)][:_LONGEST_LINE]
+    start, end = parsed.comments[index]
+    return parsed.source[start : min(end, line_end)][:_LONGEST_LINE]
 
 
-def excerpt(program: Program, node: ast.Node, name_at: int) -> str:
+def declaration_text(parsed: ParsedFile, node: ast.Node, name_at: int) -> str:
     """The declaration of the name at `name_at` in `node`, as Lua source."""
     start = node.start
     if isinstance(node, ast.Function):  # its comment stands above the statement that holds it
-        holder = next(iter(program.path(node.start)[-2:-1]), node)
+        holder = next(iter(parsed.path(node.start)[-2:-1]), node)
         start = holder.start if isinstance(holder, ast.Statement | ast.Field) else start
-    line, beside = headline(program, node), _comment_beside(program, name_at)
+    line, beside = headline(parsed, node), _comment_beside(parsed, name_at)
     if beside and beside not in line:
         line += "  " + beside
-    above = comment_above(program, start)
+    above = comment_above(parsed, start)
     return f"{above}\n{line}" if above else line
