@@ -1,4 +1,4 @@
-"""Where commands come from: a line editor on a terminal, else plain lines."""
+"""Where commands come from: what a reader does, and the one for plain lines."""
 
 from __future__ import annotations
 
@@ -38,11 +38,3 @@ class PlainReader:
         if not data or not os.isatty(0):  # the echo makes a transcript readable
             self._screen.row(printable(line.strip()))
         return line if data else None
-
-
-def reader_for(screen: Screen, completions: Completions) -> Reader:
-    if not (os.isatty(0) and screen.file.isatty()) or os.environ.get("TERM") in ("dumb", "unknown"):
-        return PlainReader(screen)
-    from moonstep.terminal.line_editor import LineEditor
-
-    return LineEditor(screen, completions)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from typing import NoReturn
@@ -14,7 +15,7 @@ from interp.runtime.errors import ProgramExit
 from interp.stdlib.system.streams import flush_output
 from moonstep.terminal.breakpoint_table import BreakpointTable
 from moonstep.terminal.commands.table import command_parser
-from moonstep.terminal.readers import reader_for
+from moonstep.terminal.readers import Completions, PlainReader, Reader
 from moonstep.terminal.screen import Screen
 from moonstep.terminal.selection import Selection
 from moonstep.terminal.sigint import SessionStatus
@@ -31,7 +32,7 @@ class Session(Listener):
         self._view = StopView(self.debugger, screen, self._breakpoints, source)
         self._parser = command_parser(self.debugger, screen, self._breakpoints, source, self._view, self.quit)
         self._is_failing = False
-        self._reader = reader_for(screen, self._completions)
+        self._reader = _reader_for(screen, self._completions)
         self._last_message: str | None = None  # the last message, which the next stop may repeat
         self._repeat: Callable[[], object] | None = None  # what an empty line does
 
@@ -98,3 +99,11 @@ class Session(Listener):
                 prefix, found = complete(self.debugger.display, typed, self._selection.frame)
                 words += [each.name for each in found]
         return prefix, list(dict.fromkeys(words))
+
+
+def _reader_for(screen: Screen, completions: Completions) -> Reader:
+    if not (os.isatty(0) and screen.file.isatty()) or os.environ.get("TERM") in ("dumb", "unknown"):
+        return PlainReader(screen)
+    from moonstep.terminal.line_editor import LineEditor
+
+    return LineEditor(screen, completions)
