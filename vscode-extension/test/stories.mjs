@@ -88,6 +88,7 @@ export const usage = {
       await code.seeSoon('.suggest-widget .monaco-list-row', 'setmetatable');
     });
     await code.press('Tab');
+    await code.line('setmetatable').waitFor();
     await code.page.keyboard.type('(');
     await code.see('.parameter-hints-widget', 'setmetatable(');
     await code.command('File: Revert File');
@@ -103,6 +104,7 @@ export const usage = {
     await code.stoppedAt('local left = shop');
     await code.frame(/^pcall/);
     await code.press('F10');
+    await code.stoppedAt('if left < 0');
     await code.variable('Locals', /left\s*=\s*6/);
     await code.see('.editor-instance .view-line', /if\sleft.*left\s=\s6/);
     await code.hover('local left = shop', 'balance', /^10$/, '.debug-hover-widget .value');
@@ -111,8 +113,7 @@ export const usage = {
 
   async 'error(message, 2) shows the blamed frame, and leads into the handler'({ code, shot }) {
     await code.open('shop.lua');
-    const filter = code.find('.debug-breakpoints .monaco-list-row', 'xpcall').getByRole('checkbox');
-    await filter.click();
+    await code.exceptionFilter('xpcall', true);
     await code.press('F5');
     await code.see('.exception-widget', /(?<!\/)shop\.lua:13: too dear: 25/);
     await code.frame(/buy.*blamed/);
@@ -120,9 +121,10 @@ export const usage = {
     await code.see('.editor-instance .view-line', /price\s=\s25/);
     await shot('error');
     await code.press('F11');
+    await code.gone('.exception-widget');
     await code.stoppedAt('local reply');
     await code.variable('Locals', /message.*too dear: 25/);
-    await filter.click();
+    await code.exceptionFilter('xpcall', false);
   },
 
   async 'a suspended coroutine has its own stack'({ code, shot }) {
@@ -146,6 +148,7 @@ export const usage = {
     await code.control('Step Back');
     await code.stoppedAt('local label');
     await code.control('Step Back');
+    await code.stoppedAt('total * 3');
     await code.variable('Locals', /total\s*=\s*11/);
     await code.status('In the past: 2 steps back');
     await code.see('.editor-instance .view-line', /total\s=\s11/);

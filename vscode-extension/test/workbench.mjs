@@ -104,8 +104,7 @@ export class Workbench {
   hover(line, word, expected, widget = '.monaco-hover') {
     return retry(async () => {
       await this.pointAt(this.line(line), word);
-      await this.seeSoon(widget, expected);
-      return this.find(widget, expected).innerText();
+      return this.find(widget, expected).innerText({ timeout: SOON });
     });
   }
 
@@ -125,10 +124,24 @@ export class Workbench {
     return this.row('.debug-call-stack', 'main \\(', pattern);
   }
 
-  /** Waits until the line that holds `text` is marked as the stopped one. */
+  /**
+   * Waits until the line that holds `text` is marked as the stopped one.
+   * Lines move when a widget opens or closes, so the line and the mark are read in the same frame.
+   */
   async stoppedAt(text) {
-    const top = await this.line(text).evaluate(element => element.style.top);
-    await this.see(`.view-overlays > div[style*="top:${top}"] .debug-top-stack-frame-line`);
+    await this.page.waitForFunction(text => {
+      const marks = globalThis.document.querySelectorAll('.editor-instance .view-overlays .debug-top-stack-frame-line');
+      return [...marks].some(mark => {
+        const lines = [...mark.closest('.monaco-editor').querySelectorAll('.view-line')];
+        const marked = lines.filter(line => line.style.top === mark.parentElement.style.top);
+        return marked.some(line => line.textContent.replace(/\s/g, ' ').includes(text));
+      });
+    }, text);
+  }
+
+  /** A click would toggle whatever state it finds. */
+  async exceptionFilter(name, isOn) {
+    await this.find('.debug-breakpoints .monaco-list-row', name).getByRole('checkbox').setChecked(isOn);
   }
 
   control(name) {
@@ -167,6 +180,8 @@ export class Workbench {
       await this.click(STOP);
       await this.ended();
     }
+    await this.gone('.exception-widget');
+    await this.gone('.debug-top-stack-frame-line'); // or the next test might take it for its own stop
     if (await this.find('.part.panel').count()) await this.command('View: Toggle Panel Visibility');
     if (await this.find('.debug-breakpoints .monaco-list-row', '.lua').count()) await this.command('Remove All Breakpoints');
   }
