@@ -11,8 +11,8 @@ from typing import Final
 from interp.debugger.inspection.bindings import named_locals
 from interp.engine.prototype import Prototype
 from interp.recording.events import Source
+from interp.recording.function_info import FunctionInfoCache
 from interp.recording.previews import Previews
-from interp.recording.routines import Routines
 from interp.recording.spelling import printable
 from interp.runtime.errors import LuaError
 from interp.runtime.frames import FUNCTION, SITE, Frame, current_line, lost_tail_calls, stack
@@ -20,9 +20,9 @@ from interp.runtime.machine import Machine
 from interp.runtime.text import to_text
 from interp.runtime.values import Function, Value
 from moonstep.tracing.canvas import Canvas, Span
+from moonstep.tracing.formats.messages import counted, thread_style
+from moonstep.tracing.formats.pretty import IN_ASCII
 from moonstep.tracing.listing import Listing
-from moonstep.tracing.pretty import IN_ASCII
-from moonstep.tracing.wording import counted, lane_style
 
 _OUTERMOST, _INNERMOST = 3, 7  # calls shown of a deep stack
 _THREADS: Final = 3
@@ -45,8 +45,8 @@ def draw(vm: Machine, error: LuaError, report: str, previews: Previews | None) -
 class _Drawing:
     def __init__(self, vm: Machine, canvas: Canvas, previews: Previews | None) -> None:
         self._canvas, self._room = canvas, canvas.width - 2
-        self._routines = Routines()
-        self._previews = previews or Previews(vm.dialect, self._routines)
+        self._functions = FunctionInfoCache()
+        self._previews = previews or Previews(vm.dialect, self._functions)
         self._listings: dict[Source, Listing] = {}
 
     def rows(self, error: LuaError, report: str) -> Iterator[str]:
@@ -80,7 +80,7 @@ class _Drawing:
         for inner in chain[1:][-_THREADS:]:
             number = inner.thread.number
             yield ""
-            yield self._canvas.paint("bold " + lane_style(number), f"→ in coroutine#{number}")
+            yield self._canvas.paint("bold " + thread_style(number), f"→ in coroutine#{number}")
             yield from self._stack(inner)
 
     def _stack(self, error: LuaError) -> Iterator[str]:
@@ -108,19 +108,23 @@ class _Drawing:
                 yield from ("", self._note(f"in builtin {printable(item[FUNCTION].name)}"))
 
     def _call(self, frame: Frame, blamed: bool, level: int | None) -> Iterator[str]:
-        canvas, routine, line = self._canvas, self._routines.of(frame[FUNCTION].code), current_line(frame)
+        canvas, function_info, line = (
+            self._canvas,
+            self._functions.of(frame[FUNCTION].code),
+            current_line(frame),
+        )
         if lost := lost_tail_calls(frame):
             yield self._note(f"… {counted(lost, 'tail call')}")
         heading: list[Span] = [
-            ("cyan", f"{routine.source.name}:{line}"),
+            ("cyan", f"{function_info.source.name}:{line}"),
             ("dim", " in "),
-            ("bold", routine.name),
+            ("bold", function_info.name),
         ]
         yield from canvas.wrap([*heading, ("red", f" (level {level} blames this)" * blamed)], self._room, 0)
-        if routine.source not in self._listings:
-            self._listings[routine.source] = Listing(routine.source, canvas)
+        if function_info.source not in self._listings:
+            self._listings[function_info.source] = Listing(function_info.source, canvas)
         digits = max(len(str(line + _LINES_AROUND)), 3)
-        for number, row in self._listings[routine.source].excerpt(
+        for number, row in self._listings[function_info.source].excerpt(
             line, _LINES_AROUND, self._room - digits - 4
         ):
             style, mark = ("bold red", "→") if number == line else ("dim", " ")

@@ -28,7 +28,7 @@ class Loop:
 
 
 @dataclass(slots=True, eq=False)
-class Routine:
+class FunctionInfo:
     """A function as it is written, which all its closures share."""
 
     name: str
@@ -40,16 +40,16 @@ class Routine:
 
 
 @dataclass(slots=True, eq=False)
-class Lane:
+class ThreadSlice:
     """One turn of a thread, from a resume to the next yield."""
 
     thread: int  # 0 for the main one, then in order of creation
-    resumer: Lane | None = None
+    resumer: ThreadSlice | None = None
     base: int = 0  # how many Lua calls are under way in all its resumers
 
 
 @dataclass(slots=True)
-class Place:
+class Location:
     """A frame. A builtin has no source and no line."""
 
     function: str
@@ -61,23 +61,23 @@ class Place:
 class Event:
     kind: ClassVar[str]
     step: int  # counts the events of the run, from 1
-    lane: Lane
+    thread_slice: ThreadSlice
     depth: int  # how many Lua calls are under way in this thread
-    routine: Routine  # the innermost of them
+    function_info: FunctionInfo  # the innermost of them
     line: int
     time: int | None = field(default=None, kw_only=True)  # nanoseconds into the run, if it is timed
 
     @property
     def thread(self) -> int:
-        return self.lane.thread
+        return self.thread_slice.thread
 
     @property
     def source(self) -> str:
-        return self.routine.source.name
+        return self.function_info.source.name
 
     @property
     def nesting(self) -> int:
-        return self.lane.base + self.depth
+        return self.thread_slice.base + self.depth
 
 
 @dataclass(slots=True)
@@ -115,7 +115,7 @@ class Write(Event):
     name: str  # for the last two, of the owner
     old: str | None  # None for a declaration
     new: str
-    telling: bool = True  # not so for a value that was there already, or a function that this line defines
+    notable: bool = True  # not so for a value that was there already, or a function that this line defines
     environment: str | None = None  # the table that holds a global, unless it is the usual one
 
 
@@ -125,7 +125,7 @@ class Error(Event):
     value: str
     raiser: str | None  # the builtin that raised it
     level: int | None
-    blamed: Place | None
+    blamed: Location | None
     catcher: str  # what is about to catch it: a `Catcher.kind`
     passed_on: bool  # from a wrapped coroutine that died of it
 

@@ -8,7 +8,7 @@ from typing import Final
 from weakref import WeakKeyDictionary
 
 from interp.dialects import Dialect
-from interp.recording.routines import Routines
+from interp.recording.function_info import FunctionInfoCache
 from interp.recording.spelling import is_name, quoted
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.numbers import format_number
@@ -24,8 +24,8 @@ _VALUES_SHOWN: Final = 16
 
 
 class Previews:
-    def __init__(self, dialect: Dialect, routines: Routines) -> None:
-        self._dialect, self._routines = dialect, routines
+    def __init__(self, dialect: Dialect, functions: FunctionInfoCache) -> None:
+        self._dialect, self._functions = dialect, functions
         self._labels: WeakKeyDictionary[Value, str] = WeakKeyDictionary()
         self._counts: Counter[str] = Counter()
 
@@ -36,7 +36,7 @@ class Previews:
             return str(value)
         if kind is Table:
             return f"{self._label(value)} {{{self._entries(value)}}}"
-        if kind is Function and (name := self._routines.given_name(value.code)):
+        if kind is Function and (name := self._functions.given_name(value.code)):
             return f"{self._label(value)} {name}"
         return self.brief(value, room)
 

@@ -12,20 +12,20 @@ from interp.recording.events import (
     Call,
     Catch,
     Error,
-    Lane,
+    FunctionInfo,
     Line,
+    Location,
     Output,
-    Place,
     Resume,
     Return,
-    Routine,
     Sink,
     Source,
+    ThreadSlice,
     Write,
     Yield,
 )
+from interp.recording.function_info import FunctionInfoCache
 from interp.recording.previews import MESSAGE_ROOM, Previews
-from interp.recording.routines import Routines
 from interp.recording.spelling import is_name
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.errors import Catcher, LuaError
@@ -54,16 +54,16 @@ class Tracer(Probe):
 
     def __init__(self, vm: Machine, sink: Sink, builtins: bool = False) -> None:
         self._vm, self._sink, self._builtins = vm, sink, builtins
-        self._routines = Routines()
-        self.previews = Previews(vm.dialect, self._routines)
+        self._functions = FunctionInfoCache()
+        self.previews = Previews(vm.dialect, self._functions)
         self._step = 0
-        self._lane = Lane(vm.thread.number)
+        self._thread_slice = ThreadSlice(vm.thread.number)
         # The running Lua frame. `vm.frame` may still be a callee's when a write or some output comes.
         self._frame = _lua_frame(vm.frame)
         self._stopped_in = 0  # the id of the last stop's frame
         self._handler_due = False
-        self._routine = self._host = Routine("host", Source("[host]", ""), 0, 0)
-        self._code: object = None  # the code of `_routine`
+        self._function_info = self._host = FunctionInfo("host", Source("[host]", ""), 0, 0)
+        self._code: object = None  # the code of `_function_info`
 
     def operations(self, code: Any) -> Iterable[int]:
         return [operation.index for operation in code.operations if operation.stops]
@@ -74,16 +74,16 @@ class Tracer(Probe):
     def watches_locals(self, code: Any) -> bool:
         return True
 
-    def _at(self, frame: Frame) -> tuple[int, Lane, int, Routine, int]:
+    def _at(self, frame: Frame) -> tuple[int, ThreadSlice, int, FunctionInfo, int]:
         """The fields that all events have, for the next one. Takes a Lua frame or a root."""
         self._step += 1
         code = frame[FUNCTION].code
         if code is not self._code:
             self._code = code
-            self._routine = self._host if frame[PARENT] is None else self._routines.of(code)
-        routine = self._routine
-        line = getattr(frame[SITE], "line", routine.line or routine.first_line)
-        return self._step, self._lane, frame[DEPTH], routine, line
+            self._function_info = self._host if frame[PARENT] is None else self._functions.of(code)
+        function_info = self._function_info
+        line = getattr(frame[SITE], "line", function_info.line or function_info.first_line)
+        return self._step, self._thread_slice, frame[DEPTH], function_info, line
 
     # Statements and calls
 
@@ -95,8 +95,8 @@ class Tracer(Probe):
 
     def on_call(self, frame: Frame, arguments: Values) -> None:
         # `os.exit` leaves a coroutine with no report, and may then run finalizers.
-        while self._lane.thread != self._vm.thread.number and self._lane.resumer:
-            self._lane = self._lane.resumer
+        while self._thread_slice.thread != self._vm.thread.number and self._thread_slice.resumer:
+            self._thread_slice = self._thread_slice.resumer
         function, via = frame[FUNCTION], self._via(frame)
         if type(function) is Builtin:
             shown = self.previews.of_all(arguments)
@@ -104,14 +104,14 @@ class Tracer(Probe):
             return
         self._frame = frame
         at = self._at(frame)
-        routine = at[3]
-        count = len(routine.parameters)
+        function_info = self._function_info
+        count = len(function_info.parameters)
         if len(arguments) < count:
             arguments += (None,) * (count - len(arguments))
         shown = [self.previews.of(value) for value in arguments[:count]]
         if function.code.tree.is_vararg:
             shown += self.previews.of_all(arguments[count:])
-        self._sink(Call(*at, routine.name, shown, False, frame[PARENT][FUNCTION] is None, via))
+        self._sink(Call(*at, function_info.name, shown, False, frame[PARENT][FUNCTION] is None, via))
 
     def _via(self, frame: Frame) -> str | None:
         if self._handler_due:
@@ -121,7 +121,7 @@ class Tracer(Probe):
         if type(parent[SITE]) is ast.Call or parent[FUNCTION] is None or parent[PARENT] is None:
             return None
         if type(parent[FUNCTION]) is Builtin:
-            return str(parent[FUNCTION].name) if parent[DEPTH] or self._lane.resumer else None
+            return str(parent[FUNCTION].name) if parent[DEPTH] or self._thread_slice.resumer else None
         kind, name = called_as(frame) or ("", "")
         return "__" + name.removeprefix("__") if kind == "metamethod" else None
 
@@ -132,7 +132,7 @@ class Tracer(Probe):
             return
         at = self._at(frame)
         self._frame = _lua_frame(frame[PARENT])
-        self._sink(Return(*at, at[3].name, shown))
+        self._sink(Return(*at, self._function_info.name, shown))
 
     # Writes
 
@@ -142,8 +142,8 @@ class Tracer(Probe):
         new = frame[slot].value if variable.captured else frame[slot]
         if targets.is_declaration(frame, variable):
             at = self._at(frame)
-            telling = not _is_defined_at(new, frame)
-            self._sink(Write(*at, "local", variable.name, None, self.previews.of(new), telling))
+            notable = not _is_defined_at(new, frame)
+            self._sink(Write(*at, "local", variable.name, None, self.previews.of(new), notable))
         else:
             self._wrote("local", variable.name, old, new)
 
@@ -172,9 +172,9 @@ class Tracer(Probe):
     def _wrote(self, scope: str, name: str, old: Value, new: Value, environment: str | None = None) -> None:
         previews, frame = self.previews, self._frame
         same = type(old) is type(new) and old == new
-        telling = not same and not (old is None and _is_defined_at(new, frame))
+        notable = not same and not (old is None and _is_defined_at(new, frame))
         before = previews.brief(old) if type(old) is Table else previews.of(old)
-        self._sink(Write(*self._at(frame), scope, name, before, previews.of(new), telling, environment))
+        self._sink(Write(*self._at(frame), scope, name, before, previews.of(new), notable, environment))
 
     # Errors
 
@@ -184,23 +184,29 @@ class Tracer(Probe):
         self._handler_due = catcher.kind == "xpcall" and not error.skips_handler
         raiser = top[FUNCTION].name if top is not self._frame and top[FUNCTION] is not None else None
         value = self.previews.of(error.value, MESSAGE_ROOM)
-        blamed = None if error.blamed is None else self._place(error.blamed)
+        blamed = None if error.blamed is None else self._location(error.blamed)
         passed_on = error.origin is not None
         self._sink(Error(*self._at(self._frame), value, raiser, error.level, blamed, catcher.kind, passed_on))
 
-    def _place(self, frame: Frame) -> Place:
+    def _location(self, frame: Frame) -> Location:
         function = frame[FUNCTION]
         if type(function) is not Function:
-            return Place("a lost tail call" if function is None else function.name)
-        routine = self._routines.of(frame[FUNCTION].code)
-        return Place(routine.name, routine.source.name, getattr(frame[SITE], "line", routine.first_line))
+            return Location("a lost tail call" if function is None else function.name)
+        function_info = self._functions.of(frame[FUNCTION].code)
+        return Location(
+            function_info.name,
+            function_info.source.name,
+            getattr(frame[SITE], "line", function_info.first_line),
+        )
 
     def on_catch(self, error: LuaError, catcher: Catcher) -> None:
         self._frame, self._handler_due = _lua_frame(catcher.frame), False
         if catcher.kind != "uncaught":
             self._caught(error, catcher, self._at(self._frame))
 
-    def _caught(self, error: LuaError, catcher: Catcher, at: tuple[int, Lane, int, Routine, int]) -> None:
+    def _caught(
+        self, error: LuaError, catcher: Catcher, at: tuple[int, ThreadSlice, int, FunctionInfo, int]
+    ) -> None:
         names: list[str] = []
         count = 0
         for frame in stack(error.frame):
@@ -209,32 +215,36 @@ class Tracer(Probe):
             if isinstance(code := frame[FUNCTION].code, Prototype):
                 count += 1
                 if count <= _UNWOUND_NAMED:
-                    names.append(self._routines.of(code).name)
+                    names.append(self._functions.of(code).name)
         value = self.previews.of(error.result, MESSAGE_ROOM)
         self._sink(Catch(*at, catcher.kind, value, catcher.kind == "xpcall", names, count))
 
     # Coroutines and output
 
     def on_switch(self, kind: str, left: Coroutine, entered: Coroutine, values: Values) -> None:
-        lane, frame, shown = self._lane, self._frame, self.previews.of_all(values)
+        thread_slice, frame, shown = self._thread_slice, self._frame, self.previews.of_all(values)
         self._frame = _lua_frame(self._vm.frame)
         if kind in ("resume", "close"):
             reason = "start" if kind == "resume" and entered.greenlet is None else kind
             event = Resume(*self._at(frame), entered.number, reason, shown)
-            self._lane = Lane(entered.number, lane, event.nesting)
+            self._thread_slice = ThreadSlice(entered.number, thread_slice, event.nesting)
             self._sink(event)
             return
         if kind == "error" and left.error is not None:
-            step, _, _, routine, line = self._at(frame)
-            self._caught(left.error, Catcher("coroutine", left.root, None), (step, lane, 0, routine, line))
+            step, _, _, function_info, line = self._at(frame)
+            self._caught(
+                left.error,
+                Catcher("coroutine", left.root, None),
+                (step, thread_slice, 0, function_info, line),
+            )
         if kind == "yield":
             at = self._at(frame)
         else:  # it has no frames left, so this is told where its function begins
             code = left.function.code
-            routine = self._routines.of(code) if isinstance(code, Prototype) else self._host
+            function_info = self._functions.of(code) if isinstance(code, Prototype) else self._host
             self._step += 1
-            at = self._step, lane, 0, routine, routine.line or routine.first_line
-        self._lane = lane.resumer or Lane(entered.number)
+            at = self._step, thread_slice, 0, function_info, function_info.line or function_info.first_line
+        self._thread_slice = thread_slice.resumer or ThreadSlice(entered.number)
         self._sink(Yield(*at, kind, shown))
 
     def output(self, stream: str, text: str) -> None:

@@ -21,9 +21,9 @@ from moonstep import python_debugger
 from moonstep.interrupts import Interrupts
 from moonstep.process import prepare_process, release_output
 from moonstep.terminal_program import TerminalProgram
+from moonstep.tracing.formats.printer import Destination
 from moonstep.tracing.options import parse
 from moonstep.tracing.pipeline import Pipeline
-from moonstep.tracing.printer import Destination
 
 
 def main(argv: list[str]) -> int:
@@ -35,9 +35,9 @@ def main(argv: list[str]) -> int:
         return _complain(str(error))
     vm = new_machine(get_dialect(choice.version))
     if options.watch:
-        from moonstep.tracing.watches import fault_in
+        from moonstep.tracing.watches import first_syntax_error
 
-        if fault := fault_in(vm, options.watch):
+        if fault := first_syntax_error(vm, options.watch):
             return _complain(fault)
     if options.debugpy is not None and (status := python_debugger.wait_for_debugpy(options.debugpy)):
         return status

@@ -13,9 +13,9 @@ from interp.recording.events import Call, Event, Return
 from interp.recording.tracer import Tracer
 from moonstep.embedding.bridge import Bridge
 from moonstep.embedding.recursion import recursion_limit
-from moonstep.tracing.jsonl import JsonlPrinter
-from moonstep.tracing.printer import Destination
-from moonstep.tracing.taps import Tap
+from moonstep.tracing.capture import CapturedStream
+from moonstep.tracing.formats.jsonl import JsonlPrinter
+from moonstep.tracing.formats.printer import Destination
 
 
 class _Listener:
@@ -28,7 +28,7 @@ class _Listener:
         self.failure: Exception | None = None
         self.is_over = False
 
-    def hear(self, event: Event) -> None:
+    def on_event(self, event: Event) -> None:
         if self.is_over or (isinstance(event, Call | Return) and event.builtin and event.name == "?"):
             return  # the host's own way in has no name
         self._printer.show(event)
@@ -50,22 +50,22 @@ class _Listener:
 def tracing(bridge: Bridge, on_event: Callable[[dict[str, Any]], object], builtins: bool) -> Iterator[None]:
     vm, listener = bridge.vm, _Listener(bridge, on_event)
     with bridge.turn:
-        tracer = Tracer(vm, listener.hear, builtins)
+        tracer = Tracer(vm, listener.on_event, builtins)
         streams = {name: getattr(vm.host, name) for name in ("stdout", "stderr")}
-        taps = {
-            name: Tap(stream, partial(tracer.output, name), lambda: None, holds_back=False)
+        captures = {
+            name: CapturedStream(stream, partial(tracer.output, name), lambda: None, swallows=False)
             for name, stream in streams.items()
         }
-        for name, tap in taps.items():
-            setattr(vm.host, name, cast("IO[bytes]", tap))
+        for name, capture in captures.items():
+            setattr(vm.host, name, cast("IO[bytes]", capture))
         vm.probes.add(tracer)
     try:
         yield
     finally:
         vm.probes.remove(tracer)
-        for name, tap in taps.items():
-            tap.finish()
-            if getattr(vm.host, name) is tap:  # or else a later trace still writes through it
+        for name, capture in captures.items():
+            capture.finish()
+            if getattr(vm.host, name) is capture:  # or else a later trace still writes through it
                 setattr(vm.host, name, streams[name])
         listener.is_over = True
     if listener.failure is not None:

@@ -1,6 +1,6 @@
 """Joins the stages that the options ask for.
 
-tracer -> clock -> progress -> summary -> filters, with the folder or the backlog -> printer
+tracer -> clock -> progress -> summary -> filters, with loop folding or the backlog -> printer
 """
 
 from __future__ import annotations
@@ -17,17 +17,17 @@ from interp.recording.events import Sink
 from interp.recording.spelling import printable
 from interp.recording.tracer import Tracer
 from interp.runtime.machine import Machine
-from moonstep.tracing import filters
-from moonstep.tracing.backlog import Backlog
-from moonstep.tracing.folding import Folder
+from moonstep.tracing.capture import CapturedStream
+from moonstep.tracing.formats.printer import Destination, Printer
 from moonstep.tracing.options import JSON_FORMATS
-from moonstep.tracing.printer import Destination, Printer
-from moonstep.tracing.progress import Progress
-from moonstep.tracing.taps import Tap
-from moonstep.tracing.timing import timed
+from moonstep.tracing.stages import filters
+from moonstep.tracing.stages.backlog import Backlog
+from moonstep.tracing.stages.folding import LoopFolder
+from moonstep.tracing.stages.progress import Progress
+from moonstep.tracing.stages.timing import timed
 
 if TYPE_CHECKING:
-    from moonstep.tracing.summary import Summary
+    from moonstep.tracing.stages.summary import Summary
 
 
 class Pipeline:
@@ -35,24 +35,24 @@ class Pipeline:
         self._vm, self._options, self._destination = vm, options, destination
         self._json_on_stderr = options.output is None and options.format in JSON_FORMATS
         self._printer = _printer(options.format, destination)
-        self._holder: Folder | Backlog | None = None
+        self._buffer: LoopFolder | Backlog | None = None
         self._summary: Summary | None = None
         self._progress: Progress | None = None
         self.remarks: Callable[[], list[str]] = list  # for stderr, after the run
-        self.tracer = self._new_tracer(self._measuring(self._choosing(self._printer.show)))
+        self.tracer = self._new_tracer(self._measuring(self._filtering(self._printer.show)))
 
-    def _choosing(self, sink: Sink) -> Sink:
-        options, tests = self._options, list(_tests(self._options))
+    def _filtering(self, sink: Sink) -> Sink:
+        options, predicates = self._options, list(_predicates(self._options))
         if options.last is not None:
-            self._holder = Backlog(options.last, filters.all_of(tests), sink, self._json_on_stderr)
+            self._buffer = Backlog(options.last, filters.all_of(predicates), sink, self._json_on_stderr)
         elif options.fold:
-            self._holder = Folder(options.fold, filters.all_of(tests) if tests else None, sink)
-        return filters.keeping(tests, sink) if self._holder is None else self._holder.take
+            self._buffer = LoopFolder(options.fold, filters.all_of(predicates) if predicates else None, sink)
+        return filters.keeping(predicates, sink) if self._buffer is None else self._buffer.take
 
     def _measuring(self, sink: Sink) -> Sink:
         options = self._options
         if options.summary:
-            from moonstep.tracing.summary import Summary
+            from moonstep.tracing.stages.summary import Summary
 
             self._summary = Summary(sink, options.time)
             sink = self._summary.take
@@ -80,9 +80,9 @@ class Pipeline:
         live = options.format == "pretty" and options.last is None
         shares_stdout = live and destination.is_terminal_of(1)
         shares_stderr = self._json_on_stderr or (live and options.output is None)
-        host, hear = vm.host, self.tracer.output
-        stdout = Tap(host.stdout, partial(hear, "stdout"), printer.flush, shares_stdout)
-        stderr = Tap(host.stderr, self._hear_stderr, destination.flush, shares_stderr)
+        host, on_text = vm.host, self.tracer.output
+        stdout = CapturedStream(host.stdout, partial(on_text, "stdout"), printer.flush, shares_stdout)
+        stderr = CapturedStream(host.stderr, self._on_stderr, destination.flush, shares_stderr)
         host.stdout, host.stderr = cast(IO[bytes], stdout), cast(IO[bytes], stderr)
         printer.start(vm.dialect.version, printable(options.script))
         vm.probes.add(self.tracer)
@@ -95,7 +95,7 @@ class Pipeline:
             stderr.finish()
             self._finish()
 
-    def _hear_stderr(self, text: str) -> None:
+    def _on_stderr(self, text: str) -> None:
         options = self._options
         if options.last is None or options.output is not None or self._json_on_stderr:
             self.tracer.output("stderr", text)
@@ -114,15 +114,15 @@ class Pipeline:
     def _finish(self) -> None:
         if self._progress is not None:
             self._progress.clear()
-        if self._holder is not None:
-            self._holder.finish()
+        if self._buffer is not None:
+            self._buffer.finish()
         if self._summary is not None:
             self._summarise(self._summary)
         self._printer.finish()
 
     def _summarise(self, summary: Summary) -> None:
         from moonstep.tracing.canvas import Canvas
-        from moonstep.tracing.pretty import PrettyPrinter
+        from moonstep.tracing.formats.pretty import PrettyPrinter
 
         printer = self._printer
         if not isinstance(printer, PrettyPrinter):
@@ -132,24 +132,24 @@ class Pipeline:
 
 def _printer(name: str, destination: Destination) -> Printer:
     if name == "jsonl":
-        from moonstep.tracing.jsonl import JsonlPrinter
+        from moonstep.tracing.formats.jsonl import JsonlPrinter
 
         return JsonlPrinter(destination)
     if name == "chrome":
-        from moonstep.tracing.chrome import ChromePrinter
+        from moonstep.tracing.formats.chrome import ChromePrinter
 
         return ChromePrinter(destination)
     if name in ("html", "svg"):
-        from moonstep.tracing.export import HtmlPrinter, SvgPrinter
+        from moonstep.tracing.formats.export import HtmlPrinter, SvgPrinter
 
         return HtmlPrinter(destination) if name == "html" else SvgPrinter(destination)
     from moonstep.tracing.canvas import Canvas
-    from moonstep.tracing.pretty import PrettyPrinter
+    from moonstep.tracing.formats.pretty import PrettyPrinter
 
     return PrettyPrinter(destination, Canvas.for_file(destination.file))
 
 
-def _tests(options: Namespace) -> Iterator[filters.Test]:
+def _predicates(options: Namespace) -> Iterator[filters.Predicate]:
     if options.calls:
         yield filters.calls_only
     if options.depth is not None:

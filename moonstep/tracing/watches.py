@@ -21,7 +21,7 @@ from interp.runtime.text import from_system, to_text
 from interp.runtime.values import Function, Values
 
 
-def fault_in(vm: Machine, expressions: Sequence[str]) -> str | None:
+def first_syntax_error(vm: Machine, expressions: Sequence[str]) -> str | None:
     for expression in expressions:
         try:
             if not Snippet(vm, "return " + from_system(expression), None).results:
@@ -60,29 +60,29 @@ class WatchingTracer(Tracer):
         ]
 
     def on_operation(self, frame: Frame, operation: Operation) -> None:
-        self._look(frame)
+        self._evaluate_watches(frame)
         super().on_operation(frame, operation)
 
     def on_call(self, frame: Frame, arguments: Values) -> None:
         super().on_call(frame, arguments)
         if type(frame[FUNCTION]) is Function:
             for watched in self._watched:
-                watched.by_nesting.pop(self._lane.base + frame[DEPTH], None)
+                watched.by_nesting.pop(self._thread_slice.base + frame[DEPTH], None)
 
     def on_return(self, frame: Frame, results: Values) -> None:
         if type(frame[FUNCTION]) is Function:
-            self._look(frame)
+            self._evaluate_watches(frame)
         super().on_return(frame, results)
 
     def on_switch(self, kind: str, left: Coroutine, entered: Coroutine, values: Values) -> None:
-        base = self._lane.base
+        base = self._thread_slice.base
         super().on_switch(kind, left, entered, values)
         if kind not in ("resume", "close"):
             for watched in self._watched:
                 watched.by_nesting = {at: value for at, value in watched.by_nesting.items() if at <= base}
 
-    def _look(self, frame: Frame) -> None:
-        nesting = self._lane.base + frame[DEPTH]
+    def _evaluate_watches(self, frame: Frame) -> None:
+        nesting = self._thread_slice.base + frame[DEPTH]
         for watched in self._watched:
             new = self._value(watched, frame)
             old = watched.by_nesting.get(nesting)

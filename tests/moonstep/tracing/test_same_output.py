@@ -8,10 +8,10 @@ import pytest
 from interp.engine.loader import load
 from interp.recording.tracer import Tracer
 from moonstep.tracing.canvas import Canvas, width_of
-from moonstep.tracing.chrome import ChromePrinter
-from moonstep.tracing.jsonl import JsonlPrinter
-from moonstep.tracing.pretty import PrettyPrinter
-from moonstep.tracing.printer import Destination
+from moonstep.tracing.formats.chrome import ChromePrinter
+from moonstep.tracing.formats.jsonl import JsonlPrinter
+from moonstep.tracing.formats.pretty import PrettyPrinter
+from moonstep.tracing.formats.printer import Destination
 from tests.support.interpreters import printed_by, quiet_machine
 from tests.support.programs import all_programs, versions_of
 

@@ -9,8 +9,8 @@ from json import dumps
 from typing import Any
 
 from interp.recording.events import Call, Catch, Event, Line, Return, Write, Yield
-from moonstep.tracing.jsonl import FORMAT, details
-from moonstep.tracing.printer import Destination, Printer
+from moonstep.tracing.formats.jsonl import FORMAT, details
+from moonstep.tracing.formats.printer import Destination, Printer
 
 
 class ChromePrinter(Printer):

@@ -8,7 +8,7 @@ from interp.recording.events import Call, Catch, Error, Fold, Resume, Return, Wa
 from moonstep.tracing.canvas import Span
 
 _VALUE: Final = "yellow"
-_LANES: Final = ("cyan", "magenta", "green", "blue", "yellow")
+_THREAD_COLOURS: Final = ("cyan", "magenta", "green", "blue", "yellow")
 _SCOPES: Final = {
     "upvalue": "upvalue ",
     "global": "global ",
@@ -17,8 +17,8 @@ _SCOPES: Final = {
 }
 
 
-def lane_style(thread: int) -> str:
-    return _LANES[(thread - 1) % len(_LANES)] if thread else "dim"
+def thread_style(thread: int) -> str:
+    return _THREAD_COLOURS[(thread - 1) % len(_THREAD_COLOURS)] if thread else "dim"
 
 
 def _values(lead: str, values: list[str]) -> list[Span]:
@@ -34,7 +34,7 @@ def call(event: Call) -> list[Span]:
     lead = "tail call " if event.tail else "handler " if event.via == "handler" else ""
     spans = [("dim", lead)] if lead else []
     spans += [("bold", event.name), ("", "(")]
-    names = () if event.builtin else event.routine.parameters
+    names = () if event.builtin else event.function_info.parameters
     for index, value in enumerate(event.arguments):
         label = f"{names[index]} = " if index < len(names) else ""
         spans += [("", f", {label}" if index else label), (_VALUE, value)]
@@ -117,14 +117,14 @@ def handled(event: Catch) -> list[Span]:
 
 
 def resume(event: Resume) -> list[Span]:
-    style = "bold " + lane_style(event.coroutine)
+    style = "bold " + thread_style(event.coroutine)
     return [(style, f"→ {event.reason} coroutine#{event.coroutine}"), *_values(" with ", event.values)]
 
 
 def yielded(event: Yield) -> list[Span]:
     verb = {"yield": "yields", "return": "ends", "error": "fails"}[event.reason]
     return [
-        ("bold " + lane_style(event.thread), f"← coroutine#{event.thread} {verb}"),
+        ("bold " + thread_style(event.thread), f"← coroutine#{event.thread} {verb}"),
         *_values(" " if event.reason == "yield" else " with ", event.values),
         ("dim", f" (now {event.status})"),
     ]

@@ -1,4 +1,4 @@
-"""Lets the tracer hear what the program writes to a standard stream."""
+"""Captures what the program writes to a standard stream, for the tracer."""
 
 from __future__ import annotations
 
@@ -7,20 +7,20 @@ from collections.abc import Callable
 from typing import IO, Any
 
 
-class Tap:
-    """Stands in for a stream. It holds the bytes back when the trace shows them on that very stream."""
+class CapturedStream:
+    """Stands in for a stream. It swallows the bytes when the trace shows them on that very stream."""
 
     def __init__(
-        self, stream: IO[bytes], hear: Callable[[str], None], on_flush: Callable[[], None], holds_back: bool
+        self, stream: IO[bytes], on_text: Callable[[str], None], on_flush: Callable[[], None], swallows: bool
     ) -> None:
-        self._stream, self._hear, self._on_flush, self._holds_back = stream, hear, on_flush, holds_back
+        self._stream, self._on_text, self._on_flush, self._swallows = stream, on_text, on_flush, swallows
         # A program may write a character one byte at a time.
         self._decode = getincrementaldecoder("utf-8")("surrogateescape").decode
 
     def write(self, data: bytes) -> int:
         if text := self._decode(data):
-            self._hear(text)
-        return len(data) if self._holds_back else self._stream.write(data)
+            self._on_text(text)
+        return len(data) if self._swallows else self._stream.write(data)
 
     def flush(self) -> None:
         self._on_flush()
@@ -28,7 +28,7 @@ class Tap:
 
     def finish(self) -> None:
         if text := self._decode(b"", True):
-            self._hear(text)
+            self._on_text(text)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 from interp.engine.chunks import Chunk
 from interp.engine.prototype import Prototype
-from interp.recording.events import Routine, Source
+from interp.recording.events import FunctionInfo, Source
 from interp.recording.loops import loops_of
 from interp.recording.spelling import is_name, printable
 from interp.runtime.text import to_text
@@ -15,23 +15,25 @@ from interp.syntax import ast
 from interp.syntax.walk import walk
 
 
-class Routines:
+class FunctionInfoCache:
     """It forgets a chunk when the program does."""
 
     def __init__(self) -> None:
-        self._routines: WeakKeyDictionary[Prototype, Routine] = WeakKeyDictionary()
+        self._functions: WeakKeyDictionary[Prototype, FunctionInfo] = WeakKeyDictionary()
         self._chunks: WeakKeyDictionary[Chunk, tuple[Source, dict[ast.Node, str]]] = WeakKeyDictionary()
 
-    def of(self, code: Prototype) -> Routine:
-        routine = self._routines.get(code)
-        if routine is None:
+    def of(self, code: Prototype) -> FunctionInfo:
+        function_info = self._functions.get(code)
+        if function_info is None:
             tree, source = code.tree, self._chunk(code.chunk)[0]
             name = self.given_name(code) or (f"function@{tree.line}" if tree.line else "main chunk")
             parameters = tuple(parameter.name for parameter in tree.parameters)
             operations = code.operations
-            routine = Routine(name, source, tree.line, operations[1].line, parameters, loops_of(operations))
-            self._routines[code] = routine
-        return routine
+            function_info = FunctionInfo(
+                name, source, tree.line, operations[1].line, parameters, loops_of(operations)
+            )
+            self._functions[code] = function_info
+        return function_info
 
     def given_name(self, code: Prototype) -> str | None:
         name = code.tree.name or self._chunk(code.chunk)[1].get(code.tree)

@@ -21,7 +21,7 @@ from interp.recording.events import (
     Write,
     Yield,
 )
-from moonstep.tracing.printer import Printer
+from moonstep.tracing.formats.printer import Printer
 
 FORMAT: Final = 1
 _FIELDS: Final[dict[type[Event], tuple[str, ...]]] = {
@@ -60,7 +60,7 @@ class JsonlPrinter(Printer):
                 f'"new": {quote(event.new)}{within}}}'
             )
         elif type(event) is Call:
-            parameters = "" if event.builtin else ", ".join(map(quote, event.routine.parameters))
+            parameters = "" if event.builtin else ", ".join(map(quote, event.function_info.parameters))
             rest = (
                 f', "name": {quote(event.name)}, "parameters": [{parameters}], '
                 f'"arguments": [{", ".join(map(quote, event.arguments))}], '
@@ -78,7 +78,7 @@ class JsonlPrinter(Printer):
         if event.time is not None:
             rest = f', "time": {event.time / 1000}{rest}'
         self._write(
-            f'{{"event": "{event.kind}", "step": {event.step}, "thread": {event.lane.thread}, '
-            f'"depth": {event.depth}, "source": {quote(event.routine.source.name)}, '
+            f'{{"event": "{event.kind}", "step": {event.step}, "thread": {event.thread_slice.thread}, '
+            f'"depth": {event.depth}, "source": {quote(event.function_info.source.name)}, '
             f'"line": {event.line}{rest}\n'
         )

@@ -8,9 +8,9 @@ from typing import Final, TextIO
 
 from interp.recording.events import Event, Output, Sink
 
-_PATIENCE: Final = 0.5  # seconds before it first appears
+_DELAY: Final = 0.5  # seconds before it first appears
 _INTERVAL: Final = 0.1
-_EVENTS_PER_LOOK: Final = 256
+_EVENTS_PER_POLL: Final = 256
 
 
 class Progress:
@@ -19,7 +19,7 @@ class Progress:
     def __init__(self, terminal: TextIO, shared: frozenset[str], sink: Sink) -> None:
         self._terminal, self._shared, self._sink = terminal, shared, sink
         self._start = monotonic()
-        self._due = self._start + _PATIENCE
+        self._due = self._start + _DELAY
         self._drawn = 0  # columns
         self._line_is_free = True
 
@@ -28,7 +28,7 @@ class Progress:
             if event.stream in self._shared:
                 self.clear()
                 self._line_is_free = event.text.endswith("\n")
-        elif not event.step % _EVENTS_PER_LOOK and self._line_is_free and (now := monotonic()) >= self._due:
+        elif not event.step % _EVENTS_PER_POLL and self._line_is_free and (now := monotonic()) >= self._due:
             self._due = now + _INTERVAL
             text = f"tracing: {event.step:,} events in {now - self._start:.0f} s"
             self._drawn = len(text)

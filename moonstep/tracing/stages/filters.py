@@ -8,25 +8,25 @@ from functools import lru_cache
 
 from interp.recording.events import Event, Line, Output, Sink, Write
 
-Test = Callable[[Event], bool]
+Predicate = Callable[[Event], bool]
 
 
-def all_of(tests: Sequence[Test]) -> Test:
+def all_of(predicates: Sequence[Predicate]) -> Predicate:
     """The program's output always passes."""
 
     def passes(event: Event) -> bool:
-        for test in tests:
-            if not test(event):
+        for predicate in predicates:
+            if not predicate(event):
                 return type(event) is Output
         return True
 
     return passes
 
 
-def keeping(tests: Sequence[Test], sink: Sink) -> Sink:
-    if not tests:
+def keeping(predicates: Sequence[Predicate], sink: Sink) -> Sink:
+    if not predicates:
         return sink
-    passes = all_of(tests)
+    passes = all_of(predicates)
 
     def keep(event: Event) -> None:
         if passes(event):
@@ -39,11 +39,11 @@ def calls_only(event: Event) -> bool:
     return type(event) is not Line and type(event) is not Write
 
 
-def within_depth(limit: int) -> Test:
+def within_depth(limit: int) -> Predicate:
     return lambda event: event.nesting <= limit
 
 
-def in_code(include: Sequence[str], exclude: Sequence[str]) -> Test:
+def in_code(include: Sequence[str], exclude: Sequence[str]) -> Predicate:
     """Each glob is tried on the function's name, on its file's path and on that file's name."""
 
     @lru_cache(maxsize=4096)
@@ -55,4 +55,4 @@ def in_code(include: Sequence[str], exclude: Sequence[str]) -> Test:
 
         return (not include or matches(include)) and not matches(exclude)
 
-    return lambda event: chosen(event.routine.name, event.source)
+    return lambda event: chosen(event.function_info.name, event.source)

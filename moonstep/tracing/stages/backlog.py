@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import deque
 
 from interp.recording.events import Error, Event, Output, Sink
-from moonstep.tracing.filters import Test
+from moonstep.tracing.stages.filters import Predicate
 
 
 class Backlog:
-    """With `owes_output`, the trace is the only way out for the program's output, so none of that is lost."""
+    """With `carries_output`, the program's output has no way out but the trace, so none is dropped."""
 
-    def __init__(self, size: int, wanted: Test, sink: Sink, owes_output: bool) -> None:
-        self._size, self._wanted, self._sink, self._owes_output = size, wanted, sink, owes_output
+    def __init__(self, size: int, wanted: Predicate, sink: Sink, carries_output: bool) -> None:
+        self._size, self._wanted, self._sink, self._carries_output = size, wanted, sink, carries_output
         self._waiting: deque[Event] = deque()
         self._failed = False
 
@@ -38,5 +38,5 @@ class Backlog:
 
     def _drop(self) -> None:
         event = self._waiting.popleft()
-        if self._owes_output and type(event) is Output:
+        if self._carries_output and type(event) is Output:
             self._sink(event)

@@ -9,12 +9,12 @@ from html import escape
 from typing import Final
 
 from moonstep.tracing.canvas import Canvas, Span, width_of
-from moonstep.tracing.pretty import PrettyPrinter
-from moonstep.tracing.printer import Destination
+from moonstep.tracing.formats.pretty import PrettyPrinter
+from moonstep.tracing.formats.printer import Destination
 
 _WIDTH: Final = 80
 _FONTS: Final = "'DejaVu Sans Mono', Menlo, Consolas, monospace"
-_PAPER, _INK = "#1b1f27", "#dde1e8"
+_BACKGROUND, _FOREGROUND = "#1b1f27", "#dde1e8"
 _COLOURS: Final = {
     "dim": "#8a93a3", "red": "#ff7b80", "green": "#8fd694", "yellow": "#ecc87a", "blue": "#7db7ff",
     "magenta": "#d7a0f5", "cyan": "#6fd6de",
@@ -55,7 +55,7 @@ class HtmlPrinter(_Exporter):
         self._destination.write(
             f'<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
             f"<title>Trace of {escape(script)}, Lua {version}</title>\n<style>\n"
-            f"body {{ background: {_PAPER}; color: {_INK} }}\npre {{ font: {_SIZE}px/{_ROW}px {_FONTS} }}\n"
+            f"body {{ background: {_BACKGROUND}; color: {_FOREGROUND} }}\npre {{ font: {_SIZE}px/{_ROW}px {_FONTS} }}\n"
             f".bold {{ font-weight: bold }}\n.italic {{ font-style: italic }}\n{colours}</style>\n<pre>\n"
         )
 
@@ -92,9 +92,9 @@ class SvgPrinter(_Exporter):
         width, height = round(_WIDTH * _COLUMN) + 2 * _PADDING, len(self._rows) * _ROW + 2 * _PADDING
         self._destination.write(
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
-            f'viewBox="0 0 {width} {height}" font-family="{_FONTS}" font-size="{_SIZE}" fill="{_INK}">\n'
+            f'viewBox="0 0 {width} {height}" font-family="{_FONTS}" font-size="{_SIZE}" fill="{_FOREGROUND}">\n'
             f"<title>{escape(self._title)}</title>\n"
-            f'<rect width="{width}" height="{height}" rx="8" fill="{_PAPER}"/>\n'
+            f'<rect width="{width}" height="{height}" rx="8" fill="{_BACKGROUND}"/>\n'
             + "".join(_svg_row(row, number) for number, row in enumerate(self._rows))
             + "</svg>\n"
         )

@@ -12,21 +12,21 @@ from interp.recording.events import (
     Error,
     Event,
     Fold,
-    Lane,
     Line,
     Output,
     Resume,
     Return,
     Source,
+    ThreadSlice,
     Watch,
     Write,
     Yield,
 )
 from interp.recording.spelling import printable
-from moonstep.tracing import wording
 from moonstep.tracing.canvas import Canvas, Span
+from moonstep.tracing.formats import messages
+from moonstep.tracing.formats.printer import Destination, Printer
 from moonstep.tracing.listing import Listing
-from moonstep.tracing.printer import Destination, Printer
 
 _MARGIN: Final = 6
 _BLANK: Final = " " * _MARGIN
@@ -46,8 +46,8 @@ class PrettyPrinter(Printer):
             self._write = lambda text: destination.write(text.translate(IN_ASCII))
         self._listings: WeakKeyDictionary[Source, Listing] = WeakKeyDictionary()
         self._source: Source | None = None  # of the last line shown
-        self._lane: Lane | None = None
-        self._gutters: dict[int, tuple[str, int]] = {}  # of `_lane`, by depth
+        self._thread_slice: ThreadSlice | None = None
+        self._gutters: dict[int, tuple[str, int]] = {}  # of `_thread_slice`, by depth
         self._unfinished: Output | None = None
         self._unfinished_text = ""
 
@@ -57,29 +57,29 @@ class PrettyPrinter(Printer):
             return
         if self._unfinished is not None:
             self._finish_output()
-        lane, depth = event.lane, event.depth
+        thread_slice, depth = event.thread_slice, event.depth
         if type(event) is Line:
             self._line(event)
         elif type(event) is Write:
-            if event.telling:
-                self._say(lane, depth, wording.write(event))
+            if event.notable:
+                self._write_row(thread_slice, depth, messages.write(event))
         elif type(event) is Call:
-            self._edge(event, event.builtin, 2 if event.tail else 1, wording.call(event))
+            self._edge(event, event.builtin, 2 if event.tail else 1, messages.call(event))
         elif type(event) is Return:
-            self._edge(event, event.builtin, 3, wording.returned(event))
+            self._edge(event, event.builtin, 3, messages.returned(event))
         elif type(event) is Error:
-            self._say(lane, depth, wording.error(event))
-            self._say(lane, depth, [("", "  "), *wording.blame(event)])
+            self._write_row(thread_slice, depth, messages.error(event))
+            self._write_row(thread_slice, depth, [("", "  "), *messages.blame(event)])
         elif type(event) is Catch:
             self._catch(event)
         elif type(event) is Resume:
-            self._say(lane, depth, wording.resume(event))
+            self._write_row(thread_slice, depth, messages.resume(event))
         elif type(event) is Yield:
-            self._say(lane, 0, wording.yielded(event))
+            self._write_row(thread_slice, 0, messages.yielded(event))
         elif type(event) is Watch:
-            self._say(lane, depth, wording.watch(event))
+            self._write_row(thread_slice, depth, messages.watch(event))
         elif type(event) is Fold:
-            self._say(lane, depth, wording.fold(event))
+            self._write_row(thread_slice, depth, messages.fold(event))
             self._destination.flush()  # an endless loop writes too little to fill a buffer
 
     def append(self, rows: Iterable[Sequence[Span]]) -> None:
@@ -95,64 +95,69 @@ class PrettyPrinter(Printer):
     def finish(self) -> None:
         self._finish_output()
 
-    def _gutter(self, lane: Lane, depth: int) -> tuple[str, int]:
+    def _gutter(self, thread_slice: ThreadSlice, depth: int) -> tuple[str, int]:
         """The bars, and the room left beside them. The script itself has no bar."""
-        if lane is not self._lane or len(self._gutters) > 64:
-            self._lane, self._gutters = lane, {}
+        if thread_slice is not self._thread_slice or len(self._gutters) > 64:
+            self._thread_slice, self._gutters = thread_slice, {}
         known = self._gutters.get(depth)
         if known is None:
-            count = max(lane.base + depth - 1, 0)
+            count = max(thread_slice.base + depth - 1, 0)
             label = f"{count + 1:>5}… " if count > self._most_bars else ""
             shown = max(self._most_bars - (len(label) + 1) // 2, 0) if label else count
             bars = []
-            owner = lane
+            owner = thread_slice
             for level in range(count, count - shown, -1):
                 while owner.resumer is not None and level < owner.base:
                     owner = owner.resumer
-                bars.append((wording.lane_style(owner.thread), _glyphs(owner)[0] + " "))
+                bars.append((messages.thread_style(owner.thread), _glyphs(owner)[0] + " "))
             text = self._canvas.join([*([("dim", label)] if label else []), *reversed(bars)])
             known = self._gutters[depth] = text, self._canvas.width - _MARGIN - len(label) - 2 * shown
         return known
 
-    def _say(
-        self, lane: Lane, depth: int, spans: Sequence[Span], margin: str = _BLANK, hang: str = "  "
+    def _write_row(
+        self,
+        thread_slice: ThreadSlice,
+        depth: int,
+        spans: Sequence[Span],
+        margin: str = _BLANK,
+        hang: str = "  ",
     ) -> None:
         """`hang` begins each row after the first, and takes two columns."""
-        gutter, room = self._gutter(lane, depth)
+        gutter, room = self._gutter(thread_slice, depth)
         rows = self._canvas.wrap(spans, room, 2)
         self._write(margin + gutter + f"\n{_BLANK}{gutter}{hang}".join(rows) + "\n")
 
     def _line(self, event: Line) -> None:
-        routine, canvas = event.routine, self._canvas
-        source = routine.source
+        function_info, canvas = event.function_info, self._canvas
+        source = function_info.source
         if source is not self._source:
             self._source = source
-            self._say(event.lane, event.depth, [("dim", "── "), ("bold", source.name)])
+            self._write_row(event.thread_slice, event.depth, [("dim", "── "), ("bold", source.name)])
         listing = self._listings.get(source)
         if listing is None:
             listing = self._listings[source] = Listing(source, canvas)
-        gutter, room = self._gutter(event.lane, event.depth)
+        gutter, room = self._gutter(event.thread_slice, event.depth)
         number = f"{event.line:>4} ".ljust(_MARGIN)
-        row = listing.row(event.line, routine.first_line, room + _MARGIN - len(number))
+        row = listing.row(event.line, function_info.first_line, room + _MARGIN - len(number))
         self._write(f"{canvas.paint('dim', number)}{gutter}{row}\n")
 
     def _edge(self, event: Event, builtin: bool, glyph: int, spans: list[Span]) -> None:
         """The start or the end of a call."""
-        lane = event.lane
+        thread_slice = event.thread_slice
         if builtin:
-            self._say(lane, event.depth, [("dim", "· "), *spans])
-        elif event.nesting > 1 or event.routine.line:  # the script itself needs no announcing
-            style, glyphs = wording.lane_style(lane.thread), _glyphs(lane)
+            self._write_row(thread_slice, event.depth, [("dim", "· "), *spans])
+        elif event.nesting > 1 or event.function_info.line:  # the script itself needs no announcing
+            style, glyphs = messages.thread_style(thread_slice.thread), _glyphs(thread_slice)
             hang = "  " if type(event) is Return else self._canvas.paint(style, glyphs[0] + " ")
-            self._say(lane, event.depth - 1, [(style, glyphs[glyph] + " "), *spans], hang=hang)
+            self._write_row(thread_slice, event.depth - 1, [(style, glyphs[glyph] + " "), *spans], hang=hang)
 
     def _catch(self, event: Catch) -> None:
-        corner, join, rule = list(_glyphs(event.lane)[3:])
+        corner, join, rule = list(_glyphs(event.thread_slice)[3:])
         joins = min(event.unwound_count, self._most_bars - event.nesting + 1) - 1
         hook = corner + (rule + join) * joins + " " if event.unwound_count else "  "
-        self._say(event.lane, event.depth, [("red", hook), *wording.catch(event)])
+        self._write_row(event.thread_slice, event.depth, [("red", hook), *messages.catch(event)])
         if event.handled:
-            self._say(event.lane, event.depth, [("", "  "), *wording.handled(event)])
+            self._write_row(event.thread_slice, event.depth, [("", "  "), *messages.handled(event)])
 
     def _output(self, event: Output) -> None:
         if self._unfinished is not None and self._unfinished.stream != event.stream:
@@ -173,8 +178,8 @@ class PrettyPrinter(Printer):
     def _output_row(self, event: Output, line: str) -> None:
         label, style = (" out  ", "bold") if event.stream == "stdout" else (" err  ", "red")
         spans = [(style, "» " + printable(line.expandtabs()))]
-        self._say(event.lane, event.depth, spans, self._canvas.paint(style, label))
+        self._write_row(event.thread_slice, event.depth, spans, self._canvas.paint(style, label))
 
 
-def _glyphs(lane: Lane) -> str:
-    return _HEAVY if lane.thread else _LIGHT
+def _glyphs(thread_slice: ThreadSlice) -> str:
+    return _HEAVY if thread_slice.thread else _LIGHT

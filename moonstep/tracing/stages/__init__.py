@@ -1,0 +1,1 @@
+"""What events pass through between the tracer and a printer."""
