@@ -23,8 +23,8 @@ _WAITING: Final = {
 class Interrupts(Probe):
     """A context in which Ctrl-C raises "interrupted!" before the program's next operation."""
 
-    def __init__(self, vm: Machine) -> None:
-        self._vm = vm
+    def __init__(self, vm: Machine, second_handler: Any = signal.SIG_DFL) -> None:
+        self._vm, self._second_handler = vm, second_handler
         self._usual: Any = None
 
     def __enter__(self) -> Interrupts:
@@ -49,7 +49,7 @@ class Interrupts(Probe):
             signal.signal(signal.SIGINT, handler)
 
     def _on_signal(self, number: int, python_frame: FrameType | None) -> None:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.signal(signal.SIGINT, self._second_handler)
         if python_frame and (python_frame.f_globals.get("__name__"), python_frame.f_code.co_name) in _WAITING:
             raise self._vm.error("interrupted!")
         self._vm.probes.add(self)

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import os
-import signal
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import TextIO
 
 from interp.dialects import UnknownVersionError, get_dialect
 from interp.recording.spelling import printable
 from interp.runtime.errors import ProgramExit
+from interp.runtime.machine import Machine
 from interp.runtime.python_stack import with_roomy_stack
 from interp.stdlib import new_machine
 from interp.stdlib.executable import stand_in_path
@@ -21,9 +22,10 @@ from moonstep import python_debugger
 from moonstep.interrupts import Interrupts
 from moonstep.process import prepare_process, release_output
 from moonstep.terminal_program import TerminalProgram
-from moonstep.tracing.formats.printer import Destination
+from moonstep.tracing.formats.printer import Destination, open_stderr
 from moonstep.tracing.options import parse
 from moonstep.tracing.pipeline import Pipeline
+from moonstep.tracing.signals import FatalSignals
 
 
 def main(argv: list[str]) -> int:
@@ -41,15 +43,33 @@ def main(argv: list[str]) -> int:
             return _complain(fault)
     if options.debugpy is not None and (status := python_debugger.wait_for_debugpy(options.debugpy)):
         return status
-    try:
-        destination = Destination(_open(options.output))
-    except OSError as error:
-        return _cannot_write(options, error)
     if choice.notice:
         _complain(choice.notice)
     os.environ["MOONSTEP_LUA"] = choice.version  # for children that the script starts
 
-    pipeline = Pipeline(vm, options, destination)
+    signals = FatalSignals()
+    with signals.caught():
+        with signals.deferred():  # a file that exists gets a whole trace
+            try:
+                destination = Destination(_open(options.output))
+            except OSError as error:
+                return _cannot_write(options, error)
+            pipeline = Pipeline(vm, options, destination, signals)
+            pipeline.start()
+            finish = partial(_finish, options, pipeline, destination)
+            signals.before_exit = partial(_finish_early, vm, finish)
+        try:
+            with Interrupts(vm, signals.handle):
+                status = _run(vm, options, path, pipeline)
+        finally:
+            with signals.deferred():
+                signals.before_exit = release_output
+                finish_status = finish()
+        release_output()
+    return status or finish_status
+
+
+def _run(vm: Machine, options: Namespace, path: str | None, pipeline: Pipeline) -> int:
     program = TerminalProgram(vm, [stand_in_path(), options.script, *options.arguments], 1, "moonstep")
     program.make_way, program.previews = pipeline.make_way, pipeline.tracer.previews
 
@@ -65,8 +85,16 @@ def main(argv: list[str]) -> int:
 
     prepare_process()
     try:
-        with Interrupts(vm), pipeline.running(), _ending_on_sigterm():
-            status = with_roomy_stack(lambda: program.main(steps))
+        return with_roomy_stack(lambda: program.main(steps))
+    except ProgramExit as exit:
+        return exit.status
+
+
+def _finish(options: Namespace, pipeline: Pipeline, destination: Destination) -> int:
+    """Ends the trace, and gives a status other than 0 if it could not be written."""
+    status = 0
+    try:
+        pipeline.finish()
     except ProgramExit as exit:
         status = exit.status
     finally:
@@ -74,17 +102,21 @@ def main(argv: list[str]) -> int:
     for remark in pipeline.remarks():
         _complain(remark)
     if destination.failure is not None and not isinstance(destination.failure, BrokenPipeError):
-        failed = _cannot_write(options, destination.failure)
-        status = status or failed
-    release_output()
+        return _cannot_write(options, destination.failure)
     return status
 
 
+def _finish_early(vm: Machine, finish: Callable[[], int]) -> None:
+    """After a signal. The trace comes first, since the program's own streams may be stuck."""
+    finish()
+    vm.close(finalize=False)
+    vm.host.stdout.flush()
+
+
 def _open(path: str | None) -> TextIO:
-    if path is not None:
-        return open(path, "w", encoding="utf-8", errors="replace", newline="\n")
-    # Unlike sys.stderr, this buffers whole blocks unless it is a terminal.
-    return open(2, "w", encoding=getattr(sys.stderr, "encoding", "utf-8"), errors="replace", closefd=False)
+    return (
+        open_stderr() if path is None else open(path, "w", encoding="utf-8", errors="replace", newline="\n")
+    )
 
 
 def _complain(message: str) -> int:
@@ -95,17 +127,3 @@ def _complain(message: str) -> int:
 
 def _cannot_write(options: Namespace, error: OSError) -> int:
     return _complain(f"cannot write the trace to {options.output or 'stderr'}: {error.strerror}")
-
-
-@contextmanager
-def _ending_on_sigterm() -> Iterator[None]:
-    """Leaves time to finish the trace."""
-
-    def end(number: int, _: object) -> None:
-        raise ProgramExit(128 + number)
-
-    usual = signal.signal(signal.SIGTERM, end)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, usual)

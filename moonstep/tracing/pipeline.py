@@ -6,10 +6,8 @@ tracer -> clock -> progress -> summary -> filters, with loop folding or the back
 from __future__ import annotations
 
 import os
-import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import partial
 from typing import IO, TYPE_CHECKING, cast
 
@@ -18,8 +16,9 @@ from interp.recording.spelling import printable
 from interp.recording.tracer import Tracer
 from interp.runtime.machine import Machine
 from moonstep.tracing.capture import CapturedStream
-from moonstep.tracing.formats.printer import Destination, Printer
+from moonstep.tracing.formats.printer import Destination, Printer, open_stderr
 from moonstep.tracing.options import JSON_FORMATS
+from moonstep.tracing.signals import FatalSignals
 from moonstep.tracing.stages import filters
 from moonstep.tracing.stages.backlog import Backlog
 from moonstep.tracing.stages.folding import LoopFolder
@@ -31,15 +30,20 @@ if TYPE_CHECKING:
 
 
 class Pipeline:
-    def __init__(self, vm: Machine, options: Namespace, destination: Destination) -> None:
+    def __init__(
+        self, vm: Machine, options: Namespace, destination: Destination, signals: FatalSignals
+    ) -> None:
         self._vm, self._options, self._destination = vm, options, destination
+        self._signals = signals
+        self._captures: tuple[CapturedStream, ...] = ()
         self._json_on_stderr = options.output is None and options.format in JSON_FORMATS
         self._printer = _printer(options.format, destination)
         self._buffer: LoopFolder | Backlog | None = None
         self._summary: Summary | None = None
         self._progress: Progress | None = None
         self.remarks: Callable[[], list[str]] = list  # for stderr, after the run
-        self.tracer = self._new_tracer(self._measuring(self._filtering(self._printer.show)))
+        sink = self._measuring(self._filtering(self._printer.show))
+        self.tracer = self._new_tracer(signals.deferring(sink))
 
     def _filtering(self, sink: Sink) -> Sink:
         options, predicates = self._options, list(_predicates(self._options))
@@ -58,7 +62,7 @@ class Pipeline:
             sink = self._summary.take
         if os.isatty(2) and not self._destination.file.isatty():
             shared = frozenset({"stderr", "stdout"} if os.isatty(1) else {"stderr"})
-            self._progress = Progress(sys.stderr, shared, sink)
+            self._progress = Progress(open_stderr(), shared, sink)
             sink = self._progress.take
         return timed(sink) if options.time else sink
 
@@ -73,34 +77,34 @@ class Pipeline:
             self.remarks = tracer.remarks
         return tracer
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
+    def start(self) -> None:
         vm, options, printer, destination = self._vm, self._options, self._printer, self._destination
         # Raw bytes amid the trace would break its JSON, or show each line twice.
         live = options.format == "pretty" and options.last is None
         shares_stdout = live and destination.is_terminal_of(1)
         shares_stderr = self._json_on_stderr or (live and options.output is None)
-        host, on_text = vm.host, self.tracer.output
-        stdout = CapturedStream(host.stdout, partial(on_text, "stdout"), printer.flush, shares_stdout)
-        stderr = CapturedStream(host.stderr, self._on_stderr, destination.flush, shares_stderr)
+        host, on_stdout = vm.host, partial(self.tracer.output, "stdout")
+        stdout = CapturedStream(host.stdout, on_stdout, partial(self._flush, printer), shares_stdout)
+        stderr = CapturedStream(
+            host.stderr, self._on_stderr, partial(self._flush, destination), shares_stderr
+        )
+        self._captures = stdout, stderr
         host.stdout, host.stderr = cast(IO[bytes], stdout), cast(IO[bytes], stderr)
         printer.start(vm.dialect.version, printable(options.script))
         vm.probes.add(self.tracer)
         if self._summary is not None:
             vm.probes.add(self._summary)
-        try:
-            yield
-        finally:
-            stdout.finish()
-            stderr.finish()
-            self._finish()
+
+    def _flush(self, target: Printer | Destination) -> None:
+        with self._signals.deferred():
+            target.flush()
 
     def _on_stderr(self, text: str) -> None:
         options = self._options
         if options.last is None or options.output is not None or self._json_on_stderr:
             self.tracer.output("stderr", text)
         else:  # it reaches stderr by itself, after what the backlog has shown
-            self._printer.flush()
+            self._flush(self._printer)
 
     def make_way(self, report: str) -> bool:
         """Whether a traceback may be drawn on stderr, in place of this report of an uncaught error."""
@@ -108,10 +112,13 @@ class Pipeline:
             return False
         if not self._destination.file.isatty():
             self.tracer.output("stderr", report)  # a file is the same with and without a terminal
-        self._printer.flush()
+        self._flush(self._printer)
         return True
 
-    def _finish(self) -> None:
+    def finish(self) -> None:
+        """Call it once, with signals deferred."""
+        for capture in self._captures:
+            capture.finish()
         if self._progress is not None:
             self._progress.clear()
         if self._buffer is not None:
@@ -124,10 +131,12 @@ class Pipeline:
         from moonstep.tracing.canvas import Canvas
         from moonstep.tracing.formats.pretty import PrettyPrinter
 
-        printer = self._printer
-        if not isinstance(printer, PrettyPrinter):
-            printer = PrettyPrinter(Destination(sys.stderr), Canvas.for_file(sys.stderr))
-        printer.append(summary.rows())
+        if isinstance(self._printer, PrettyPrinter):
+            self._printer.append(summary.rows())
+            return
+        stderr = Destination(open_stderr())
+        PrettyPrinter(stderr, Canvas.for_file(stderr.file)).append(summary.rows())
+        stderr.close()
 
 
 def _printer(name: str, destination: Destination) -> Printer:

@@ -55,7 +55,8 @@ class HtmlPrinter(_Exporter):
         self._destination.write(
             f'<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
             f"<title>Trace of {escape(script)}, Lua {version}</title>\n<style>\n"
-            f"body {{ background: {_BACKGROUND}; color: {_FOREGROUND} }}\npre {{ font: {_SIZE}px/{_ROW}px {_FONTS} }}\n"
+            f"body {{ background: {_BACKGROUND}; color: {_FOREGROUND} }}\n"
+            f"pre {{ font: {_SIZE}px/{_ROW}px {_FONTS} }}\n"
             f".bold {{ font-weight: bold }}\n.italic {{ font-style: italic }}\n{colours}</style>\n<pre>\n"
         )
 
@@ -92,7 +93,8 @@ class SvgPrinter(_Exporter):
         width, height = round(_WIDTH * _COLUMN) + 2 * _PADDING, len(self._rows) * _ROW + 2 * _PADDING
         self._destination.write(
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
-            f'viewBox="0 0 {width} {height}" font-family="{_FONTS}" font-size="{_SIZE}" fill="{_FOREGROUND}">\n'
+            f'viewBox="0 0 {width} {height}" font-family="{_FONTS}" '
+            f'font-size="{_SIZE}" fill="{_FOREGROUND}">\n'
             f"<title>{escape(self._title)}</title>\n"
             f'<rect width="{width}" height="{height}" rx="8" fill="{_BACKGROUND}"/>\n'
             + "".join(_svg_row(row, number) for number, row in enumerate(self._rows))

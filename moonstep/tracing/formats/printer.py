@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from typing import Final, TextIO
@@ -11,6 +12,11 @@ from interp.recording.events import Event
 from interp.runtime.errors import ProgramExit
 
 _KILLED_BY_SIGPIPE: Final = 141
+
+
+def open_stderr() -> TextIO:
+    """With a buffer apart from the program's, which holds whole blocks unless it is a terminal."""
+    return open(2, "w", encoding=getattr(sys.stderr, "encoding", "utf-8"), errors="replace", closefd=False)
 
 
 class Destination:
@@ -28,7 +34,7 @@ class Destination:
                 self._fail(error)
 
     def flush(self) -> None:
-        if self.failure is None:
+        if self.failure is None and not self.file.closed:
             try:
                 self.file.flush()
             except OSError as error:

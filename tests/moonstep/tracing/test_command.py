@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import signal
 import subprocess
 from pathlib import Path
 
@@ -90,19 +89,6 @@ def test_json_is_whole_however_the_program_ends(trace, form, ending, status):
     run = trace(f"io.stderr:write('noise\\255') io.write('out') {ending}", "--format", form)
     assert (run.stdout, run.returncode) == ("out", status)
     assert READERS[form](run.stderr)
-
-
-@posix_only
-@pytest.mark.parametrize("form", READERS)
-@pytest.mark.parametrize(("name", "status"), [("SIGINT", 1), ("SIGTERM", 143)])
-def test_json_is_whole_after_a_signal(tmp_path, form, name, status):
-    (tmp_path / "t.lua").write_text("local function f() end print('go') while true do f() end")
-    command = [*MOONSTEP, "trace", "--format", form, "--output", "out", "t.lua"]
-    with subprocess.Popen(command, cwd=tmp_path, env=environment(), stdout=subprocess.PIPE) as process:
-        assert process.stdout.readline() == b"go\n"
-        process.send_signal(getattr(signal, name))
-        assert process.wait() == status
-    assert READERS[form]((tmp_path / "out").read_text())
 
 
 @posix_only

@@ -1,10 +1,11 @@
 """format_1.jsonl is what release 0.1.0 wrote. Readers depend on it, so it is never written anew."""
 
 import json
+import subprocess
 from pathlib import Path
 
 from interp.recording import events
-from tests.support.terminals import moonstep
+from tests.support.terminals import MOONSTEP, environment
 
 HERE = Path(__file__).parent
 STORED = (HERE / "format_1.jsonl").read_text(encoding="utf-8")
@@ -12,7 +13,8 @@ STORED = (HERE / "format_1.jsonl").read_text(encoding="utf-8")
 
 def test_format_1_is_written_as_released(tmp_path):
     options = "--format", "jsonl", "--builtins", "--fold", "1", "--watch", "count"
-    assert moonstep("trace", *options, "--output", tmp_path / "out", "format_1.lua", cwd=HERE).returncode == 0
+    command = [*MOONSTEP, "trace", *options, "--output", tmp_path / "out", "format_1.lua"]
+    subprocess.run(command, cwd=HERE, env=environment(), capture_output=True, check=True)
     assert (tmp_path / "out").read_bytes().decode() == STORED
 
 
