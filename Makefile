@@ -13,8 +13,9 @@ test: .venv/tools-installed
 
 # The usual pace fuses only hot code, which few tests have. Tests that choose their own pace are left out.
 LANGUAGE_TESTS := tests/test_lua_programs.py::test_on_moonstep tests/test_lua50.py tests/interp/engine/test_generated.py
-DEBUGGER_TESTS := tests/interp/debugger $(patsubst %,tests/dap_server/test_%.py,breakpoint_triggers breakpoints \
-	data_breakpoints errors function_breakpoints jumps stepping transparency watches)
+DEBUGGER_TESTS := tests/interp/debugger tests/dap_server/debuggee/test_transparency.py \
+	$(patsubst %,tests/dap_server/debuggee/requests/test_%.py,breakpoint_triggers breakpoints \
+	data_breakpoints errors function_breakpoints jumps stepping watches)
 
 test-fusing: .venv/tools-installed
 	MOONSTEP_FUSE=always $(BIN)/pytest -q -n auto $(LANGUAGE_TESTS) $(DEBUGGER_TESTS)

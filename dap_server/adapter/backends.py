@@ -10,7 +10,7 @@ from threading import Semaphore, Thread
 from typing import Final, TypeAlias
 
 from dap_server.wire.framing import Connection, FramingError, Json
-from dap_server.wire.process_group import end_family
+from dap_server.wire.process_group import kill_process_group
 
 # Who speaks (None for the editor), and what (None once it has gone).
 Inbox: TypeAlias = "SimpleQueue[tuple[Backend | None, Json | None]]"
@@ -28,7 +28,7 @@ class Backend:
         self._connection, self._inbox, self.leader = connection, inbox, leader
         connection.limit = _LARGEST_ANSWER
         self._outbox: SimpleQueue[Json | None] = SimpleQueue()
-        self.room = Semaphore(_READ_AHEAD)  # released for each message that is taken from the inbox
+        self.credits = Semaphore(_READ_AHEAD)  # released for each message that is taken from the inbox
         self.gone = False
         Thread(target=self._read, name="moonstep backend reader", daemon=True).start()
         Thread(target=self._write, name="moonstep backend writer", daemon=True).start()
@@ -42,13 +42,13 @@ class Backend:
             self.gone = True
             self._connection.hang_up()
             if self.leader is not None:
-                end_family(self.leader, self._grace)
+                kill_process_group(self.leader, self._grace)
             self._outbox.put(None)
         return None
 
     def _read(self) -> None:
         with suppress(FramingError):
-            while self.room.acquire() and (message := self._connection.read()) is not None:
+            while self.credits.acquire() and (message := self._connection.read()) is not None:
                 self._inbox.put((self, message))
         self._inbox.put((self, None))
 

@@ -8,14 +8,14 @@ from typing import Any, Final
 from dap_server.wire.framing import Json
 
 SETTERS: Final = ("setBreakpoints", "setFunctionBreakpoints", "setExceptionBreakpoints", "setDataBreakpoints")
-_LEFT_BEHIND: Final = "This breakpoint belonged to the previous run"
+_STALE_MESSAGE: Final = "This breakpoint belonged to the previous run"
 
 
-class Replay:
+class BreakpointSync:
     def __init__(self) -> None:
         self._settings: dict[str, tuple[Json, list[Json]]] = {}  # the newest request, and its answer
         self._ids: dict[int, int] = {}  # the backend's to the editor's
-        self._fresh = count(1)
+        self._next_ids = count(1)
 
     def note(self, request: Json, response: Json) -> None:
         """Remembers a successful setter, and rewrites its response for the editor."""
@@ -42,7 +42,7 @@ class Replay:
             if request["command"] == "setDataBreakpoints" or _source(request).get("sourceReference"):
                 del self._settings[key]
                 ids = [each["id"] for each in answered if "id" in each]
-                lost += [{"id": each, "verified": False, "message": _LEFT_BEHIND} for each in ids]
+                lost += [{"id": each, "verified": False, "message": _STALE_MESSAGE} for each in ids]
         return list(self._settings.values()), lost
 
     def repeated(self, answered: list[Json], response: Json) -> list[Json]:
@@ -60,7 +60,7 @@ class Replay:
 
     def _editors_id(self, number: int) -> int:
         if number not in self._ids:
-            self._ids[number] = next(self._fresh)
+            self._ids[number] = next(self._next_ids)
         return self._ids[number]
 
 

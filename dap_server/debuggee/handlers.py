@@ -5,58 +5,35 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import TYPE_CHECKING, Any, Final, TypeVar
+from typing import Any
 
+from dap_server.debuggee.protocol.events import Events
+from dap_server.debuggee.protocol.handles import HandleTables
+from dap_server.debuggee.protocol.objects import ProtocolObjects
+from dap_server.debuggee.protocol.values import ValueFormatter
+from dap_server.wire.arguments import Arguments
+from dap_server.wire.conventions import ClientConventions
 from dap_server.wire.framing import Json
-from interp.debugger.errors import DebuggerError
-
-if TYPE_CHECKING:
-    from dap_server.debuggee.session import Session
-    from interp.debugger.control.stops import Stop
-
-T = TypeVar("T")
-
-_KINDS: Final = {str: "a string", int: "an integer", bool: "true or false", list: "a list", dict: "an object"}
+from interp.debugger.control.stops import Stop
+from interp.debugger.debugger import Debugger
+from interp.runtime.frames import Frame
 
 
-class RequestError(DebuggerError):
-    """Becomes an error response, like any DebuggerError."""
+@dataclass(frozen=True)
+class Context:
+    """What a handler may use. It cannot reach the connection, the session's state or the target."""
 
+    debugger: Debugger
+    conventions: ClientConventions
+    handles: HandleTables
+    objects: ProtocolObjects
+    events: Events
+    flush_output: Callable[[], None]  # returns when all that the program has written has been sent
 
-class Arguments:
-    """A JSON object from the client. A wrong or missing attribute is refused by name. Null is missing."""
-
-    def __init__(self, values: Json) -> None:
-        self._values = values
-
-    def optional(self, name: str, kind: type[T]) -> T | None:
-        value = self._values.get(name)
-        if value is not None and type(value) is not kind:
-            raise RequestError(f"'{name}' must be {_KINDS[kind]}")
-        return value
-
-    def get(self, name: str, default: T) -> T:
-        value = self.optional(name, type(default))
-        return default if value is None else value
-
-    def required(self, name: str, kind: type[T]) -> T:
-        value = self.optional(name, kind)
-        if value is None:
-            raise RequestError(f"'{name}' is missing")
-        return value
-
-    def count(self, name: str) -> int:
-        """0 when it is missing."""
-        value = self.get(name, 0)
-        if not 0 <= value < 1 << 53:
-            raise RequestError(f"'{name}' is out of range")
-        return value
-
-    def each(self, name: str, kind: type[T]) -> list[T]:
-        items: list[Any] = self.get(name, [])
-        if any(type(item) is not kind for item in items):
-            raise RequestError(f"Each item of '{name}' must be {_KINDS[kind]}")
-        return items
+    def formatter(self, request: Arguments, frame: Frame | None) -> ValueFormatter:
+        return ValueFormatter(
+            self.debugger.display, self.handles.variables, self.conventions.shows_types, request, frame
+        )
 
 
 class Request(Arguments):
@@ -65,22 +42,22 @@ class Request(Arguments):
         self.seq, self.command = seq, command
         self.stop: Stop | None = None  # set only where the handler may inspect the program
         self.cancelled = False
-        self.afterwards: list[Callable[[], None]] = []  # run once a successful response has been sent
+        self.after_response: list[Callable[[], None]] = []  # run once a successful response has been sent
 
 
-class Runs(Enum):
+class Dispatch(Enum):
     """Where a handler runs. `interp.debugger.debugger` says what each thread may do."""
 
-    AT_ONCE = auto()  # on the reader's thread
+    IMMEDIATE = auto()  # on the reader's thread
     STOPPED = auto()  # on the stopped program's thread; refused while the program runs
-    IN_TURN = auto()  # behind the requests that the stopped program's thread has yet to serve, else at once
+    QUEUED = auto()  # behind the requests that the stopped program's thread has yet to serve, else at once
 
 
 @dataclass(frozen=True)
 class Handler:
     """`run` gives the body of the response."""
 
-    run: Callable[[Session, Request], Json | None]
-    runs: Runs
+    run: Callable[[Context, Request], Json | None]
+    dispatch: Dispatch
     capabilities: Mapping[str, Any] = field(default_factory=dict)
     interrupts: bool = False  # first ends an evaluation that would hold it up

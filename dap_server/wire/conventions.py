@@ -5,13 +5,16 @@ from __future__ import annotations
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from dap_server.debuggee.handlers import Arguments
+from dap_server.wire.arguments import Arguments
 
 
-class Client:
-    """Made from the arguments of `initialize`. Our own lines count from 1."""
+class ClientConventions:
+    """Taken from the arguments of `initialize`. Our own lines count from 1."""
 
     def __init__(self, arguments: Arguments) -> None:
+        self.update(arguments)
+
+    def update(self, arguments: Arguments) -> None:
         self._first_line = int(arguments.get("linesStartAt1", True))
         self._first_column = int(arguments.get("columnsStartAt1", True))
         self._uses_uris = arguments.get("pathFormat", "path") == "uri"

@@ -30,7 +30,7 @@ def response_json(seq: int, command: str, body: Json | None = None) -> Json:
     return response if body is None else {**response, "body": body}
 
 
-def refusal_json(seq: int, command: str, why: str) -> Json:
+def error_response_json(seq: int, command: str, why: str) -> Json:
     # As a variable, since braces in a format are placeholders.
     error = {"id": 1, "format": "{_why}", "variables": {"_why": why}}
     return {**response_json(seq, command, {"error": error}), "success": False, "message": why}

@@ -6,8 +6,8 @@ import os
 from contextlib import suppress
 from typing import TYPE_CHECKING, Final
 
-from dap_server.debuggee.handlers import Arguments, RequestError
-from dap_server.wire.conventions import Client
+from dap_server.wire.arguments import Arguments, RequestError
+from dap_server.wire.conventions import ClientConventions
 from interp.debugger.past.time_travel import Mode
 from interp.recording.journal import BYTES_KEPT, STATEMENTS_KEPT
 
@@ -37,10 +37,10 @@ class DebugOptions:
 
 
 class LaunchOptions(DebugOptions):
-    def __init__(self, arguments: Arguments, client: Client) -> None:
+    def __init__(self, arguments: Arguments, conventions: ClientConventions) -> None:
         super().__init__(arguments)
-        program, cwd = client.path_in(arguments.required("program", str)), arguments.optional("cwd", str)
-        cwd = client.path_in(cwd) if cwd else None
+        program, cwd = conventions.path_in(arguments.required("program", str)), arguments.optional("cwd", str)
+        cwd = conventions.path_in(cwd) if cwd else None
         if cwd is not None and not os.path.isdir(cwd):
             raise RequestError(f"'cwd' is not a folder: {cwd}")
         self.program = os.path.join(os.getcwd(), cwd or "", program)
@@ -50,7 +50,7 @@ class LaunchOptions(DebugOptions):
         self.script = program if cwd and not program.startswith("-") else self.program
         self.cwd = cwd or os.path.dirname(self.program)
         setup = arguments.optional("setup", str)
-        self.setup = os.path.join(os.getcwd(), self.cwd, client.path_in(setup)) if setup else None
+        self.setup = os.path.join(os.getcwd(), self.cwd, conventions.path_in(setup)) if setup else None
         if self.setup is not None and not os.path.isfile(self.setup):
             raise RequestError(f"'setup' is not a file: {self.setup}")
         self.args = arguments.each("args", str)

@@ -10,7 +10,7 @@ from time import monotonic, sleep
 from typing import NoReturn
 
 
-def end_family(leader: int, grace: float = 0) -> None:
+def kill_process_group(leader: int, grace: float = 0) -> None:
     """It has `grace` seconds to end by itself."""
     deadline = monotonic() + grace
     with suppress(OSError):
@@ -23,7 +23,7 @@ def end_family(leader: int, grace: float = 0) -> None:
             os.killpg(leader, signal.SIGKILL)
 
 
-class Family:
+class ProcessGroup:
     """Makes this process the leader of a process group, or on Windows the owner of a job."""
 
     def __init__(self) -> None:
@@ -44,7 +44,7 @@ class Family:
                 with suppress(OSError):
                     _give_terminal(self._former_foreground)
             if status is None:
-                end_family(os.getpid())
+                kill_process_group(os.getpid())
         os._exit(status or 0)
 
 

@@ -14,9 +14,9 @@ from typing import Final
 from dap_server.wire.framing import MAX_MESSAGE, Connection, FramingError, Json
 
 LOOPBACK: Final = "127.0.0.1"
-_PATIENCE: Final = 10.0  # seconds of silence from a stranger
-_STRANGERS: Final = 32  # at once; the oldest makes room
-_STRANGERS_MESSAGE: Final = 1 << 20
+_TIMEOUT_SECONDS: Final = 10.0  # seconds of silence from an untrusted peer
+_MAX_UNTRUSTED: Final = 32  # at once; the oldest makes room
+_MAX_UNTRUSTED_MESSAGE: Final = 1 << 20
 
 
 def is_loopback(host: str) -> bool:
@@ -52,13 +52,13 @@ class SocketConnection(Connection):
 
 
 def connect(host: str, port: int) -> SocketConnection:
-    link = socket.create_connection((host, port), _PATIENCE)
+    link = socket.create_connection((host, port), _TIMEOUT_SECONDS)
     link.settimeout(None)
     return SocketConnection(link)
 
 
-class Gate:
-    """`receive` gets a connection and its first message. Unless it says True, the gate then closes it."""
+class Acceptor:
+    """`receive` gets a connection and its first message. It says whether to keep the connection open."""
 
     def __init__(self, host: str, port: int, receive: Callable[[SocketConnection, Json], bool]) -> None:
         self._socket = socket.create_server(
@@ -68,14 +68,14 @@ class Gate:
         self.address: tuple[str, int] = self._socket.getsockname()[:2]
         self._receive = receive
         self._lock = Lock()
-        self._strangers: list[SocketConnection] = []
+        self._untrusted: list[SocketConnection] = []
         self._closed = False
 
     def open(self) -> None:
-        Thread(target=self._accept, name="moonstep gate", daemon=True).start()
+        Thread(target=self._accept, name="moonstep acceptor", daemon=True).start()
 
     def trust(self, connection: SocketConnection) -> None:
-        """Lifts the limits that hold for strangers."""
+        """Lifts the limits that hold for untrusted peers."""
         self._forget(connection)
         connection.socket.settimeout(None)
         connection.limit = MAX_MESSAGE
@@ -84,7 +84,7 @@ class Gate:
         """Trusted connections stay open."""
         with self._lock:
             self._closed = True
-            for connection in self._strangers:
+            for connection in self._untrusted:
                 connection.hang_up()
         with suppress(OSError):
             self._socket.shutdown(socket.SHUT_RDWR)
@@ -99,16 +99,16 @@ class Gate:
             except OSError:  # closed, or out of descriptors for now
                 sleep(0.05)
                 continue
-            link.settimeout(_PATIENCE)
+            link.settimeout(_TIMEOUT_SECONDS)
             connection = SocketConnection(link)
-            connection.limit = _STRANGERS_MESSAGE
+            connection.limit = _MAX_UNTRUSTED_MESSAGE
             with self._lock:
-                self._strangers.append(connection)
-                if self._closed or len(self._strangers) > _STRANGERS:
-                    self._strangers.pop(0).hang_up()
-            Thread(target=self._greet, args=(connection,), name="moonstep client", daemon=True).start()
+                self._untrusted.append(connection)
+                if self._closed or len(self._untrusted) > _MAX_UNTRUSTED:
+                    self._untrusted.pop(0).hang_up()
+            Thread(target=self._handshake, args=(connection,), name="moonstep client", daemon=True).start()
 
-    def _greet(self, connection: SocketConnection) -> None:
+    def _handshake(self, connection: SocketConnection) -> None:
         kept = False
         try:
             with suppress(FramingError):
@@ -121,4 +121,4 @@ class Gate:
 
     def _forget(self, connection: SocketConnection) -> None:
         with self._lock, suppress(ValueError):
-            self._strangers.remove(connection)
+            self._untrusted.remove(connection)

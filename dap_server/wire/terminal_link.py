@@ -13,20 +13,20 @@ from tempfile import TemporaryDirectory
 from threading import Lock
 
 from dap_server.wire.framing import Json
-from dap_server.wire.sockets import LOOPBACK, Gate, SocketConnection, connect, token_matches
+from dap_server.wire.sockets import LOOPBACK, Acceptor, SocketConnection, connect, token_matches
 
 
-class Invitation:
-    """Good for one worker. `arrive` gets its connection and process id, on another thread."""
+class TerminalLink:
+    """Good for one worker. `on_connect` gets its connection and process id, on another thread."""
 
-    def __init__(self, arrive: Callable[[SocketConnection, int], None]) -> None:
-        self._arrive, self._token, self._used = arrive, secrets.token_hex(32), Lock()
-        self._gate = Gate(LOOPBACK, 0, self._receive)
+    def __init__(self, on_connect: Callable[[SocketConnection, int], None]) -> None:
+        self._on_connect, self._token, self._used = on_connect, secrets.token_hex(32), Lock()
+        self._acceptor = Acceptor(LOOPBACK, 0, self._receive)
         self._folder = TemporaryDirectory(prefix="moonstep-")
         self.path = os.path.join(self._folder.name, "link")
         with open(self.path, "w", encoding="ascii") as file:
-            file.write(f"{self._gate.address[1]} {self._token}")
-        self._gate.open()
+            file.write(f"{self._acceptor.address[1]} {self._token}")
+        self._acceptor.open()
 
     def _receive(self, connection: SocketConnection, hello: Json) -> bool:
         process = hello.get("process")
@@ -34,16 +34,16 @@ class Invitation:
             return False
         if not self._used.acquire(blocking=False):
             return False
-        self._gate.trust(connection)
-        self._arrive(connection, process)
+        self._acceptor.trust(connection)
+        self._on_connect(connection, process)
         return True
 
     def close(self) -> None:
-        self._gate.close()
+        self._acceptor.close()
         self._folder.cleanup()
 
 
-def accept_invitation(path: str) -> SocketConnection:
+def connect_to_adapter(path: str) -> SocketConnection:
     """The worker's side. Raises OSError or ValueError."""
     with open(path, encoding="ascii") as file:
         port, token = file.read().split()

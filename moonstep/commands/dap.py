@@ -53,8 +53,8 @@ def _worker_options(argv: list[str]) -> list[str]:
 def _relay(worker_options: list[str]) -> int:
     with starting_up():
         from dap_server.adapter.relay import Relay
-        from dap_server.debuggee.capture import claim_standard_streams
         from dap_server.wire.framing import Connection
+        from dap_server.wire.stdio import claim_standard_streams
 
     # -P keeps Python files in the user's folder from standing in for our imports.
     command = [sys.executable, "-P", "-m", "moonstep", "dap", *worker_options]
@@ -64,9 +64,9 @@ def _relay(worker_options: list[str]) -> int:
         relay.serve()
     except KeyboardInterrupt:
         os._exit(130)
-    if relay.complaint is not None:
-        print(f"moonstep dap: {relay.complaint}", file=sys.stderr, flush=True)
-    os._exit(0 if relay.complaint is None else 1)  # a thread is still reading
+    if relay.framing_error is not None:
+        print(f"moonstep dap: {relay.framing_error}", file=sys.stderr, flush=True)
+    os._exit(0 if relay.framing_error is None else 1)  # a thread is still reading
 
 
 def _work(link: str | None, debugpy_port: str | None) -> int:
@@ -76,11 +76,11 @@ def _work(link: str | None, debugpy_port: str | None) -> int:
     prepare = partial(_prepare, debugpy_port)
     if link is None:
         work_in_console(prepare)
-    from dap_server.wire.terminal_link import accept_invitation
+    from dap_server.wire.terminal_link import connect_to_adapter
     from moonstep.interrupts import Interrupts
 
     try:
-        connection = accept_invitation(link)
+        connection = connect_to_adapter(link)
     except (OSError, ValueError):
         print("moonstep dap: the editor no longer waits for this program", file=sys.stderr)
         return 1

@@ -5,9 +5,8 @@ from __future__ import annotations
 from itertools import islice
 from typing import Final
 
-from dap_server.debuggee.handlers import Arguments, Handler, Request, RequestError, Runs
-from dap_server.debuggee.protocol_objects import requested_thread
-from dap_server.debuggee.session import Session
+from dap_server.debuggee.handlers import Context, Dispatch, Handler, Request
+from dap_server.wire.arguments import Arguments, RequestError
 from dap_server.wire.framing import Json
 from interp.debugger.breakpoints.exceptions import DEFAULT_FILTER
 from interp.debugger.inspection.error_info import place_of
@@ -20,7 +19,7 @@ _KINDS: Final = {
     "xpcall": "error under xpcall",
     "coroutine": "error in a coroutine",
 }
-_FRAMES_TOLD: Final = 20
+_MAX_TRACE_FRAMES: Final = 20
 _FILTERS: Final = {
     "uncaught": ("Uncaught errors", "Errors that nothing will catch"),
     "pcall": ("Errors under pcall", "Errors that pcall, load or the collector will catch"),
@@ -43,11 +42,11 @@ _CAPABILITIES: Final = {
 }
 
 
-def set_exception_breakpoints(session: Session, request: Request) -> Json:
+def set_exception_breakpoints(context: Context, request: Request) -> Json:
     options = [Arguments(each) for each in request.each("filterOptions", dict)]
     wanted = [(name, "") for name in request.each("filters", str)]
     wanted += [(each.required("filterId", str), each.get("condition", "").strip()) for each in options]
-    session.debugger.breakpoints.exceptions.filters = {
+    context.debugger.breakpoints.exceptions.filters = {
         name: condition for name, condition in wanted if name in _FILTERS
     }
     return {"breakpoints": [_filter_json(name) for name, _ in wanted]}
@@ -59,15 +58,15 @@ def _filter_json(name: str) -> Json:
     return {"verified": False, "message": f"There is no exception filter '{name}'"}
 
 
-def exception_info(session: Session, request: Request) -> Json:
-    stop, display = session.debugger.current_stop(), session.debugger.display
+def exception_info(context: Context, request: Request) -> Json:
+    stop, display = context.debugger.current_stop(), context.debugger.display
     raised = stop.raised
-    if requested_thread(session, request) is not stop.thread or raised is None:
+    if context.objects.requested_thread(request) is not stop.thread or raised is None:
         raise RequestError("This thread is not stopped at an error")
     message = raised.message(display)
     headline = stop.description if stop.reason == "exception" else message
     facts = f"level: {raised.level}\nblamed: {raised.blamed}\ncaught by: {raised.caught_by}"
-    entries = islice(stop.stack(stop.thread), _FRAMES_TOLD)
+    entries = islice(stop.stack(stop.thread), _MAX_TRACE_FRAMES)
     trace = "\n".join(f"{e.name} at {place_of(e.frame)}" if e.code else e.name for e in entries)
     return {
         "exceptionId": _KINDS[raised.filters[0]],
@@ -82,6 +81,6 @@ def exception_info(session: Session, request: Request) -> Json:
 
 
 HANDLERS = {
-    "setExceptionBreakpoints": Handler(set_exception_breakpoints, Runs.AT_ONCE, _CAPABILITIES),
-    "exceptionInfo": Handler(exception_info, Runs.STOPPED, {"supportsExceptionInfoRequest": True}),
+    "setExceptionBreakpoints": Handler(set_exception_breakpoints, Dispatch.IMMEDIATE, _CAPABILITIES),
+    "exceptionInfo": Handler(exception_info, Dispatch.STOPPED, {"supportsExceptionInfoRequest": True}),
 }

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from dap_server.debuggee.handlers import Arguments, Handler, Request, Runs
-from dap_server.debuggee.protocol_objects import shown_text, source_json
-from dap_server.debuggee.session import Session
+from dap_server.debuggee.handlers import Context, Dispatch, Handler, Request
+from dap_server.wire.arguments import Arguments
 from dap_server.wire.framing import Json
 
 
-def source(session: Session, request: Request) -> Json:
+def source(context: Context, request: Request) -> Json:
     reference = Arguments(request.get("source", {})).get("sourceReference", 0)
-    found = session.sources.get(reference or request.required("sourceReference", int))
-    return {"content": shown_text(session, found.text), "mimeType": "text/x-lua"}
+    found = context.handles.sources.get(reference or request.required("sourceReference", int))
+    return {"content": context.objects.shown_text(found.text), "mimeType": "text/x-lua"}
 
 
-def loaded_sources(session: Session, request: Request) -> Json:
-    return {"sources": [source_json(session, each) for each in session.debugger.sources.loaded()]}
+def loaded_sources(context: Context, request: Request) -> Json:
+    return {"sources": [context.objects.source_json(each) for each in context.debugger.sources.loaded()]}
 
 
 HANDLERS = {
-    "source": Handler(source, Runs.IN_TURN),
-    "loadedSources": Handler(loaded_sources, Runs.IN_TURN, {"supportsLoadedSourcesRequest": True}),
+    "source": Handler(source, Dispatch.QUEUED),
+    "loadedSources": Handler(loaded_sources, Dispatch.QUEUED, {"supportsLoadedSourcesRequest": True}),
 }

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dap_server.debuggee.handlers import Handler, Request, RequestError, Runs
-from dap_server.debuggee.protocol_values import HEX_FORMAT, Shaper
-from dap_server.debuggee.session import Session
+from dap_server.debuggee.handlers import Context, Dispatch, Handler, Request
+from dap_server.debuggee.protocol.values import HEX_FORMAT, ValueFormatter
+from dap_server.wire.arguments import RequestError
 from dap_server.wire.framing import Json
 from interp.debugger.errors import DebuggerError
 from interp.debugger.inspection.variables import Contents, Description, Folder, Row, Variable
@@ -13,24 +13,24 @@ from interp.runtime.values import first
 _SCOPE_HINTS = {"Locals": {"presentationHint": "locals"}, "Return": {"presentationHint": "returnValue"}}
 
 
-def scopes(session: Session, request: Request) -> Json:
-    debugger, entry = session.debugger, session.frames.get(request.required("frameId", int))
+def scopes(context: Context, request: Request) -> Json:
+    debugger, entry = context.debugger, context.handles.frames.get(request.required("frameId", int))
     found = debugger.current_stop().scopes(debugger.display, entry)
-    shaper = Shaper(session, request, entry.frame)
-    return {"scopes": [_scope_json(shaper, scope) for scope in found]}
+    formatter = context.formatter(request, entry.frame)
+    return {"scopes": [_scope_json(formatter, scope) for scope in found]}
 
 
-def _scope_json(shaper: Shaper, scope: Folder) -> Json:
+def _scope_json(formatter: ValueFormatter, scope: Folder) -> Json:
     hint = _SCOPE_HINTS.get(scope.name, {})
-    return {"name": scope.name, "expensive": False, **hint, **shaper.reference(scope.contents)}
+    return {"name": scope.name, "expensive": False, **hint, **formatter.reference(scope.contents)}
 
 
-def variables(session: Session, request: Request) -> Json:
-    contents = session.contents.get(request.required("variablesReference", int))
-    shaper = Shaper(session, request, contents.frame)
+def variables(context: Context, request: Request) -> Json:
+    contents = context.handles.variables.get(request.required("variablesReference", int))
+    formatter = context.formatter(request, contents.frame)
     if isinstance(contents, Description):
-        return {"variables": [_description_json(session, shaper, contents.subject)]}
-    return {"variables": [shaper.row(row) for row in _page(contents, request)]}
+        return {"variables": [_description_json(context, formatter, contents.subject)]}
+    return {"variables": [formatter.row(row) for row in _page(contents, request)]}
 
 
 def _page(contents: Contents, request: Request) -> list[Row]:
@@ -44,31 +44,31 @@ def _page(contents: Contents, request: Request) -> list[Row]:
     return rows
 
 
-def _description_json(session: Session, shaper: Shaper, subject: Variable) -> Json:
+def _description_json(context: Context, formatter: ValueFormatter, subject: Variable) -> Json:
     try:
-        values, snapshot = session.debugger.evaluator.describe(subject.value, subject.snapshot)
+        values, snapshot = context.debugger.evaluator.describe(subject.value, subject.snapshot)
     except DebuggerError as error:
         return {"name": "(tostring)", "value": f"error: {error}", "variablesReference": 0}
-    return shaper.row(Variable("(tostring)", first(values), snapshot=snapshot))
+    return formatter.row(Variable("(tostring)", first(values), snapshot=snapshot))
 
 
-def set_variable(session: Session, request: Request) -> Json:
-    contents = session.contents.get(request.required("variablesReference", int))
+def set_variable(context: Context, request: Request) -> Json:
+    contents = context.handles.variables.get(request.required("variablesReference", int))
     variable = contents.find(request.required("name", str))
     if variable.place is None:
         raise RequestError(f"'{variable.name}' cannot be changed")
-    shaper = Shaper(session, request, contents.frame)
+    formatter = context.formatter(request, contents.frame)
     try:
-        value = session.debugger.evaluator.set_place(
+        value = context.debugger.evaluator.set_place(
             variable.place, request.required("value", str), contents.frame
         )
     finally:
-        session.target.flush_output()
-    return shaper.value(Variable(variable.name, value, variable.place, variable.path))
+        context.flush_output()
+    return formatter.value(Variable(variable.name, value, variable.place, variable.path))
 
 
 HANDLERS = {
-    "scopes": Handler(scopes, Runs.STOPPED),
-    "variables": Handler(variables, Runs.STOPPED, HEX_FORMAT),
-    "setVariable": Handler(set_variable, Runs.STOPPED, {"supportsSetVariable": True}),
+    "scopes": Handler(scopes, Dispatch.STOPPED),
+    "variables": Handler(variables, Dispatch.STOPPED, HEX_FORMAT),
+    "setVariable": Handler(set_variable, Dispatch.STOPPED, {"supportsSetVariable": True}),
 }

@@ -6,22 +6,20 @@ number of coroutines that the program makes.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from dap_server.debuggee.protocol_objects import MAIN_THREAD_ID, thread_id
+from dap_server.debuggee.protocol.events import Events
+from dap_server.debuggee.protocol.objects import MAIN_THREAD_ID, thread_id
 from interp.debugger.inspection.stack import listed_threads
-
-if TYPE_CHECKING:
-    from dap_server.debuggee.session import Session
+from interp.runtime.machine import Machine
 
 
 class ThreadEvents:
-    def __init__(self) -> None:
+    def __init__(self, events: Events) -> None:
+        self._events = events
         self._announced = {MAIN_THREAD_ID}
 
-    def update(self, session: Session) -> None:
-        listed = {thread_id(each) for each in listed_threads(session.debugger.vm)}
+    def update(self, vm: Machine) -> None:
+        listed = {thread_id(each) for each in listed_threads(vm)}
         for reason, ids in (("exited", self._announced - listed), ("started", listed - self._announced)):
             for each in sorted(ids):
-                session.event("thread", {"reason": reason, "threadId": each})
+                self._events.send("thread", {"reason": reason, "threadId": each})
         self._announced = listed

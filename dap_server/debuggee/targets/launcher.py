@@ -9,14 +9,16 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from threading import Event
 
-from dap_server.debuggee.capture import Capture
-from dap_server.debuggee.console_input import END_OF_INPUT, ConsoleInput
-from dap_server.debuggee.handlers import Arguments, RequestError
-from dap_server.debuggee.session import Session
-from dap_server.debuggee.syntax_errors import report_syntax_error
-from dap_server.debuggee.target import Target
-from dap_server.debuggee.termination import end_program
+from dap_server.debuggee.protocol.events import Events
+from dap_server.debuggee.targets.console_input import END_OF_INPUT, ConsoleInput
+from dap_server.debuggee.targets.output_capture import OutputCapture
+from dap_server.debuggee.targets.syntax_errors import report_syntax_error
+from dap_server.debuggee.targets.target import Target
+from dap_server.debuggee.targets.termination import end_program
+from dap_server.wire.arguments import Arguments, RequestError
+from dap_server.wire.conventions import ClientConventions
 from dap_server.wire.launch_options import LaunchOptions
+from interp.debugger.debugger import Debugger
 from interp.dialects import UnknownVersionError, get_dialect
 from interp.runtime.machine import Host, Machine
 from interp.runtime.python_stack import with_roomy_stack
@@ -37,7 +39,9 @@ Prepare = Callable[[Program, str | None], bool]
 class Launcher(Target):
     """The thread that calls `run` becomes the program's."""
 
-    _session: Session
+    _debugger: Debugger
+    _events: Events
+    _conventions: ClientConventions
     _options: LaunchOptions
     _vm: Machine
 
@@ -47,21 +51,24 @@ class Launcher(Target):
         """With `interrupts`, which handles Ctrl-C, the program has this process's terminal."""
         self._prepare, self._interrupts = prepare, interrupts
         self._started = Event()
-        self._capture: Capture | None = None
+        self._capture: OutputCapture | None = None
         self._input = ConsoleInput(self._before_wait)
         self._has_waited = False
         self.terminal_status: int | None = None  # the exit code, once a program in a terminal has ended
-        self.spared = False  # it runs on without a client
+        self.detached = False  # it runs on without a client
 
-    def launch(self, session: Session, arguments: Arguments) -> None:
-        options = LaunchOptions(arguments, session.client)
+    def launch(
+        self, arguments: Arguments, debugger: Debugger, events: Events, conventions: ClientConventions
+    ) -> None:
+        options = LaunchOptions(arguments, conventions)
         choice = _enter(options)
         if choice.notice:
-            session.output("console", choice.notice + "\n")
-        self._session, self._options = session, options
+            events.output("console", choice.notice + "\n")
+        self._debugger, self._events, self._conventions = debugger, events, conventions
+        self._options = options
         host = Host()
         if self._interrupts is None:
-            self._capture = capture = Capture(options.encoding, session.output)
+            self._capture = capture = OutputCapture(options.encoding, events.output)
             host = Host(io.BufferedReader(self._input), capture.stdout, capture.stderr)
             sys.stdout, sys.stderr = (  # so that a setup file's prints show at once, and in their turn
                 io.TextIOWrapper(stream, options.encoding, "backslashreplace", write_through=True)
@@ -70,7 +77,7 @@ class Launcher(Target):
         self._vm = vm = new_machine(get_dialect(choice.version), host)
         _extend_package_path(vm, options.package_path)
         if not options.no_debug:
-            options.attach(session.debugger, vm)
+            options.attach(debugger, vm)
 
     def start(self) -> None:
         self._started.set()
@@ -83,13 +90,13 @@ class Launcher(Target):
                 self._vm.host.stdout.flush()
 
     def terminate(self) -> None:
-        self._input.abandon(end_program(self._vm, self._session.debugger))
+        self._input.abandon(end_program(self._vm, self._debugger))
         self.start()
 
-    def leave(self, terminate: bool | None) -> None:
+    def disconnect(self, terminate: bool | None) -> None:
         if terminate is False:
-            self.spared = True
-            self._session.debugger.detach()
+            self.detached = True
+            self._debugger.detach()
             self._input.abandon()
             self.start()
 
@@ -97,7 +104,7 @@ class Launcher(Target):
         if self._capture is None:
             return False
         data = b"" if line == END_OF_INPUT else (line + "\n").encode(self._options.encoding, "replace")
-        return self._input.feed(data, _TYPING_AHEAD if self._session.debugger.stop is None else 0)
+        return self._input.feed(data, _TYPING_AHEAD if self._debugger.stop is None else 0)
 
     def end_read(self) -> None:
         self._input.end_read()
@@ -109,33 +116,33 @@ class Launcher(Target):
             hint = (
                 f"The program waits for input. Type a line in the Debug Console, or {END_OF_INPUT} to end it."
             )
-            self._session.output("important", hint + "\n")
+            self._events.output("important", hint + "\n")
 
     def run(self) -> int:
         """Waits for a program, runs it, and tells the client of its end. Gives the exit code."""
         self._started.wait()
-        session, options = self._session, self._options
+        options = self._options
         program = Program(self._vm, [stand_in_path(), options.script, *options.args], 1, _NAME)
         status = 1
         try:
             with nullcontext() if self._interrupts is None else self._interrupts(self._vm):
                 status = with_roomy_stack(lambda: program.main(lambda: self._steps(program)))
         except Exception as error:  # our own fault; the client must still hear of the end
-            session.output("stderr", f"Internal error in Moonstep: {error!r}\n")
-        session.debugger.detach()
+            self._events.output("stderr", f"Internal error in Moonstep: {error!r}\n")
+        self._debugger.detach()
         if self._capture is not None:
             self._capture.finish()
         else:
             self.terminal_status = status
-        report_syntax_error(session, program, options.script, options.program)
-        session.announce_end(status)
+        report_syntax_error(self._events, self._conventions, program, options.script, options.program)
+        self._events.announce_end(status)
         return status
 
     def _steps(self, program: Program) -> bool:
         if not (program.initialize() and self._prepare(program, self._options.setup)):
             return False
         if self._options.stop_on_entry:
-            self._session.debugger.pause("entry")
+            self._debugger.pause("entry")
         return program.run_script(self._options.script)
 
 

@@ -18,7 +18,7 @@ class ConsoleInput(io.RawIOBase):
         self._changed = Condition()
         self._typed = memoryview(b"")
         self._waiting = self._abandoned = False
-        self._instead: Callable[[], None] | None = None
+        self._on_abandoned: Callable[[], None] | None = None
 
     def readable(self) -> bool:
         return True
@@ -33,15 +33,15 @@ class ConsoleInput(io.RawIOBase):
         with self._changed:
             self._changed.wait_for(lambda: not self._waiting)
             part, self._typed = self._typed[: len(buffer)], self._typed[len(buffer) :]
-        if not part and self._instead is not None:
-            self._instead()
+        if not part and self._on_abandoned is not None:
+            self._on_abandoned()
         buffer[: len(part)] = part
         return len(part)
 
-    def feed(self, data: bytes, patience: float) -> bool:
-        """Says whether a read was waiting, or began within `patience` seconds. No data ends the input."""
+    def feed(self, data: bytes, timeout: float) -> bool:
+        """Says whether a read was waiting, or began within `timeout` seconds. No data ends the input."""
         with self._changed:
-            if not self._changed.wait_for(lambda: self._waiting, patience):
+            if not self._changed.wait_for(lambda: self._waiting, timeout):
                 return False
             self._typed, self._waiting = memoryview(data), False
             self._abandoned = not data
@@ -54,9 +54,9 @@ class ConsoleInput(io.RawIOBase):
             self._waiting = False
             self._changed.notify_all()
 
-    def abandon(self, instead: Callable[[], None] | None = None) -> None:
-        """Nobody will type any more. A read then calls `instead`, and gets nothing."""
+    def abandon(self, on_abandoned: Callable[[], None] | None = None) -> None:
+        """Nobody will type any more. A read then calls `on_abandoned`, and gets nothing."""
         with self._changed:
-            self._instead = instead
+            self._on_abandoned = on_abandoned
             self._abandoned, self._waiting = True, False
             self._changed.notify_all()

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from typing import Generic, TypeVar
 
-from dap_server.debuggee.handlers import RequestError
+from dap_server.wire.arguments import RequestError
+from interp.debugger.inspection.stack import StackEntry
+from interp.debugger.inspection.variables import Contents
+from interp.debugger.sources.registry import Source
 
 T = TypeVar("T")
 
@@ -36,3 +39,16 @@ class Handles(Generic[T]):
     def clear(self) -> None:
         self._items.clear()
         self._numbers.clear()
+
+
+class HandleTables:
+    """Frames and variables belong to the program's thread, and last for one stop. Sources outlive it."""
+
+    def __init__(self) -> None:
+        self.frames: Handles[StackEntry] = Handles("frame")
+        self.variables: Handles[Contents] = Handles("variable reference")
+        self.sources: Handles[Source] = Handles("source reference")
+
+    def end_stop(self) -> None:
+        self.frames.clear()
+        self.variables.clear()

@@ -2,30 +2,34 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from dap_server.debuggee.protocol.events import Events
+from dap_server.wire.arguments import Arguments, RequestError
+from dap_server.wire.conventions import ClientConventions
+from interp.debugger.debugger import Debugger
 
-from dap_server.debuggee.handlers import Arguments, RequestError
 
-if TYPE_CHECKING:
-    from dap_server.debuggee.session import Session
+class AuthenticationError(RequestError):
+    """A wrong token. It also ends the session."""
 
 
 class Target:
-    """A subclass calls `session.debugger.attach`. All but `flush_output` run on the reader's thread."""
+    """A subclass calls `debugger.attach`. All but `flush_output` run on the reader's thread."""
 
-    locked = False  # until a token is shown, the client may only try to attach
+    needs_token = False  # until a token is shown, the client may only try to attach
 
-    def launch(self, session: Session, arguments: Arguments) -> None:
+    def launch(
+        self, arguments: Arguments, debugger: Debugger, events: Events, conventions: ClientConventions
+    ) -> None:
         """Gets ready to run, or refuses."""
         raise RequestError("This debug server cannot launch a program")
 
-    def attach(self, session: Session, arguments: Arguments) -> None:
+    def attach(self, arguments: Arguments, debugger: Debugger, events: Events) -> None:
         raise RequestError("This debug server has no running program to attach to")
 
     def terminate(self) -> None:
         """Asks the program to end."""
 
-    def leave(self, terminate: bool | None) -> None:
+    def disconnect(self, terminate: bool | None) -> None:
         """The client disconnects, and may say whether the program is to end."""
 
     def feed(self, line: str) -> bool:

@@ -1,0 +1,1 @@
+"""Translates between the debugger's objects and the protocol's."""

@@ -1,0 +1,88 @@
+"""The debugger's objects as the protocol's, for those that several requests and events share."""
+
+from __future__ import annotations
+
+import os
+from typing import Final
+
+from dap_server.debuggee.protocol.handles import HandleTables
+from dap_server.wire.arguments import Arguments, RequestError
+from dap_server.wire.conventions import ClientConventions
+from dap_server.wire.framing import Json
+from interp.debugger.breakpoints.base import Breakpoint
+from interp.debugger.breakpoints.lines import LineBreakpoint
+from interp.debugger.debugger import Debugger
+from interp.debugger.inspection.places import Place
+from interp.debugger.inspection.stack import find_thread
+from interp.debugger.sources.registry import Source
+from interp.runtime.coroutines import Coroutine
+from interp.runtime.text import to_text
+
+MAIN_THREAD_ID: Final = 1
+
+
+def thread_id(thread: Coroutine) -> int:
+    return thread.number + MAIN_THREAD_ID
+
+
+def file_json(conventions: ClientConventions, path: str) -> Json:
+    return {"name": os.path.basename(path), "path": conventions.path_out(path)}
+
+
+class ProtocolObjects:
+    """Finds what a request names, and writes sources and breakpoints as JSON."""
+
+    def __init__(self, debugger: Debugger, conventions: ClientConventions, handles: HandleTables) -> None:
+        self._debugger, self._conventions, self._handles = debugger, conventions, handles
+
+    def requested_thread(self, request: Arguments) -> Coroutine:
+        number = request.required("threadId", int)
+        thread = find_thread(self._debugger.vm, number - MAIN_THREAD_ID)
+        if thread is None:
+            raise RequestError(f"There is no thread {number}")
+        return thread
+
+    def requested_place(self, request: Arguments) -> Place | None:
+        """`name` is a child of `variablesReference`, or else an expression in `frameId`."""
+        name, reference = request.required("name", str), request.get("variablesReference", 0)
+        if reference:
+            return self._handles.variables.get(reference).find(name).place
+        frame_id = request.optional("frameId", int)
+        entry = None if frame_id is None else self._handles.frames.get(frame_id)
+        return self._debugger.evaluator.place_of(name, entry.frame if entry and entry.code else None)
+
+    def source_json(self, source: Source) -> Json:
+        path = self._debugger.sources.shown_path(source)
+        if path is not None:
+            return file_json(self._conventions, path)
+        with self._debugger.sources.lock:
+            reference = self._handles.sources.add(source, key=source.identity)
+        return {"name": self.shown_text(source.name), "sourceReference": reference}
+
+    def shown_text(self, string: str) -> str:
+        """A Lua string as text, also before there is a program."""
+        return self._debugger.display.text(string) if self._debugger.attached else to_text(string)
+
+    def requested_source(self, request: Arguments) -> str | Source | None:
+        """A path, or a loaded string. None for anything else, such as a string of an earlier session."""
+        source = Arguments(request.required("source", dict))
+        reference, path = source.get("sourceReference", 0), source.get("path", "")
+        if reference:
+            try:
+                return self._handles.sources.get(reference)
+            except RequestError:
+                return None
+        path = self._conventions.path_in(path)
+        return path if path and "\0" not in path else None
+
+    def breakpoint_json(self, breakpoint: Breakpoint) -> Json:
+        body: Json = {"id": breakpoint.id, "verified": breakpoint.problem is None}
+        if isinstance(breakpoint, LineBreakpoint):
+            where = breakpoint.where
+            body["line"] = self._conventions.line_out(breakpoint.line or breakpoint.wanted_line)
+            body["source"] = (
+                file_json(self._conventions, where) if isinstance(where, str) else self.source_json(where)
+            )
+        if breakpoint.problem is not None:
+            body["message"] = breakpoint.problem
+        return body

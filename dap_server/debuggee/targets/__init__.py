@@ -1,0 +1,1 @@
+"""The program under a session: how it is launched, fed, heard and ended."""
