@@ -25,7 +25,6 @@ class Bridge:
     def __init__(self, vm: Machine) -> None:
         self.vm = vm
         self.lock = InterpreterLock(vm)
-        self.turn = self.lock  # as `tracing` knows it
         self.values = ValueConverter(vm, self, self._new_callback)
         self._errors = ErrorConverter(vm, self.values)
         self.port: DebugPort | None = None

@@ -22,7 +22,7 @@ class _Listener:
     """Keeps its own failure from the program, which might catch it, or take it for that of a file."""
 
     def __init__(self, bridge: Bridge, on_event: Callable[[dict[str, Any]], object]) -> None:
-        self._turn, self._on_event = bridge.turn, on_event
+        self._lock, self._on_event = bridge.lock, on_event
         self._record = io.StringIO()
         self._printer = JsonlPrinter(Destination(self._record))
         self.failure: Exception | None = None
@@ -35,21 +35,21 @@ class _Listener:
         fields = json.loads(self._record.getvalue())
         self._record.seek(0)
         self._record.truncate()
-        refusal, previous = self._turn.refusal, recursion_limit.for_python()
-        self._turn.refusal = "a trace's listener cannot use the interpreter"
+        refusal, previous = self._lock.refusal, recursion_limit.for_python()
+        self._lock.refusal = "a trace's listener cannot use the interpreter"
         try:
             self._on_event(fields)
         except Exception as failure:
             self.failure, self.is_over = failure, True
         finally:
-            self._turn.refusal = refusal
+            self._lock.refusal = refusal
             recursion_limit.restore(previous)
 
 
 @contextmanager
 def tracing(bridge: Bridge, on_event: Callable[[dict[str, Any]], object], builtins: bool) -> Iterator[None]:
     vm, listener = bridge.vm, _Listener(bridge, on_event)
-    with bridge.turn:
+    with bridge.lock:
         tracer = Tracer(vm, listener.on_event, builtins)
         streams = {name: getattr(vm.host, name) for name in ("stdout", "stderr")}
         captures = {
