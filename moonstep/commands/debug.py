@@ -20,6 +20,7 @@ from interp.stdlib.program import Program
 from interp.versions import choose_version
 from moonstep import python_debugger
 from moonstep.process import prepare_process, release_output
+from moonstep.standard_streams import same_destination
 from moonstep.terminal.screen import Screen, SharedStream
 from moonstep.terminal.session import Session
 from moonstep.terminal.sigint import pause_on_sigint
@@ -85,7 +86,7 @@ def _host(screen: Screen) -> Host:
     host = Host()
     for name, descriptor in (("stdout", 1), ("stderr", 2)):
         with suppress(OSError):
-            if os.path.sameopenfile(descriptor, screen.file.fileno()):
+            if same_destination(descriptor, screen.file.fileno()):
                 setattr(host, name, cast(IO[bytes], SharedStream(getattr(host, name), screen)))
     return host
 

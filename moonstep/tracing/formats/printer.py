@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from abc import ABC, abstractmethod
 from contextlib import suppress
@@ -10,6 +9,7 @@ from typing import Final, TextIO
 
 from interp.recording.events import Event
 from interp.runtime.errors import ProgramExit
+from moonstep.standard_streams import same_destination
 
 _KILLED_BY_SIGPIPE: Final = 141
 
@@ -53,7 +53,7 @@ class Destination:
 
     def is_terminal_of(self, descriptor: int) -> bool:
         try:
-            return self.file.isatty() and os.path.sameopenfile(self.file.fileno(), descriptor)
+            return self.file.isatty() and same_destination(self.file.fileno(), descriptor)
         except OSError:
             return False
 
