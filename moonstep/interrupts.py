@@ -15,6 +15,8 @@ from interp.runtime.probes import Probe
 # must be left by an exception. They change no state of the program meanwhile.
 _WAITING: Final = {
     ("interp.stdlib.system.streams", "_fetch"),
+    ("interp.stdlib.system.text_mode", "read"),
+    ("interp.stdlib.system.text_mode", "readline"),
     ("interp.stdlib.loading.load", "_read"),
     ("interp.stdlib.modules.system_core", "sleep"),
 }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,6 +27,9 @@ def starting_up() -> Iterator[None]:
 
 def prepare_process() -> None:
     """Keeps Python's cycle collector off the interpreter's own objects, and makes it run less often."""
+    if sys.platform != "win32":
+        # The io library ends the program at a broken pipe unless this is ignored, as Python has it.
+        signal.signal(signal.SIGPIPE, lambda number, frame: None)
     gc.freeze()
     gc.set_threshold(_YOUNG_OBJECTS, 20, 20)
 

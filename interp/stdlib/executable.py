@@ -7,8 +7,9 @@ import sys
 def stand_in_path() -> str:
     """What `arg` names as the interpreter, so that a script can start another as it would with `lua`."""
     name = "moonstep-lua.exe" if os.name == "nt" else "moonstep-lua"
-    for neighbour in (sys.argv[0], sys.executable):
-        path = os.path.join(os.path.dirname(neighbour), name)
+    beside_python = os.path.dirname(sys.executable)
+    for folder in (os.path.dirname(sys.argv[0]), beside_python, os.path.join(beside_python, "Scripts")):
+        path = os.path.join(folder, name)
         if os.path.isfile(path):
             return os.path.abspath(path)
     return name

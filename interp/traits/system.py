@@ -11,6 +11,7 @@ class SystemTraits(Traits):
     checks_open_mode = since("5.2")
     open_mode_repeats_b = since("5.3")
     checks_popen_mode = since("5.3")
+    popen_takes_binary = since("5.4")  # on Windows, where it checks
     open_failure_blames_argument = until("5.1")
     lines_failure_names_file = since("5.1")
     says_bad_file = only("5.0")
@@ -44,6 +45,9 @@ class SystemTraits(Traits):
 
     # Dates
     checks_date_format = since("5.2")
+    windows_conversions = Trait(
+        {"5.0": "[aAbBcdHIjmMpSUwWxXyYz%]", "5.3": "[aAbBcdHIjmMpSUwWxXyYzZ%]|#[cxdHIjmMSUwWyY]"}
+    )
     date_is_one_conversion = only("5.0")  # into a small buffer, with -1 for the present
     checks_date_fields = since("5.3")  # also normalizes them, and raises where earlier versions give nil
     reads_year_first = since("5.4")

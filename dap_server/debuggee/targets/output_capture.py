@@ -8,6 +8,7 @@ from __future__ import annotations
 import codecs
 import io
 import os
+import sys
 from collections.abc import Callable
 from threading import Event, Lock, Thread
 from typing import Any, Final
@@ -17,11 +18,30 @@ _READ_SIZE: Final = 1 << 20
 _BATCH_SECONDS: Final = 0.01  # seconds between reads, so that a flood makes few large events
 
 
+def _new_pipe() -> tuple[int, int]:
+    if sys.platform == "win32":  # where `os.pipe` holds 4 KB, which is then all that a batch can be
+        import _winapi
+        import msvcrt
+
+        ends = _winapi.CreatePipe(None, _READ_SIZE // 16)
+        return msvcrt.open_osfhandle(ends[0], os.O_NOINHERIT), msvcrt.open_osfhandle(ends[1], os.O_NOINHERIT)
+    return os.pipe()
+
+
+def _new_decoder(encoding: str) -> codecs.IncrementalDecoder:
+    if sys.platform == "win32" and codecs.lookup(encoding).name == "utf-8":
+        from interp.runtime.code_pages import MixedDecoder
+        from interp.runtime.text import SYSTEM_CODE_PAGE
+
+        return MixedDecoder(SYSTEM_CODE_PAGE)  # file names and the output of commands are not UTF-8
+    return codecs.getincrementaldecoder(encoding)("backslashreplace")
+
+
 class _Pipe:
     def __init__(self, descriptor: int, encoding: str, deliver: Callable[[str], None]) -> None:
         self._deliver = deliver
-        self._decoder = codecs.getincrementaldecoder(encoding)("backslashreplace")
-        self._read_end, self._write_end = os.pipe()
+        self._decoder = _new_decoder(encoding)
+        self._read_end, self._write_end = _new_pipe()
         os.dup2(self._write_end, descriptor)
         self._sentinel = os.urandom(16)
         self._draining, self._drain_requested, self._drained = Lock(), Event(), Event()

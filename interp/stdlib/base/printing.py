@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Final
 
-from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Machine
 from interp.runtime.text import to_bytes
 from interp.runtime.values import MISSING, Results, Value, first
 from interp.stdlib.registration import define_globals
-from interp.stdlib.system.streams import flush_output
-
-_KILLED_BY_SIGPIPE: Final = 141
+from interp.stdlib.system.streams import end_if_unread, flush_output
 
 
 def write_output(vm: Machine, text: str, flush: bool) -> None:
@@ -22,10 +18,8 @@ def write_output(vm: Machine, text: str, flush: bool) -> None:
         stream.write(text.encode("latin-1"))
         if flush:
             stream.flush()
-    except BrokenPipeError:
-        raise ProgramExit(_KILLED_BY_SIGPIPE) from None
-    except (OSError, ValueError):
-        pass
+    except (OSError, ValueError) as error:
+        end_if_unread(error)
 
 
 def write_error(vm: Machine, text: str) -> None:

@@ -65,7 +65,8 @@ def _c_templates(vm: Machine) -> list[str]:
 
 
 def is_readable(path: str) -> bool:
-    return os.access(to_system(path), os.R_OK)
+    name = to_system(path)
+    return os.access(name, os.R_OK) and not (sys.platform == "win32" and os.path.isdir(name))
 
 
 def search(

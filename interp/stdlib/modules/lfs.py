@@ -12,7 +12,7 @@ from interp.runtime.machine import Machine
 from interp.runtime.table import Table, new_table
 from interp.runtime.text import from_system, to_system
 from interp.runtime.values import MISSING, Results, Userdata, Value, is_true
-from interp.stdlib.modules.open_files import check_stream, descriptor_of
+from interp.stdlib.modules.open_files import check_stream
 from interp.stdlib.registration import Functions, new_module
 from interp.stdlib.system.streams import failure, reason
 
@@ -131,17 +131,10 @@ class _FileSystem:
         return _attempt(lambda: os.utime(name, (accessed, modified)))
 
     def setmode(self, file: Value = MISSING, mode: Value = MISSING, *_: Value) -> Results:
-        descriptor = descriptor_of(check_stream(self._vm, file, 1))
+        stream = check_stream(self._vm, file, 1)
         binary = self._vm.check.option(mode, 2, ("binary", "text")) == "binary"
-        if sys.platform == "win32":
-            import msvcrt
-
-            try:
-                before = msvcrt.setmode(descriptor, os.O_BINARY if binary else os.O_TEXT)
-            except OSError as error:
-                return failure(error)
-            return True, "binary" if before == os.O_BINARY else "text"
-        return True, "binary"
+        was_text = sys.platform == "win32" and stream.set_text_mode(not binary)
+        return True, "text" if was_text else "binary"
 
 
 class _Directories:

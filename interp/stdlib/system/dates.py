@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+import sys
 import time
+from _locale import LC_TIME, setlocale  # `locale` is slow to import
 from typing import Final
 
 from interp.runtime.machine import Machine
@@ -11,9 +13,10 @@ from interp.runtime.numbers import exact_integer
 from interp.runtime.table import Table, new_table
 from interp.runtime.text import from_system
 from interp.runtime.values import MISSING, Results, Value
+from interp.stdlib.system.locales import locale_of
 from interp.stdlib.tables.sequences import MAX_C_INT, c_int, int_argument
 
-_CONVERSION: Final = r"%(?:[aAbBcCdDeFgGhHIjmMnprRStTuUVwWxXyYzZ%]|E[cCxXyY]|O[deHImMSuUVwWy])?"
+_CONVERSION: Final = "[aAbBcCdDeFgGhHIjmMnprRStTuUVwWxXyYzZ%]|E[cCxXyY]|O[deHImMSuUVwWy]"
 # Each field of a date table, with its default and what C's calendar counts it from.
 _FIELDS: Final = {
     "year": (None, 1900),
@@ -33,13 +36,20 @@ def _fields_of(moment: time.struct_time, years_later: int = 0) -> dict[str, int]
     return fields | {"yday": moment.tm_yday, "wday": (moment.tm_wday + 1) % 7 + 1}
 
 
-def _convert(conversion: str, moment: time.struct_time) -> str:
+def _convert(conversion: str, moment: time.struct_time, locale: str) -> str:
     if not conversion.isascii() or "\0" in conversion:
         return conversion.partition("\0")[0]
     try:
-        return from_system(time.strftime(conversion, moment))
+        text = from_system(time.strftime(conversion, moment))
     except (ValueError, OverflowError):  # where C would leave it as it is
         return conversion
+    if (
+        locale == "C" == setlocale(LC_TIME)
+    ):  # Python's follows the process's locale, which a host may have set
+        return text
+    from interp.stdlib.system.c_locale import format_time
+
+    return format_time(locale, conversion, moment)
 
 
 class Dates:
@@ -71,17 +81,22 @@ class Dates:
         return self._format(form, moment)
 
     def _format(self, form: str, moment: time.struct_time) -> str:
+        locale = locale_of(self._vm, "time")
+
         def checked(match: re.Match[str]) -> str:
             if match[0] == "%":
                 rest = form[match.start() :].partition("\0")[0]
                 raise self._vm.check.fail(1, f"invalid conversion specifier '{rest}'")
-            return _convert(match[0], moment)
+            return _convert(match[0], moment, locale)
 
         if self._traits.checks_date_format:
-            return re.sub(_CONVERSION, checked, form)
+            known = self._traits.windows_conversions if sys.platform == "win32" else _CONVERSION
+            return re.sub(f"%(?:{known})?", checked, form)
         if not self._traits.date_is_one_conversion:
-            return re.sub(r"(?s)%.", lambda match: _convert(match[0], moment), form)
-        text = re.sub(r"(?s)%[-_0^#]*[0-9]{0,3}[EO]?.", lambda match: _convert(match[0], moment), form)
+            return re.sub(r"(?s)%.", lambda match: _convert(match[0], moment, locale), form)
+        text = re.sub(
+            r"(?s)%[-_0^#]*[0-9]{0,3}[EO]?.", lambda match: _convert(match[0], moment, locale), form
+        )
         if not 0 < len(text) < _SMALL_BUFFER:
             raise self._vm.error("`date' format too long")
         return text

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import errno
 import os
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Final
 from weakref import WeakSet, ref
 
+from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Machine
 from interp.runtime.table import new_table
 from interp.runtime.values import MISSING, Builtin, Results, Userdata, Value, Values, address
 from interp.stdlib.system import streams
 from interp.stdlib.system.read_formats import read_formats, read_line
 from interp.stdlib.system.streams import FileStream, HostStream, Stream, failure, reason
+from interp.stdlib.system.text_mode import enter_text_mode
 
 if TYPE_CHECKING:
     from interp.stdlib.system.processes import Child
@@ -27,6 +30,8 @@ _WHENCE: Final = {"set": os.SEEK_SET, "cur": os.SEEK_CUR, "end": os.SEEK_END}
 
 def open_library(vm: Machine) -> None:
     traits = vm.dialect.system
+    if sys.platform == "win32":
+        enter_text_mode(vm.host)
     files = _Files(vm)
     library = vm.library(
         "io",
@@ -155,12 +160,20 @@ class _Files:
         except OSError as error:
             return failure(error)
 
+    def _popen_suffixes(self) -> tuple[str, ...]:
+        if sys.platform == "win32":
+            if not self._traits.checks_popen_mode:
+                return "", "b", "t"
+            if self._traits.popen_takes_binary:
+                return "", "b"
+        return ("",)
+
     def popen(self, command: Value = MISSING, mode: Value = None, *_: Value) -> Results:
         from interp.stdlib.system.processes import open_pipe
 
         check = self._vm.check
         command, mode = check.string(command, 1), check.string(mode, 2, "r")
-        if mode not in (("r", "w", "rb", "wb") if os.name == "nt" else ("r", "w")):
+        if mode[:1] not in ("r", "w") or mode[1:] not in self._popen_suffixes():
             if self._traits.checks_popen_mode:
                 raise check.fail(2, "invalid mode")
             return failure(streams.system_error(errno.EINVAL), command)
@@ -169,7 +182,7 @@ class _Files:
                 self._wait_for(child)
         self._flush_all()
         try:
-            stream = open_pipe(self._vm, command, reading=mode[0] == "r")
+            stream = open_pipe(self._vm, command, mode)
         except OSError as error:
             return failure(error, command)
         self._children[stream.child] = ref(stream)
@@ -224,7 +237,7 @@ class _Files:
     def close_dead(self, is_dead: Callable[[Value], bool]) -> None:
         """For files that were dropped inside a cycle, which Python frees only later."""
         for file in filter(is_dead, list(self._opened)):
-            with suppress(OSError):
+            with suppress(OSError, ProgramExit):
                 file.payload.close()
 
     def close_all(self) -> None:

@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 import os
+import sys
 import time
+from functools import partial
 
 from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Machine
 from interp.runtime.text import from_system, to_system
 from interp.runtime.values import MISSING, Results, Value, is_true
 from interp.stdlib.system.dates import Dates
+from interp.stdlib.system.locales import set_locale
 from interp.stdlib.system.streams import failure
 from interp.stdlib.tables.sequences import c_int
 
-_LOCALE_CATEGORIES = ("all", "collate", "ctype", "monetary", "numeric", "time")
+
+def _clock(*_: Value) -> float:
+    if sys.platform == "win32":  # there, C's clock also counts the time spent waiting
+        from ctypes import cdll
+
+        return int(cdll.ucrtbase.clock()) / 1000
+    return time.process_time()
 
 
 def open_library(vm: Machine) -> None:
@@ -63,12 +72,6 @@ def open_library(vm: Machine) -> None:
             return failure(error, old if traits.rename_failure_names_file else None)
         return True
 
-    def setlocale(locale: Value = None, category: Value = None, *_: Value) -> Results:
-        """There is only the C locale: the process's own belongs to the host."""
-        name = check.string(locale, 1, "C")
-        check.option(category, 2, _LOCALE_CATEGORIES, "all")
-        return "C" if name in ("C", "POSIX", "") else None
-
     def tmpname(*_: Value) -> Results:
         import tempfile
 
@@ -77,12 +80,14 @@ def open_library(vm: Machine) -> None:
         except OSError:
             raise vm.error("unable to generate a unique filename") from None
         os.close(descriptor)
+        if sys.platform == "win32":  # there it is only a name, to which a file can be renamed
+            os.unlink(path)
         return from_system(path)
 
     vm.library(
         "os",
         {
-            "clock": lambda *_: time.process_time(),
+            "clock": _clock,
             "date": dates.date,
             "difftime": dates.difftime,
             "execute": execute,
@@ -90,7 +95,7 @@ def open_library(vm: Machine) -> None:
             "getenv": getenv,
             "remove": remove,
             "rename": rename,
-            "setlocale": setlocale,
+            "setlocale": partial(set_locale, vm),
             "time": dates.time,
             "tmpname": tmpname,
         },

@@ -8,16 +8,22 @@ from __future__ import annotations
 
 import os
 import subprocess
+import sys
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from threading import Thread
+from time import monotonic
 from typing import IO
 
+from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Machine
 from interp.runtime.text import from_bytes, to_system
-from interp.stdlib.system.streams import FileStream, HostStream, flush_output
+from interp.stdlib.system.streams import FileStream, HostStream, flush_output, is_text
+from interp.stdlib.tables.sequences import c_int
 
 _PATIENCE = 0.05  # seconds, for output from a pipe that outlives the child
+_HEAD_START = 0.05  # seconds
+_PIPE_SIZE = 1 << 16
 
 
 def _descriptor(stream: IO[bytes], otherwise: int) -> int:
@@ -34,10 +40,13 @@ class Child:
         self._vm = vm
         flush_output(vm)
         line = to_system(command)
+        # Not `shell=True`: on Windows that adds quotes, where programs expect to add their own.
+        shell = os.environ.get("COMSPEC", "cmd.exe") if sys.platform == "win32" else "/bin/sh"
         self._process = process = subprocess.Popen(
-            line if os.name == "nt" else ["sh", "-c", line],
-            shell=os.name == "nt",
-            executable=None if os.name == "nt" else "/bin/sh",
+            f"{subprocess.list2cmdline([shell])} /c {line}"
+            if sys.platform == "win32"
+            else ["sh", "-c", line],
+            executable=shell if os.path.isabs(shell) else None,
             bufsize=0,
             stdin=_descriptor(vm.host.stdin, subprocess.DEVNULL) if stdin is None else stdin,
             stdout=_descriptor(vm.host.stdout, subprocess.PIPE) if stdout is None else stdout,
@@ -60,7 +69,7 @@ class Child:
         return self._process.poll() is not None
 
     def wait(self) -> int:
-        """The exit code, or the negative of the signal that ended it."""
+        """The exit code, or on POSIX the negative of the signal that ended it."""
         while self._open_pipes:
             ended = self.has_ended()
             try:
@@ -76,25 +85,42 @@ class Child:
             with suppress(OSError):
                 stream.write(from_bytes(data))
                 stream.flush()
-        return self._process.wait()
+        return c_int(self._process.wait())
 
 
 class PipeStream(FileStream):
     """Our end of a pipe to a child. Closing it does not wait."""
 
     child: Child
+    started = 0.0
+    _sent = 0
+
+    def _send(self, data: memoryview) -> int:
+        try:
+            count = super()._send(data)
+        except ProgramExit:
+            # Real Lua is quick enough to fill the pipe before even the briefest child has ended.
+            if monotonic() - self.started > _HEAD_START or self._sent + len(data) > _PIPE_SIZE:
+                raise
+            count = len(data)
+        self._sent += count
+        return count
 
 
-def open_pipe(vm: Machine, command: str, reading: bool) -> PipeStream:
+def open_pipe(vm: Machine, command: str, mode: str) -> PipeStream:
+    reading = mode.startswith("r")
     read_end, write_end = os.pipe()
     ours, theirs = (read_end, write_end) if reading else (write_end, read_end)
-    stream = PipeStream(ours, reading, not reading)
+    stream = PipeStream(ours, reading, not reading, is_text(mode))
     try:
         stream.child = Child(vm, command, stdout=theirs) if reading else Child(vm, command, stdin=theirs)
     finally:
         os.close(theirs)
+    stream.started = monotonic()
     return stream
 
 
 def exit_results(code: int) -> tuple[bool | None, str, int]:
+    if sys.platform == "win32":
+        return code == 0 or None, "exit", code
     return code == 0 or None, "signal" if code < 0 else "exit", abs(code)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import errno
 import os
+import sys
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from typing import IO, Final
@@ -15,15 +16,30 @@ from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Machine
 from interp.runtime.text import from_system, to_system
 from interp.runtime.values import MAX_STRING, Values
+from interp.stdlib.system.text_mode import END_OF_TEXT, inward, outer_length, outward
 
 _BLOCK: Final = 4096
 _LARGE_BLOCK: Final = 1 << 20
-_KILLED_BY_SIGPIPE: Final = 141
+KILLED_BY_SIGPIPE: Final = 141
 _OPEN_FLAGS: Final = {"r": 0, "w": os.O_CREAT | os.O_TRUNC, "a": os.O_CREAT | os.O_APPEND}
 
 
 def system_error(code: int) -> OSError:
     return OSError(code, os.strerror(code))
+
+
+def end_if_unread(error: Exception) -> None:
+    """Ends the program if this failure to write a standard stream means that its reader has gone."""
+    invalid = sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL
+    if invalid or isinstance(error, BrokenPipeError):
+        raise ProgramExit(KILLED_BY_SIGPIPE) from None
+
+
+def _hears_sigpipe() -> bool:
+    """Python ignores the signal, as many hosts do. Moonstep's own commands take it, as `lua` does."""
+    import signal
+
+    return sys.platform != "win32" and signal.getsignal(signal.SIGPIPE) != signal.SIG_IGN
 
 
 def reason(error: OSError) -> str:
@@ -57,6 +73,10 @@ class Stream(ABC):
 
     @abstractmethod
     def seek(self, offset: int, whence: int) -> int: ...
+
+    @abstractmethod
+    def set_text_mode(self, text: bool) -> bool:
+        """Gives the mode before."""
 
     def _refill(self, count: int | None) -> bool:
         self._ahead, self._at = self._fetch(count).decode("latin-1"), 0
@@ -104,12 +124,17 @@ class Stream(ABC):
 class FileStream(Stream):
     """Owns its descriptor, and closes it when dropped."""
 
-    def __init__(self, descriptor: int, readable: bool, writable: bool) -> None:
+    _fetched = b""  # in text mode, what `_ahead` was made from
+    _ended = False  # by a Ctrl-Z
+
+    def __init__(self, descriptor: int, readable: bool, writable: bool, text: bool = False) -> None:
+        """The descriptor is binary. `text` asks for Windows' text mode."""
+        self._text = text
         self._descriptor, self.readable, self._writable = descriptor, readable, writable
         self._unwritten = bytearray()
 
     def __del__(self) -> None:
-        with suppress(OSError):
+        with suppress(OSError, ProgramExit):
             self.close()
 
     def _fetch(self, count: int | None) -> bytes:
@@ -117,17 +142,44 @@ class FileStream(Stream):
             raise system_error(errno.EBADF)
         self.flush()
         wanted = count or 1
-        return os.read(self._descriptor, wanted if self.buffering == "no" else max(wanted, _BLOCK))
+        data = os.read(self._descriptor, wanted if self.buffering == "no" else max(wanted, _BLOCK))
+        if not self._text:
+            self._fetched = b""
+            return data
+        while data.endswith(b"\r") and (following := os.read(self._descriptor, 1)):
+            data += following
+        self._fetched, self._ended = data, END_OF_TEXT in data
+        return inward(data)
+
+    def _refill(self, count: int | None) -> bool:
+        return not (self._ended and self._at == len(self._ahead)) and super()._refill(count)
+
+    def _forget_ahead(self) -> None:
+        super()._forget_ahead()
+        self._fetched, self._ended = b"", False
+
+    def _unread(self) -> int:
+        """How far the descriptor is ahead of the program."""
+        if self._fetched:
+            return len(self._fetched) - outer_length(self._fetched, self._at)
+        return len(self._ahead) - self._at
+
+    def set_text_mode(self, text: bool) -> bool:
+        if self._ahead or self._fetched:
+            with suppress(OSError):
+                self.seek(0, os.SEEK_CUR)
+        before, self._text = self._text, text
+        return before
 
     def write(self, text: str) -> None:
         if not self._writable:
             if text:
                 raise system_error(errno.EBADF)
             return
-        if self._ahead:
+        if self._ahead or self._fetched:
             with suppress(OSError):  # a terminal or a pipe has no position to go back to
                 self.seek(0, os.SEEK_CUR)
-        self._unwritten += text.encode("latin-1")
+        self._unwritten += outward(text.encode("latin-1")) if self._text else text.encode("latin-1")
         mode = self.buffering
         if len(self._unwritten) >= _BLOCK or (mode != "full" and (mode == "no" or "\n" in text)):
             self.flush()
@@ -137,12 +189,20 @@ class FileStream(Stream):
             # As in C, what cannot be written is dropped, so it fails only once.
             rest, self._unwritten = memoryview(self._unwritten), bytearray()
             while rest:
-                rest = rest[os.write(self._descriptor, rest) :]
+                rest = rest[self._send(rest) :]
+
+    def _send(self, data: memoryview) -> int:
+        try:
+            return os.write(self._descriptor, data)
+        except BrokenPipeError:
+            if _hears_sigpipe():
+                raise ProgramExit(KILLED_BY_SIGPIPE) from None
+            raise
 
     def seek(self, offset: int, whence: int) -> int:
         self.flush()
         if whence == os.SEEK_CUR:
-            offset -= len(self._ahead) - self._at
+            offset -= self._unread()
         try:
             position = os.lseek(self._descriptor, offset, whence)
         except OverflowError:
@@ -160,6 +220,10 @@ class FileStream(Stream):
                 os.close(self._descriptor)
 
 
+def is_text(mode: str) -> bool:
+    return sys.platform == "win32" and "b" not in mode
+
+
 def open_file(name: str, mode: str) -> FileStream:
     """Takes the modes of C's `fopen`."""
     kind = mode[:1]
@@ -171,8 +235,13 @@ def open_file(name: str, mode: str) -> FileStream:
         flags |= getattr(os, "O_BINARY", 0)
     if "x" in mode:
         flags |= os.O_EXCL
-    stream = FileStream(os.open(to_system(name), flags, 0o666), both or kind == "r", both or kind != "r")
-    if kind == "a" and not both:
+    descriptor = os.open(to_system(name), flags, 0o666)
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.setmode(descriptor, os.O_BINARY)  # only now: opening text for update drops a final Ctrl-Z
+    stream = FileStream(descriptor, both or kind == "r", both or kind != "r", is_text(mode))
+    if kind == "a" and not both and sys.platform != "win32":
         with suppress(OSError):
             stream.seek(0, os.SEEK_END)
     return stream
@@ -203,6 +272,10 @@ class HostStream(Stream):
         stream: IO[bytes] = getattr(self._vm.host, self._name)
         return stream
 
+    def set_text_mode(self, text: bool) -> bool:
+        change = getattr(self._stream(), "set_text_mode", None)
+        return change is not None and bool(change(text))
+
     def _fetch(self, count: int | None) -> bytes:
         if not self.readable:
             raise system_error(errno.EBADF)
@@ -218,8 +291,9 @@ class HostStream(Stream):
                 self._vm.host.stderr.write(text.encode("latin-1"))
             elif text:
                 raise system_error(errno.EBADF)
-        except BrokenPipeError:
-            raise ProgramExit(_KILLED_BY_SIGPIPE) from None
+        except OSError as error:
+            end_if_unread(error)
+            raise
         mode = self.buffering
         if mode != "full" and (mode == "no" or "\n" in text):
             self.flush()
@@ -228,8 +302,9 @@ class HostStream(Stream):
         if self._name != "stdin":
             try:
                 self._stream().flush()
-            except BrokenPipeError:
-                raise ProgramExit(_KILLED_BY_SIGPIPE) from None
+            except OSError as error:
+                end_if_unread(error)
+                raise
 
     def seek(self, offset: int, whence: int) -> int:
         if whence == os.SEEK_CUR:
