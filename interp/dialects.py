@@ -7,6 +7,7 @@ from interp.traits.base import BaseTraits
 from interp.traits.core import CoreTraits
 from interp.traits.debugging import DebugTraits
 from interp.traits.grammar import GrammarTraits
+from interp.traits.layout import LayoutTraits
 from interp.traits.standalone import StandaloneTraits
 from interp.traits.strings import StringTraits
 from interp.traits.system import SystemTraits
@@ -26,6 +27,7 @@ class Dialect(CoreTraits):
 
     grammar: GrammarTraits
     base: BaseTraits
+    layout: LayoutTraits
     strings: StringTraits
     tables: TableTraits
     system: SystemTraits
@@ -37,6 +39,7 @@ class Dialect(CoreTraits):
         vars(self).update(
             grammar=GrammarTraits(version),
             base=BaseTraits(version),
+            layout=LayoutTraits(version),
             strings=StringTraits(version),
             tables=TableTraits(version),
             system=SystemTraits(version),

@@ -97,7 +97,7 @@ def _varargs_keeper(code: Prototype) -> Callable[[Frame, Values], None]:
         f[slot] = varargs
         f[3] += len(varargs) // VARARGS_PER_LEVEL if f[3] > WEIGHED_DEPTH else 0
         if variable is not None:
-            table = new_list(varargs)
+            table = new_list(varargs, vm.layouts.origin(len(varargs), 1))
             table.hash["n"] = vm.number(len(varargs))
             f[FIRST_LOCAL + variable.slot] = vm.new_cell(table) if variable.captured else table
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from interp.engine import call_nodes, operator_nodes
+from interp.engine.constructors import Constructor
 from interp.engine.sites import constant_of, global_field, is_local, is_open, plain_slot
 from interp.runtime.access import index
 from interp.runtime.frames import FIRST_LOCAL, Frame
@@ -169,27 +170,39 @@ class Expressions:
         return field
 
     def _constructor(self, node: ast.Constructor) -> Node:
-        fields = node.fields
+        fields, constructor = node.fields, Constructor(self.vm, node)
+        origin = constructor.origin
         if not fields:
-            return lambda f: new_table()
-        if all(field.key is None for field in fields):
-            items = self.values([field.value for field in fields])
-            return lambda f: new_list(items(f))
-        names = record_keys(node)
-        if names is None:
-            return self._mixed_constructor(node)
-        parts = [(name, self.value(field.value)) for name, field in zip(names, fields, strict=True)]
+            return lambda f: new_table(None, origin)
+        if constructor.is_list:
+            items, open_list = self.values([field.value for field in fields]), constructor.open_list
+            return (
+                (lambda f: open_list(items(f)))
+                if constructor.is_open
+                else (lambda f: new_list(items(f), origin))
+            )
+        if constructor.names is None:
+            return self._mixed_constructor(node, constructor)
+        parts = [
+            (name, self.value(field.value)) for name, field in zip(constructor.names, fields, strict=True)
+        ]
+        keeps_nils = self.dialect.layout.nil_makes_a_key
 
         def record(f: Frame) -> Table:
-            entries = {}
+            entries, has_nil = {}, False
             for name, part in parts:
                 if (v := part(f)) is not None:
                     entries[name] = v
-            return new_table(entries)
+                elif keeps_nils:
+                    entries[name], has_nil = None, True
+            table = new_table(entries, origin)
+            if has_nil:
+                constructor.drop_nils(table)
+            return table
 
         return record
 
-    def _mixed_constructor(self, node: ast.Constructor) -> Node:
+    def _mixed_constructor(self, node: ast.Constructor, constructor: Constructor) -> Node:
         vm, last = self.vm, node.fields[-1]
         parts = [
             (
@@ -212,21 +225,6 @@ class Expressions:
                     entries.append((k, part(f)))
                     if k is None or k != k:
                         vm.at(f, field).check_key(k)
-            return mixed_table(items, entries)
+            return constructor.mixed(items, entries)
 
         return mixed
-
-
-def mixed_table(items: Sequence[Value], entries: Sequence[tuple[Value, Value]]) -> Table:
-    table = new_list(items)
-    for key, value in entries:
-        if not (type(key) in (int, float) and 1 <= key <= len(items) and key % 1 == 0):  # positions win
-            table.set(key, value)
-    return table
-
-
-def record_keys(node: ast.Constructor) -> list[str] | None:
-    """The keys, if they are all different constant strings."""
-    constants = [constant_of(field.key) if field.key else None for field in node.fields]
-    names = [constant.value for constant in constants if constant and isinstance(constant.value, str)]
-    return names if len(set(names)) == len(constants) else None

@@ -189,7 +189,7 @@ def iterator_caller(vm: Machine, operation: Operation, node: ast.For) -> Callabl
 
 
 def reiterate(build: Expressions, operation: Operation, node: ast.For) -> Step:
-    vm, variables = build.vm, node.variables
+    vm, variables, layouts = build.vm, node.variables, build.vm.layouts
     call = iterator_caller(vm, operation, node)
     scratch, closing, body, done = operation.scratch, operation.closes_from, operation.next, operation.other
     if build.dialect.loop_variables_are_shared:
@@ -221,6 +221,8 @@ def reiterate(build: Expressions, operation: Operation, node: ast.For) -> Step:
             else:
                 declare(f, (values + padding)[:wanted])
             return body
+        if layouts.lost is not None:
+            layouts.fail(f, iteration_site(node))
         if closing is not None and f[closing] is not None:
             close_scope(vm, f, site, closing)
         return done

@@ -82,9 +82,5 @@ def walker(vm: Machine, function: Value, state: Value, control: Value) -> Pairs 
     if type(state) is not Table or vm.natives.followers:
         return None
     if function is vm.next_function and control is None:
-        return state.traverse() if vm.dialect.has_integers else traverse_by_floats(state)
+        return vm.layouts.traverse(state)
     return 0 if function is vm.ipairs_step and type(control) is not bool and control == 0 else None
-
-
-def traverse_by_floats(table: Table) -> Pairs:
-    return ((float(key) if type(key) is int else key, value) for key, value in table.traverse())

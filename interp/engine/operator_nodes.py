@@ -11,7 +11,6 @@ from interp.engine.sites import constant_of, is_local
 from interp.runtime.frames import Frame
 from interp.runtime.numbers import wrap
 from interp.runtime.operators import arithmetic, bitwise, concatenate, equal, length, less
-from interp.runtime.table import Table
 from interp.runtime.values import MAX_STRING, Value
 from interp.syntax import ast
 
@@ -199,13 +198,14 @@ def unary(build: Expressions, node: ast.Unary) -> Node:
             return arithmetic(f, node, "__unm", a, a)
 
         return negate
-    one = build.vm.number(1)
+    vm, one = build.vm, build.vm.number(1)
 
     def size(f: Frame) -> Value:
         a = f[slot] if slot else operand(f)
-        if type(a) is Table:
-            if a.meta is None:
-                return len(a.array) - one
+        if type(a) is vm.writable:
+            if a.meta is None and (not a.hash or len(a.hash) == a.history.settled):
+                a.measured = n = len(a.array) - 1
+                return n * one
         elif type(a) is str:
             return len(a) * one
         return length(f, node, a)

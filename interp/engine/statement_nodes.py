@@ -151,7 +151,7 @@ def _store(build: Expressions, following: int, target: Store, value: Callable[[F
         if type(t) is vm.writable and v is not None and t.meta is None:
             if type(k) is int:
                 array = t.array
-                if k < len(array) and k >= 0:
+                if k < len(array) and k > 0:
                     array[k] = v
                 elif k == len(array) and not t.hash:
                     array.append(v)

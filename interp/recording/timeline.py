@@ -19,7 +19,7 @@ from interp.recording.journal import RETURN, Journal, Mark, call_site
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.frames import FIRST_LOCAL, FUNCTION, PARENT, SITE, Frame, caller
 from interp.runtime.machine import Machine
-from interp.runtime.table import Table
+from interp.runtime.table import Checkpoint, Table
 from interp.runtime.values import Cell, Function, Value, raw_equal
 
 
@@ -44,7 +44,7 @@ class Timeline:
         self._vm, self._journal, self._log = vm, journal, journal.log
         self._undone = 0  # entries at the end of the log
         self.steps_back = 0
-        self._tables: dict[Table, tuple[Any, ...]] = {}
+        self._tables: dict[Table, Checkpoint] = {}
         self._sites: dict[int, tuple[Frame, object]] = {}  # as they are in the present
         self._switched: set[Coroutine] = set()  # since the last `focus`
 
@@ -84,7 +84,7 @@ class Timeline:
             if owner not in self._tables:
                 self._tables[owner] = owner.checkpoint()
             held = owner.get(key)
-            owner.set(key, value)
+            (owner.unset if backwards else owner.set)(key, value)
         elif type(owner) is Mark:
             held = self._cross(owner, value, backwards)
         else:

@@ -17,6 +17,7 @@ from interp.runtime.coroutines import NESTING_LIMIT, NESTING_MASK, UNYIELDABLE, 
 from interp.runtime.errors import LuaError
 from interp.runtime.faults import Faults
 from interp.runtime.frames import FUNCTION, PARENT, Frame
+from interp.runtime.layout.queries import Layouts
 from interp.runtime.numbers import format_number, parse_number
 from interp.runtime.probes import Probes
 from interp.runtime.protection import protected_call
@@ -75,8 +76,8 @@ class Machine:
     __slots__ = (
         "Cell", "__weakref__", "_yieldable", "at_close", "check", "collector", "coroutines", "dialect",
         "extra_arguments", "faults", "frame", "fused_depth", "fusing", "handling", "host", "ipairs_step",
-        "main_thread", "metatables", "natives", "nesting", "next_function", "probes", "registry", "thread",
-        "threads", "warn", "writable",
+        "layouts", "main_thread", "metatables", "natives", "nesting", "next_function", "probes", "registry",
+        "thread", "threads", "warn", "writable",
     )  # fmt: skip
 
     def __init__(self, dialect: Dialect, host: Host | None = None) -> None:
@@ -103,6 +104,7 @@ class Machine:
         self.faults = Faults(self)
         self.check = Checks(self)
         self.coroutines = Scheduler(self)
+        self.layouts = Layouts(self)
         self.registry = new_table({"_LOADED": new_table()})
         self.metatables = new_table()  # of the types whose values share one, by type name
         self.frame = self.new_root()

@@ -86,7 +86,7 @@ class Marker:
                 self.work += len(array)
             self.work += 2 + len(array) // 8 + 2 * len(fields)
             pending += fields.values()
-            pending += fields if table.order is None else [k for k, v in fields.items() if v is not None]
+            pending += fields
             return
         weak_keys, weak_values = "k" in mode, "v" in mode
         if weak_keys:

@@ -136,7 +136,7 @@ def length(frame: Frame, site: object, value: Value) -> Value:
         return vm.number(len(value))
     handler = vm.metafield(value, "__len")
     if type(value) is Table and (handler is None or not vm.dialect.has_table_length_metamethod):
-        return vm.number(value.length())
+        return vm.number(vm.layouts.length(value))
     if handler is None:
         raise vm.at(frame, site).faults.wrong_type("get length of", value, 0)
     return vm.call_metamethod(frame, site, handler, value, None if vm.dialect.length_passes_nil else value)

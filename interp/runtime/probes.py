@@ -82,6 +82,9 @@ class Probe:
     def on_attribute(self, owner: object, name: str, old: Any, new: Any) -> None:
         """Any other change: a `meta`, a function's `upvalues`, a coroutine's `status` ..."""
 
+    def on_sparse_length(self, table: Table, length: int) -> None:
+        """The program has asked for the length of a table that may have holes."""
+
     def on_error(self, error: LuaError, catcher: Catcher) -> None:
         """Before the message handler runs and before anything is closed."""
 
@@ -110,6 +113,7 @@ class Probes:
         self.writers: tuple[Probe, ...] = ()
         self.switch_hearers: tuple[Probe, ...] = ()
         self.watch_switches = False
+        self.is_muted = False
 
     def add(self, probe: Probe, codes: Iterable[Code] | None = None) -> None:
         """`codes` are the only ones that it wants anything of, where asking about all would be too slow."""
@@ -163,12 +167,24 @@ class Probes:
         silenced = [probe for probe in self.active() if probe not in kept]
         for probe in silenced:
             probe.enabled = False
+        was_muted, self.is_muted = self.is_muted, True
         try:
             with self._vm.collector.held():
                 yield
         finally:
+            self.is_muted = was_muted
             for probe in silenced:
                 probe.enabled = True
+
+    @contextmanager
+    def unwritable(self) -> Iterator[None]:
+        """Turns off the quick paths that change a table, of which `#` is one."""
+        self._vm.writable = None
+        try:
+            yield
+        finally:
+            with self.lock:
+                self._vm.writable = None if self.writers else Table
 
     def _watch_writes(self, writers: tuple[Probe, ...]) -> None:
         was_watching, self.writers = bool(self.writers), writers

@@ -1,43 +1,43 @@
 """Tables: a list for the keys 0, 1, 2 ... and a dict for the rest.
 
-`array[k]` is the value of key k. The list may have holes, but its last item is not nil (unless that is item
-0), and the dict has no key `len(array)`. So `len(array) - 1` is always a border.
+`array[k]` is the value of key k. Only item 0 may be nil: what lies beyond a hole is in the dict, which holds
+no nil. Its booleans are stand-ins, and a float with an integer's value is stored as that integer, in every
+dialect.
 
-In the dict, booleans are stored as stand-ins, since Python holds True equal to 1. A float with an integer's
-value is stored as that integer, in every dialect.
+Other code may change a table directly in these ways alone, which `interp.runtime.layout` can find out later:
 
-A traversal must survive the clearing of fields. From the first traversal on, `order` lists the dict's keys,
-and a cleared field keeps its key, with None for a value. Adding keys voids a traversal, so once enough have
-been added the cleared ones are dropped.
+- overwrite an item from 1 up, or give a string or an object a value in the dict;
+- append to the list, or note its length in `measured`, while `not hash or len(hash) == history.settled`.
+  The table is then a sequence.
 
 These methods are raw and unobserved. A change that the program makes goes through `vm.raw_set`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING, Any, Final
+from typing import TYPE_CHECKING, Any, Final, TypeAlias
 
+from interp.runtime.layout.hashing import SCALARS, BooleanKey
+from interp.runtime.layout.history import History, Origin
 from interp.runtime.numbers import exact_integer
 from interp.runtime.values import Value
 
 if TYPE_CHECKING:
     from interp.runtime.calls import Callables
 
+__all__ = ["BooleanKey", "Checkpoint", "Table", "close_holes", "new_list", "new_table", "stored_key"]
 
-class BooleanKey:
-    __slots__ = ("value",)
-
-    def __init__(self, value: bool) -> None:
-        self.value = value
-
+Checkpoint: TypeAlias = tuple[list[Value], dict[Any, Value], Origin | History, int | None]
 
 _TRUE: Final = BooleanKey(True)
 _FALSE: Final = BooleanKey(False)
+_LISTS: Final = tuple([Origin(size, 0, None) for size in range(16)])
+_CHEAP_MOVE: Final = 16
 
 
-def _stored(key: Value) -> Any:
+def stored_key(key: Value) -> Any:
     if type(key) is bool:
         return _TRUE if key else _FALSE
     if type(key) is float and (exact := exact_integer(key)) is not None:
@@ -48,21 +48,21 @@ def _stored(key: Value) -> Any:
 class Table:
     """Make one with `new_table`: a Python `__init__` would double the cost."""
 
-    __slots__ = ("__weakref__", "_positions", "array", "hash", "meta", "order")
+    __slots__ = ("__weakref__", "array", "hash", "history", "measured", "meta")
     lua_type = "table"
     code: Callables  # set on the class, so that a call site need not test for __call
 
     array: list[Value]
     hash: dict[Any, Value]
     meta: Table | None
-    order: list[Any] | None
-    _positions: dict[Any, int]  # of the keys in `order`, as far as `next` has needed them
+    history: Origin | History
+    measured: int | None  # what `#` gave last, until the history has that
 
     def get(self, key: Value) -> Value:
         if type(key) is not int:
             if type(key) is str:
                 return self.hash.get(key)
-            key = _stored(key)
+            key = stored_key(key)
             if type(key) is not int:
                 return self.hash.get(key)
         return self.array[key] if 0 <= key < len(self.array) else self.hash.get(key)
@@ -70,158 +70,227 @@ class Table:
     def set(self, key: Value, value: Value) -> None:
         """The key is neither nil nor NaN."""
         if type(key) is not int and type(key) is not str:
-            key = _stored(key)
+            key = stored_key(key)
+        fields = self.hash
         if type(key) is int and 0 <= key <= len(self.array):
             array = self.array
             if key < len(array):
-                array[key] = value
-                if value is None:
-                    while array[-1] is None and len(array) > 1:
-                        array.pop()
-            elif value is not None:
-                array.append(value)
-                if self.hash:
-                    self.settle()
-        elif value is not None:
-            self.hash[key] = value
-        elif key in self.hash:
-            self._clear(key)
+                if value is not None and array[key] is not None:
+                    array[key] = value
+                elif key == 0:
+                    self._set_zero(value)
+                else:
+                    self._remove_item(key)
+                return
+            if value is not None:
+                if not fields or len(fields) == self.history.settled:
+                    array.append(value)
+                else:
+                    self.append(value)
+                return
+        if value is None:
+            self._remove_field(key)
+        elif type(key) in SCALARS and key not in fields:
+            history = self.history
+            if type(history) is not History:
+                history = self.own_history()
+            history.is_scattered = True
+            if type(key) is int and key > 0:
+                history.sparse += 1
+                history.settled = -1
+            fields[key] = value
+        else:
+            fields[key] = value
+
+    def append(self, value: Value) -> None:
+        """Sets the key after the list's last. The value is not nil."""
+        array, fields = self.array, self.hash
+        if not self.history.sparse:
+            if len(fields) != self.history.settled:
+                self.settle()
+            array.append(value)
+            return
+        history, key = self.own_history(), len(array)
+        if key in fields:
+            del fields[key]
+            history.recount(-1, -1)
+        else:
+            history.is_scattered = True
+            history.log.append(key)
+            history.note_additions(1)
+        array.append(value)
+        history.length = key
+        self.regrow(history)
+        history.trim(self)
+
+    def regrow(self, history: History) -> None:
+        """Moves the keys that follow the list into it. The history is up to date."""
+        array, fields = self.array, self.hash
+        history.debt -= 1
+        if history.debt <= 0:  # else a hole that comes and goes would move a long list to and fro
+            while len(array) in fields:
+                array.append(fields.pop(len(array)))
+            moved, history.length = len(array) - 1 - history.length, len(array) - 1
+            history.recount(-moved, -moved)
+
+    def pop(self, index: int = -1) -> Value:
+        """Takes an item out of a sequence, and closes the gap."""
+        history, array = self.history, self.array
+        if type(history) is not History or len(self.hash) != history.settled:
+            history = self.own_history()
+        if len(array) > history.peak:
+            history.peak = len(array) - 1
+        return array.pop(index)
+
+    def _remove_item(self, key: int) -> None:
+        array = self.array
+        if key == len(array) - 1 and not self.history.sparse:
+            self.pop()
+            return
+        history, moved = self.own_history(), len(array) - key - 1
+        self.hash.update(zip(range(key + 1, len(array)), array[key + 1 :], strict=True))
+        del array[key:]
+        history.log.append((key,))
+        history.recount(moved, moved)
+        history.length = key - 1
+        history.removals += 1
+        if moved > _CHEAP_MOVE:
+            history.debt = moved // _CHEAP_MOVE
+
+    def _remove_field(self, key: Any) -> None:
+        history, fields = self.history, self.hash
+        if key in fields:
+            history = self.own_history()
+            del fields[key]
+            history.log.append((key,))
+            history.recount(-1, -(type(key) is int and key > 0))
+            history.removals += 1
+        elif type(key) is int or history.rules is None or history.rules.nil_makes_a_key:
+            self._assign_nil(key)
+
+    def _assign_nil(self, key: Any) -> None:
+        history = self.history
+        if type(history) is Origin and type(key) is str:
+            following = history.after((len(self.array) - 1, self.measured, len(self.hash), key))
+            if following is not None:
+                self.history, self.measured = following, None
+                return
+        history = self.own_history()
+        if not history.log or history.log[-1] != (key,):
+            history.log_nil(key)
+            history.is_scattered = history.is_scattered or 0 < history.sparse == len(self.hash)
+            history.trim(self)
+
+    def _set_zero(self, value: Value) -> None:
+        if value is None and self.array[0] is None:
+            self._assign_nil(0)
+            return
+        history = self.own_history()
+        self.array[0] = value
+        if value is None:
+            history.log.append((0,))
+            history.removals += 1
+        else:
+            history.is_scattered = True
+            history.log.append(0)
+            history.note_additions(1)
+            history.trim(self)
 
     def settle(self) -> None:
-        """Restores the rules for `array` after a direct change of its length."""
-        array = self.array
-        while array[-1] is None and len(array) > 1:
-            array.pop()
-        fields = self.hash
-        if self.order is not None and (len(array) in fields or len(array) - 1 in fields):
-            self._drop_cleared()  # a key that moves must not keep its old place as well
-            self.order = None
-        while len(array) in fields:
-            array.append(fields.pop(len(array)))
+        """Notes that the dict's keys came before whatever happens to the list next."""
+        history = self.history
+        if type(history) is Origin:
+            following = history.after((len(self.array) - 1, self.measured, len(self.hash), None))
+            if following is not None:
+                self.history, self.measured = following, None
+                return
+        self.own_history()
 
-    def _clear(self, key: Any) -> None:
-        order = self.order
-        if order is None:
-            del self.hash[key]
+    def own_history(self) -> History:
+        """Up to date."""
+        history = self.history
+        if not isinstance(history, History):
+            history = self.history = History(history, self)
+        history.catch_up(self)
+        return history
+
+    def unset(self, key: Value, old: Value) -> None:
+        """Undoes the last write, so that `#` and the order are as they were before it."""
+        key = stored_key(key)
+        is_present = self.get(key) is not None
+        if is_present and old is not None:
+            self.set(key, old)
             return
-        if len(self.hash) > 2 * len(order) + 8:
-            self._drop_cleared()
-        self.hash[key] = None
+        history = self.own_history()
+        log = history.without_last(key, is_present)
+        self.set(key, old)
+        if log is not None:
+            history.catch_up(self)
+            history.log, history.last_addition = log, len(log)
 
-    def _drop_cleared(self) -> None:
-        fields = self.hash
-        for key in [key for key, value in fields.items() if value is None]:
-            del fields[key]
-        self.order = list(fields)
-        self._positions = {}
+    def sequence_length(self) -> int:
+        """How many keys there are from 1 up, before the first nil."""
+        length = len(self.array) - 1
+        while length + 1 in self.hash:
+            length += 1
+        return length
 
-    def length(self) -> int:
-        return len(self.array) - 1
+    def has_holes(self) -> bool:
+        sparse = self.history.sparse
+        return bool(sparse) and self.sequence_length() < len(self.array) - 1 + sparse
 
     def items(self) -> Iterator[tuple[Value, Value]]:
-        """Every entry, in the order of `next`, leaving no trace. The table must not change meanwhile."""
-        for index, value in enumerate(islice(self.array, 1, None), 1):
-            if value is not None:
-                yield index, value
+        """Every entry, the list's first, leaving no trace. The table must not change meanwhile."""
+        yield from enumerate(islice(self.array, 1, None), 1)
         if self.array[0] is not None:
             yield 0, self.array[0]
         for key, value in self.hash.items():
-            if value is not None:
-                yield (key.value if type(key) is BooleanKey else key), value
+            yield (key.value if type(key) is BooleanKey else key), value
 
-    def _begin_traversal(self) -> list[Any]:
-        fields, order = self.hash, self.order
-        if order is None:
-            order = self.order = list(fields)
-            self._positions = {}
-        elif added := len(fields) - len(order):
-            order += reversed(list(islice(reversed(fields), added)))
-            # Each time that the size passes a power of two, so that the cost is spread.
-            if len(order) > 8 and len(order).bit_length() > (len(order) - added).bit_length():
-                self._drop_cleared()
-                return self._begin_traversal()
-        return order
+    def contents(self) -> Checkpoint:
+        return self.array, self.hash, self.history, self.measured
 
-    def traverse(self) -> Iterator[tuple[Value, Value]]:
-        """What repeated calls of `next` give, while the program may assign and clear fields."""
-        order = self._begin_traversal()
-        count = len(order)
-        index = 0
-        for value in self.array:
-            if value is not None and index:
-                yield index, value
-            index += 1  # noqa: SIM113 - quicker than enumerate
-        if self.array[0] is not None:
-            yield 0, self.array[0]
-        if count:
-            get = self.hash.get
-            for key in islice(order, count):
-                value = get(key)
-                if value is not None:
-                    yield (key.value if type(key) is BooleanKey else key), value
-
-    def next(self, key: Value) -> tuple[Value, Value] | None:
-        """The entry after `key`, or None at the end. Raises KeyError for a key that it never gave."""
-        array = self.array
-        if key is None:
-            self._begin_traversal()
-            return self._next_in_array(1)
-        key = _stored(key)
-        if type(key) is int and 0 <= key < len(array):
-            return self._next_in_array(key + 1) if key else self._next_in_hash(0)
-        if key not in self.hash:
-            if type(key) is int and key > 0 and self.order is not None:
-                return self._next_in_array(key)  # the list has shrunk under the traversal
-            raise KeyError(key)
-        if self.order is None or key not in self._positions:
-            order = self._begin_traversal()
-            known = len(self._positions)
-            self._positions.update(zip(order[known:], range(known, len(order)), strict=True))
-        return self._next_in_hash(self._positions[key] + 1)
-
-    def _next_in_array(self, start: int) -> tuple[Value, Value] | None:
-        array = self.array
-        for index in range(start, len(array)):
-            if array[index] is not None:
-                return index, array[index]
-        return (0, array[0]) if array[0] is not None else self._next_in_hash(0)
-
-    def _next_in_hash(self, start: int) -> tuple[Value, Value] | None:
-        order = self._begin_traversal() if self.order is None else self.order
-        fields = self.hash
-        for position in range(start, len(order)):
-            key = order[position]
-            if (value := fields[key]) is not None:
-                return (key.value if type(key) is BooleanKey else key), value
-        return None
-
-    def checkpoint(self) -> tuple[Any, ...]:
+    def checkpoint(self) -> Checkpoint:
         """Goes on with a copy of the contents. `restore` brings back the originals, order and all."""
-        saved = self.array, self.hash, self.order, self._positions if self.order is not None else {}
-        self.array, self.hash, self.order = self.array.copy(), self.hash.copy(), None
-        if saved[2] is not None:
-            self.order, self._positions = saved[2].copy(), {}
+        saved, history = self.contents(), self.history
+        self.array, self.hash = self.array.copy(), self.hash.copy()
+        self.history = history.copy() if type(history) is History else history
         return saved
 
-    def restore(self, saved: tuple[Any, ...]) -> None:
-        self.array, self.hash, self.order, self._positions = saved
+    def restore(self, saved: Checkpoint) -> None:
+        self.array, self.hash, self.history, self.measured = saved
 
 
-def new_table(fields: dict[Any, Value] | None = None) -> Table:
-    """`fields` is taken over, and has only string keys."""
+def new_table(fields: dict[Any, Value] | None = None, origin: Origin = _LISTS[0]) -> Table:
+    """`fields` is taken over, and has only string keys and no nil."""
     table = Table()
     table.array = [None]
     table.hash = {} if fields is None else fields
-    table.meta = table.order = None
+    table.meta = table.measured = None
+    table.history = origin
     return table
 
 
-def new_list(items: Any) -> Table:
-    """A table of the items, from key 1 on. They may include nil."""
+def new_list(items: Sequence[Value], origin: Origin | None = None) -> Table:
+    """A table of the items, from key 1 on. They may include nil, and the origin has room for them all."""
     table = Table()
-    table.array = array = [None, *items]
+    table.array = [None, *items]
     table.hash = {}
-    table.meta = table.order = None
-    if array[-1] is None:
-        table.settle()
+    table.meta = table.measured = None
+    table.history = origin or (_LISTS[len(items)] if len(items) < 16 else Origin(len(items), 0, None))
+    if None in items:
+        close_holes(table)
     return table
+
+
+def close_holes(table: Table) -> None:
+    """For a new table whose list was filled directly, with nil among the items."""
+    array = table.array
+    first = array.index(None, 1)
+    rest = {key: array[key] for key in range(first + 1, len(array)) if array[key] is not None}
+    del array[first:]
+    if rest:
+        table.hash.update(rest)
+        history = table.own_history()
+        history.top = max(rest)
+        history.recount(0, len(rest))

@@ -83,7 +83,7 @@ class Program:
             table = self.vm.index(self.vm.globals, "arg")
             if type(table) is not Table:
                 raise self.vm.error("'arg' is not a table")
-            arguments = tuple(table.array[1:])
+            arguments = tuple(map(table.get, range(1, self.vm.layouts.length(table) + 1)))
         return self.run_file(path, arguments if self._traits.script_gets_arguments else ())
 
     def require(self, option: str) -> bool:
@@ -132,7 +132,7 @@ class Program:
         for index, argument in enumerate(self._argv, -self._script):
             table.set(index, argument)
         if self._traits.arg_has_a_count:
-            table.set("n", self.vm.number(table.length()))
+            table.set("n", self.vm.number(table.sequence_length()))
         self.vm.assign(self.vm.globals, "arg", table)
 
     def _add_traceback(self, value: Value) -> Value:

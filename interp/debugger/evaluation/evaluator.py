@@ -186,7 +186,7 @@ class Evaluator:
         saved = vm.frame, vm.nesting, vm.handling
         vm.nesting, vm.handling = NESTING_LIMIT, 0
         try:
-            with vm.probes.muted():
+            with vm.probes.muted(), vm.probes.unwritable():
                 return as_tuple(function.code.apply(function, vm.frame, varargs))
         except CATCHABLE:
             return None

@@ -17,7 +17,7 @@ from interp.runtime.coroutines import Coroutine
 from interp.runtime.frames import FUNCTION, Frame
 from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
-from interp.runtime.table import Table, new_table
+from interp.runtime.table import Checkpoint, Table, new_table
 from interp.runtime.values import Builtin, Cell, Value, Values, is_true
 
 _MUST_NOT: Final = "This evaluation must leave the program as it is, so it cannot"
@@ -46,7 +46,7 @@ class Transaction(Probe):
 
     def __init__(self, vm: Machine, limit: TimeLimit) -> None:
         self._vm, self._limit = vm, limit
-        self._tables: dict[Table, tuple[tuple[Any, ...], Table | None]] = {}
+        self._tables: dict[Table, tuple[Checkpoint, Table | None]] = {}
         self._written: set[Table] = set()
         self._cells: dict[Cell, Value] = {}
         self._attributes: dict[tuple[int, str], tuple[object, Any]] = {}
@@ -83,15 +83,17 @@ class Transaction(Probe):
         snapshot = Snapshot(cells={cell: cell.value for cell in self._cells})
         for table in self._written:
             copy = snapshot.tables[table] = new_table()
-            copy.array, copy.hash, copy.meta = table.array, table.hash, table.meta
+            copy.restore(table.contents())
+            copy.meta = table.meta
         return snapshot
 
     def repeat(self, snapshot: Snapshot) -> None:
         """Makes an earlier evaluation's writes again, to be undone with this one's."""
         for table, copy in snapshot.tables.items():
             self._write(table)
-            table.array, table.hash = copy.array.copy(), copy.hash.copy()
-            table.meta, table.order = copy.meta, None
+            table.restore(copy.contents())
+            table.checkpoint()
+            table.meta = copy.meta
         for cell, value in snapshot.cells.items():
             cell.value = value
 

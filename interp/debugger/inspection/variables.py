@@ -34,7 +34,7 @@ class TableContents(Contents):
     def __init__(self, display: Display, table: Table, path: str | GlobalPath | None = None) -> None:
         self._display, self._path = display, path
         self._original, self._table = table, display.seen(table)
-        self.length = self._table.length()
+        self.length = len(self._table.array) - 1
 
     def field(self, key: Value, value: Value) -> Variable:
         display, table, path = self._display, self._table, self._path

@@ -111,8 +111,13 @@ def _inherit(w: ExpressionWriter, value: Operand, table: Operand, key: Operand, 
             _inherit(w, value, parent, key, hops - 1)
 
 
-def _is_within(key: Operand, items: Operand) -> str:
-    return f"{key} < len({items})" + f" and {key} >= 0" * (key.low < 0)
+def _is_within(key: Operand, items: Operand, first: int = 0) -> str:
+    return f"{key} < len({items})" + f" and {key} >= {first}" * (key.low < first)
+
+
+def is_sequence(table: Operand) -> str:
+    """The condition on which its list may be measured or appended to directly."""
+    return f"(not {table}.hash or len({table}.hash) == {table}.history.settled)"
 
 
 def check_writable(w: ExpressionWriter, table: Operand) -> None:
@@ -153,8 +158,8 @@ def raw_store(w: ExpressionWriter, table: Operand, key: Operand, value: Operand)
         out.emit(general)
     elif key.kind is int:
         items = out.let(f"{table}.array")
-        out.emit(f"if {' and '.join([_is_within(key, items), *present])}: {items}[{key}] = {value}")
-        appends = " and ".join([f"{key} == len({items}) and not {table}.hash", *present])
+        out.emit(f"if {' and '.join([_is_within(key, items, 1), *present])}: {items}[{key}] = {value}")
+        appends = " and ".join([f"{key} == len({items}) and {is_sequence(table)}", *present])
         out.emit(f"elif {appends}: {items}.append({value})")
         out.emit(f"else: {general}")
     elif present:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Final
 
-from interp.engine.expressions import record_keys
+from interp.engine.constructors import Constructor
 from interp.engine.fusing import access, calls, operators
 from interp.engine.fusing.operands import NIL, NUMERIC, CallResults, Operand, kind_of
 from interp.engine.fusing.profile import Profile
@@ -169,34 +169,36 @@ class ExpressionWriter:
         return made
 
     def _constructor(self, node: ast.Constructor) -> Operand:
-        out, fields = self.out, node.fields
-        if all(field.key is None for field in fields):
+        out, fields, constructor = self.out, node.fields, Constructor(self.vm, node)
+        if constructor.is_list:
             items, rest = self.values([field.value for field in fields])
-            if rest is not None:
-                return out.let(f"new_list({self.as_tuple((items, rest))})", Table)
-            items = [*items[:-1], *map(out.named, items[-1:])]
-            table = self._table("".join([f", {item}" for item in items]), "")
-            if items and items[-1].kind in (None, NIL):
-                out.emit(f"if {items[-1]} is None: {table}.settle()")
+            if constructor.is_open:
+                return out.let(f"{out.data(constructor.open_list)}({self.as_tuple((items, rest))})", Table)
+            items = [out.variable(item) if item.kind in (None, NIL) else item for item in items]
+            table = self._table(constructor, "".join([f", {item}" for item in items]), "")
+            if test := _any_nil(items):
+                out.emit(f"if {test}: close_holes({table})")
             return table
-        names = record_keys(node)
-        if names is None:
-            return self._mixed_constructor(node)
-        entries = [
-            (out.data(name), self.value(field.value)) for name, field in zip(names, fields, strict=True)
-        ]
-        table = self._table("", ", ".join([f"{key}: {value}" for key, value in entries]))
-        for key, value in entries:
-            if value.kind in (None, NIL):
-                out.emit(f"if {value} is None: del {table}.hash[{key}]")
+        if constructor.names is None:
+            return self._mixed_constructor(node, constructor)
+        keys, values = map(out.data, constructor.names), [self.value(field.value) for field in fields]
+        entries = list(zip(keys, values, strict=True))
+        table = self._table(constructor, "", ", ".join([f"{key}: {value}" for key, value in entries]))
+        if not self.dialect.layout.nil_makes_a_key:
+            for key, value in entries:
+                if value.kind in (None, NIL):
+                    out.emit(f"if {value} is None: del {table}.hash[{key}]")
+        elif test := _any_nil(values):
+            out.emit(f"if {test}: {out.data(constructor.drop_nils)}({table})")
         return table
 
-    def _table(self, items: str, entries: str) -> Operand:
-        t = self.out.let("Table()", Table)
-        self.out.emit(f"{t}.array = [None{items}]; {t}.hash = {{{entries}}}; {t}.meta = {t}.order = None")
+    def _table(self, constructor: Constructor, items: str, entries: str) -> Operand:
+        t, origin = self.out.let("Table()", Table), self.out.data(constructor.origin)
+        self.out.emit(f"{t}.array = [None{items}]; {t}.hash = {{{entries}}}; {t}.history = {origin}")
+        self.out.emit(f"{t}.meta = {t}.measured = None")
         return t
 
-    def _mixed_constructor(self, node: ast.Constructor) -> Operand:
+    def _mixed_constructor(self, node: ast.Constructor, constructor: Constructor) -> Operand:
         out, items, entries, rest = self.out, [], [], None
         for field in node.fields:
             if field.key is not None:
@@ -213,4 +215,10 @@ class ExpressionWriter:
                 items += more
             else:
                 items.append(self.value(field.value))
-        return out.let(f"mixed_table({self.as_tuple((items, rest))}, ({''.join(entries)}))", Table)
+        return out.let(
+            f"{out.data(constructor.mixed)}({self.as_tuple((items, rest))}, ({''.join(entries)}))", Table
+        )
+
+
+def _any_nil(values: list[Operand]) -> str:
+    return " or ".join([f"{value} is None" for value in values if value.kind in (None, NIL)])

@@ -157,8 +157,9 @@ def _insert(site: CallSite) -> Write | None:
         access.check_writable(site.w, table)
         out.miss_if(f"{table}.meta is not None" + f" or {value} is None" * (value.kind in (None, NIL)))
         out.change()
-        out.emit(f"{table}.array.append({value})")
-        out.emit(f"if {table}.hash: {table}.settle()")
+        notes = f"{table}.measured = len({table}.array) - 1; " * site.w.dialect.layout.remembers_length
+        out.emit(f"if {access.is_sequence(table)}: {notes}{table}.array.append({value})")
+        out.emit(f"else: {table}.set(wrap(layouts.length({table}) + 1), {value})")
         return []
 
     is_plain = (

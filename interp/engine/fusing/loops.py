@@ -386,6 +386,14 @@ def _generic(w: StatementWriter, node: ast.For, again: Operation, is_under_way: 
 
         _for(w, node, again, f"for {', '.join([*names, '_'][:2])} in v{again.scratch}:", arrived)
 
+        def fail() -> None:
+            out.commit()
+            out.emit(f"layouts.fail(f, {out.data(loop_nodes.iteration_site(node))})")
+            out.state.reachable = False
+
+        if out.state.reachable:
+            out.choose("layouts.lost is not None", out.branch(fail), out.branch(lambda: None))
+
 
 def _known_walk(
     w: StatementWriter, function: Operand, state: Operand, control: Operand, closing: Operand
@@ -396,7 +404,7 @@ def _known_walk(
     if function.constant is w.vm.ipairs_step and control.constant == 0:
         return w.out.constant(0)
     if function.constant is w.vm.next_function and control.kind is NIL:
-        return w.out.let(f"{state}.traverse()" if w.dialect.has_integers else f"traverse_by_floats({state})")
+        return w.out.let(f"layouts.traverse({state})")
     return None
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Final
 
+from interp.engine.fusing.access import is_sequence
 from interp.engine.fusing.operands import NIL, NUMERIC, Number, Operand
 from interp.engine.naming import BINARY_EVENTS
 from interp.engine.operator_nodes import COMPARISONS
@@ -236,8 +237,11 @@ def _complement(w: ExpressionWriter, a: Operand) -> Operand:
 def length(w: ExpressionWriter, a: Operand) -> Operand:
     if a.likely is str:
         return count(w, Operand(f"len({w.out.check(a, str)})", int, 0, LONGEST))
-    size = w.out.let(f"len({a}.array) - 1", int, 0, LONGEST)
-    w.out.miss_if(f"{a}.meta is not None" + f" and '__len' in {a}.meta.hash" * ("meta" in a.marks))
+    out, size = w.out, Operand(w.out.fresh(), int, 0, LONGEST)
+    out.miss_if(f"{a}.meta is not None" + f" and '__len' in {a}.meta.hash" * ("meta" in a.marks))
+    notes = f"{a}.measured = " * w.dialect.layout.remembers_length
+    out.emit(f"if {is_sequence(a)}: {size} = {notes}len({a}.array) - 1")
+    out.emit(f"elif ({size} := layouts.length({a})) > {LONGEST}: raise Miss")
     return count(w, size)
 
 

@@ -8,17 +8,16 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Final
 
 from interp.engine import entries
-from interp.engine.expressions import mixed_table
 from interp.engine.fusing import loops, support
 from interp.engine.fusing.profile import Profile
 from interp.engine.fusing.statements import Plan, StatementWriter
 from interp.engine.fusing.writer import Exit, Line, Writer
-from interp.engine.loops import counter, traverse_by_floats
+from interp.engine.loops import counter
 from interp.engine.operations import Operation
 from interp.runtime import access, calls, numbers, operators
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.frames import FIRST_LOCAL, Frame
-from interp.runtime.table import Table, new_list
+from interp.runtime.table import Table, close_holes
 from interp.runtime.values import MISSING, Builtin, Function, Userdata
 from interp.syntax import ast
 
@@ -39,7 +38,7 @@ _SHARED: Final[dict[str, Any]] = {
             access.index, access.assign, operators.arithmetic, operators.bitwise, operators.concatenate,
             operators.length, operators.equal, operators.less, calls.tail_call, calls.bounce, calls.as_floats,
             numbers.wrap, numbers.shift_left, support.inherited, support.same, support.zero_remainder,
-            new_list, mixed_table, counter, traverse_by_floats, entries.return_late,
+            close_holes, counter, entries.return_late,
         )
     },
 }  # fmt: skip
@@ -79,7 +78,8 @@ class Unit:
         self._globals = {
             **_SHARED, **out.globals, "stale": False, "leave": self._leave, "resume": resume, "vm": vm,
             "Cell": vm.Cell, "collector": vm.collector, "metatables": vm.metatables, "code": code,
-            "finish": entries.finish, "__held__": {number: line.held for number, line in enumerate(lines, 1)},
+            "layouts": vm.layouts, "finish": entries.finish,
+            "__held__": {number: line.held for number, line in enumerate(lines, 1)},
         }  # fmt: skip
         self.source = "".join([f"{' ' * line.depth}{line.text}\n" for line in lines])
         exec(compile(self.source, "<fused>", "exec"), self._globals)

@@ -12,6 +12,7 @@ from interp.stdlib.c_integers import c_int, low_int
 def add_functions(vm: Machine) -> None:
     traits, check = vm.dialect.base, vm.check
     wanted = traits.pairs_metamethod_results
+    next_entry = vm.layouts.next
     padding = (None,) * max(wanted - 3, 0)
     check_subject = check.any if traits.iterates_any_value else check.table
 
@@ -19,7 +20,7 @@ def add_functions(vm: Machine) -> None:
         if type(table) is not Table:
             check.table(table, 1)
         try:
-            return table.next(key)
+            return next_entry(table, key)
         except KeyError:
             raise vm.faults.runtime(traits.bad_key_message) from None
 

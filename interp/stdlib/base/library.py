@@ -64,7 +64,7 @@ def open_library(vm: Machine) -> None:
 
     def rawlen(value: Value = MISSING, *_: Value) -> int:
         if type(value) is Table:
-            return value.length()
+            return vm.layouts.length(value)
         if type(value) is str:
             return len(value)
         raise wrong_type("table or string", value, 1)

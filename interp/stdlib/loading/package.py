@@ -37,8 +37,10 @@ def open_library(vm: Machine) -> None:
     if traits.preload_is_registered:
         vm.registry.set("_PRELOAD", table.get("preload"))
     searchers = new_list(
-        vm.builtin("package.searcher", run, holds=(table,))
-        for run in (package.in_preload, package.in_path, package.in_cpath, package.in_root_library)
+        [
+            vm.builtin("package.searcher", run, holds=(table,))
+            for run in (package.in_preload, package.in_path, package.in_cpath, package.in_root_library)
+        ]
     )
     for name in traits.searchers_names:
         table.set(name, searchers)

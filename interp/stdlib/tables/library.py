@@ -47,22 +47,20 @@ def _close_gap(lists: Sequences, t: Value, position: int, end: int) -> None:
 
 
 def _editing(vm: Machine, lists: Sequences) -> Functions:
-    traits = vm.dialect.tables
+    traits, length = vm.dialect.tables, vm.layouts.length
 
     def insert(t: Value = MISSING, a: Value = MISSING, b: Value = MISSING, *extra: Value) -> Results:
-        if type(t) is vm.writable and t.meta is None:
+        if type(t) is vm.writable and t.meta is None and (not t.hash or len(t.hash) == t.history.settled):
             array = t.array
             if b is MISSING:
                 if a is not None and a is not MISSING:
+                    t.measured = len(array) - 1
                     array.append(a)
-                    if t.hash:
-                        t.settle()
                     return ()
             elif (type(a) is int or type(a) is float) and b is not None and not extra:  # noqa: SIM102
                 if 0 < a <= len(array) and a == (position := int(a)):
+                    t.measured = len(array) - 1
                     array.insert(position, b)
-                    if t.hash:
-                        t.settle()
                     return ()
         end = wrap(lists.checked_size(t, EDIT) + 1)
         if a is MISSING or extra:
@@ -84,14 +82,11 @@ def _editing(vm: Machine, lists: Sequences) -> Functions:
         return 1 <= position <= end
 
     def remove(t: Value = MISSING, at: Value = MISSING, *_: Value) -> Results:
-        if type(t) is vm.writable and t.meta is None and len(array := t.array) > 1:
+        if type(t) is vm.writable and t.meta is None and not t.history.sparse and len(t.array) > 1:
             if at is MISSING:
-                removed = array.pop()
-                if array[-1] is None:
-                    t.settle()
-                return removed
-            if (type(at) is int or type(at) is float) and 1 <= at < len(array) - 1 and at == int(at):
-                return array.pop(int(at))
+                return t.pop(length(t))
+            if (type(at) is int or type(at) is float) and 1 <= at <= length(t) and at == int(at):
+                return t.pop(int(at))
         size = lists.checked_size(t, EDIT)
         position = int_argument(vm, at, 2, size)
         if not traits.checks_positions:
@@ -111,7 +106,7 @@ def _sized_editing(vm: Machine, lists: Sequences) -> Functions:
     """Where a table's size is stored, and need not agree with its contents."""
 
     def is_dense(t: Table, position: int, size: int) -> bool:
-        return type(t) is vm.writable and 0 < position < size == t.length()
+        return type(t) is vm.writable and not t.history.sparse and 0 < position < size == len(t.array) - 1
 
     def insert(t: Value = MISSING, a: Value = MISSING, b: Value = MISSING, *_: Value) -> Results:
         end = lists.checked_size(t) + 1
@@ -120,9 +115,9 @@ def _sized_editing(vm: Machine, lists: Sequences) -> Functions:
         else:
             position, value = int_argument(vm, a, 2), b
         lists.store_size(t, max(end, position))
-        if is_dense(t, position, end - 1):
-            t.array.insert(position, value)
-            t.settle()
+        if value is not None and is_dense(t, position, end - 1):
+            t.append(value)
+            t.array.insert(position, t.array.pop())
         else:
             _open_gap(lists, t, position, end)
             lists.put(t, position, value)
@@ -135,7 +130,7 @@ def _sized_editing(vm: Machine, lists: Sequences) -> Functions:
             return ()
         lists.store_size(t, size - 1)
         if is_dense(t, position, size):
-            return t.array.pop(position)
+            return t.pop(position)
         removed = t.get(position)
         _close_gap(lists, t, position, size)
         lists.put(t, size, None)
@@ -203,12 +198,12 @@ def unpacker(vm: Machine) -> Callable[..., Results]:
     """The function behind `unpack` and `table.unpack`."""
     traits = vm.dialect.tables
     lists = Sequences(vm)
-    limit, stores_sizes = traits.unpack_limit, traits.stores_sizes
+    limit, stores_sizes, length = traits.unpack_limit, traits.stores_sizes, vm.layouts.length
 
     def unpack(t: Value = MISSING, i: Value = None, j: Value = None, *_: Value) -> Results:
         if type(t) is Table and i is None and j is None and t.meta is None and not stores_sizes:  # noqa: SIM102
-            if len(t.array) <= limit:
-                return tuple(t.array[1:])
+            if len(t.array) <= limit and not t.history.sparse:
+                return tuple(t.array[1 : length(t) + 1])
         if stores_sizes:
             i = j = None
         size = None
@@ -237,7 +232,7 @@ def unpacker(vm: Machine) -> Callable[..., Results]:
 
 def _packer(vm: Machine) -> Callable[..., Results]:
     def pack(*items: Value) -> Results:
-        table = new_list(items)
+        table = new_list(items, vm.layouts.origin(len(items), 1))
         table.hash["n"] = vm.number(len(items))
         return table
 
@@ -283,7 +278,6 @@ def _move_slice(source: Table, start: int, count: int, target: Table, to: int) -
     if target.hash and to + count > len(target.array):
         return False
     target.array[to : to + count] = source.array[start : start + count]
-    target.settle()
     return True
 
 
@@ -295,7 +289,7 @@ def _creator(vm: Machine) -> Callable[..., Results]:
                 raise vm.check.fail(position, "out of range")
         if sizes[1] > _MAX_FIELDS:
             raise vm.faults.runtime("table overflow")
-        table = new_table()
+        table = new_table(None, vm.layouts.origin(*sizes))
         if any(sizes):  # Python's containers grow as they must, but the memory counts as taken
             vm.collector.reserved[table] = _ITEM_BYTES * sizes[0] + _FIELD_BYTES * sizes[1]
         return table
@@ -304,17 +298,19 @@ def _creator(vm: Machine) -> Callable[..., Results]:
 
 
 def _largest_key(table: Table) -> float:
-    numbers = [key for key, value in table.hash.items() if value is not None and type(key) in (int, float)]
-    return float(max([table.length(), *numbers]))
+    numbers = [key for key in table.hash if type(key) in (int, float)]
+    return float(max([len(table.array) - 1, *numbers]))
 
 
 def _early_functions(vm: Machine, lists: Sequences) -> Functions:
     def foreach(t: Value = MISSING, visit: Value = MISSING, *_: Value) -> Results:
         table, visit = vm.check.table(t, 1), vm.check.function(visit, 2)
-        for key, value in table.traverse():
-            result = first(vm.call(visit, vm.number(key) if type(key) is int else key, value))
+        for key, value in vm.layouts.traverse(table):
+            result = first(vm.call(visit, key, value))
             if result is not None:
                 return result
+        if vm.layouts.lost is not None:
+            vm.layouts.fail(vm.frame, None)
         return ()
 
     def foreachi(t: Value = MISSING, visit: Value = MISSING, *_: Value) -> Results:

@@ -50,7 +50,7 @@ class Sequences:
         if self._traits.stores_sizes:
             return self._stored_size(value)
         if type(value) is Table and value.meta is None:
-            return len(value.array) - 1
+            return vm.layouts.length(value)
         size = vm.as_number(vm.length(value))
         if not vm.dialect.has_integers:
             if size is None:
@@ -82,12 +82,7 @@ class Sequences:
         size = self._as_size(table.hash.get("n"))
         if size < 0 and (sizes := self._vm.registry.get(_SIZES)) is not None:
             size = self._as_size(sizes.get(table))
-        if size >= 0:
-            return size
-        try:
-            return table.array.index(None, 1) - 1
-        except ValueError:
-            return table.length()
+        return size if size >= 0 else table.sequence_length()
 
     def _as_size(self, value: Value) -> int:
         number = None if value is None else self._vm.as_number(value)

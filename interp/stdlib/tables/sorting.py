@@ -25,7 +25,7 @@ _LOPSIDED = 128  # the ratio of sides past which the middle is no longer trusted
 
 
 def sort(vm: Machine, sequences: Sequences, target: Value, size: int, order: Value) -> None:
-    if order is None and type(target) is Table and size == target.length():
+    if order is None and type(target) is Table and size == len(target.array) - 1:
         items = target.array[1:]
         if _has_one_order(items):
             items.sort()

@@ -5,7 +5,9 @@ import random
 
 import pytest
 
+from interp.dialects import VERSIONS
 from interp.runtime.table import new_list, new_table
+from tests.support.interpreters import quiet_machine
 
 SEEDS = range(int(os.environ.get("MOONSTEP_TEST_SEEDS", "60")))
 ODD_KEYS = [
@@ -35,6 +37,10 @@ def identity(key):
 class Model:
     def __init__(self, seed):
         self.random = random.Random(seed)
+        vm = quiet_machine(VERSIONS[seed % len(VERSIONS)])
+        self.layouts = vm.layouts
+        self.odd_keys = [key for key in ODD_KEYS if vm.dialect.has_integers or key != 2**53 + 1]
+        self.layouts.shuffle(seed if seed % 5 == 0 else None)
         self.span = self.random.choice([4, 12, 60])
         items = [self.random.choice([None, 1, 2, False]) for _ in range(self.random.randrange(self.span))]
         self.table = new_list(items)
@@ -42,9 +48,9 @@ class Model:
 
     def key(self):
         number = self.random.randint(-2, self.span)
-        border = self.table.length()
+        border = self.layouts.length(self.table)
         return self.random.choice(
-            [number, number, f"k{number}", border, border + 1, self.random.choice(ODD_KEYS)]
+            [number, number, f"k{number}", border, border + 1, self.random.choice(self.odd_keys)]
         )
 
     def assign(self, key, clearing):
@@ -69,21 +75,24 @@ class Model:
         assert not any(type(key) is float and key.is_integer() and abs(key) < 2**63 for (_, key), _ in items)
         for key in [*ODD_KEYS, self.key(), *(key for _, key in self.entries)]:
             assert self.table.get(key) is self.entries.get(identity(key))
-        border = self.table.length()
+        border = self.layouts.length(self.table)
         assert border == 0 or identity(border) in self.entries
         assert identity(border + 1) not in self.entries
 
     def by_next(self):
         key = None
-        while entry := self.table.next(key):
+        while entry := self.layouts.next(self.table, key):
             key = entry[0]
             yield entry
+
+    def traverse(self):
+        return self.layouts.traverse(self.table)
 
     def walk(self, depth=0):
         """Assigns and clears existing fields on the way, as Lua allows, and starts other traversals."""
         seen = set()
         activity, clearing = self.random.choice([0, 0.3, 1]), self.random.choice([0.2, 0.9])
-        for key, value in self.random.choice([self.by_next, self.table.traverse])():
+        for key, value in self.random.choice([self.by_next, self.traverse])():
             assert identity(key) not in seen
             assert value is self.entries[identity(key)]
             seen.add(identity(key))
@@ -95,8 +104,11 @@ class Model:
                 return
         assert seen >= self.entries.keys()
 
+    def view(self):
+        return list(self.table.items()), list(self.traverse()), self.layouts.peek_length(self.table)
+
     def excursion(self, depth=0):
-        before, entries = list(self.table.items()), dict(self.entries)
+        before, entries = self.view(), dict(self.entries)
         saved = self.table.checkpoint()
         self.check()
         self.change()
@@ -104,10 +116,10 @@ class Model:
         self.check()
         self.table.restore(saved)
         self.entries = entries
-        assert list(self.table.items()) == before
+        assert self.view() == before
 
     def compare_orders(self):
-        assert list(self.table.items()) == list(self.by_next()) == list(self.table.traverse())
+        assert list(self.by_next()) == list(self.traverse())
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -121,4 +133,4 @@ def test_table_agrees_with_a_dict(seed):
 @pytest.mark.parametrize("key", ["absent", 0.5, True, -1, 7])
 def test_next_refuses_a_key_that_it_never_gave(key):
     with pytest.raises(KeyError):
-        new_table({"a": 1}).next(key)
+        quiet_machine().layouts.next(new_table({"a": 1}), key)

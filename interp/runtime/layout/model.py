@@ -1,0 +1,173 @@
+"""The keys of one table, placed as real Lua places them.
+
+The array part has the keys from 1 to `size`. The hash part has a power of two of nodes. A key takes its
+*home* node unless a live key is at home there; whichever of the two is the stranger goes to the highest node
+that was never used. A removed key keeps its node until another takes it. When no unused node is left, both
+parts are sized anew for the keys that are alive.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from copy import copy
+from itertools import compress
+from typing import Any, TypeAlias
+
+from interp.runtime.layout.hashing import Hasher
+from interp.traits.layout import LayoutTraits
+
+Entry: TypeAlias = tuple[Any, int]  # a key and its code
+
+
+class Model:
+    def __init__(self, traits: LayoutTraits, hasher: Hasher, size: int, fields: int) -> None:
+        self.traits, self._hasher = traits, hasher
+        self.is_shared = False  # by the tables that have one history, so it must be copied to be changed
+        self.size = 0
+        self.hint = 0  # where the search for a border starts
+        self._present = bytearray(1)  # by key; it ends early if the rest of the array part is empty
+        self._arrivals = 0
+        self.keys: list[Any] = []  # by node; None in one that was never used
+        self._codes: list[int] = []
+        self._alive: list[bool] = []
+        self._links: list[int] = []  # to the next node of the same chain
+        self.nodes: dict[Any, int] = {}
+        self._free = 0  # no node from here up is unused
+        self.resize(size, fields)
+
+    def copy(self) -> Model:
+        other = copy(self)
+        for name in ("_present", "keys", "_codes", "_alive", "_links", "nodes"):
+            setattr(other, name, getattr(self, name).copy())
+        other.is_shared = False
+        return other
+
+    def has(self, key: int) -> bool:
+        if key <= self.size:
+            return key < len(self._present) and bool(self._present[key])
+        return key in self.nodes and self._alive[self.nodes[key]]
+
+    def add(self, keys: list[Any], alive: bool = True) -> None:
+        """A key that is not `alive` was assigned nil."""
+        entries = zip(keys, self._hasher.codes(keys, self._arrivals), strict=True)
+        self._arrivals += len(keys)
+        while (entry := self._place(entries, alive)) is not None:
+            self._rehash(entry[0])
+            self._place(iter([entry]), alive)
+
+    def add_run(self, run: range) -> None:
+        """Neighbouring keys, in rising order."""
+        key = run.start
+        while key < run.stop:
+            if key > self.size:
+                self.add([key])
+                key += 1
+            else:
+                stop = min(run.stop, self.size + 1)
+                self._reach(stop - 1)
+                self._present[key:stop] = b"\1" * (stop - key)
+                key = stop
+
+    def remove(self, key: Any) -> None:
+        if type(key) is int and 0 < key <= self.size:
+            self._reach(key)
+            self._present[key] = 0
+        elif key in self.nodes:
+            self._alive[self.nodes[key]] = False
+        elif self.traits.nil_makes_a_key:
+            self.add([key], alive=False)
+
+    def _reach(self, key: int) -> None:
+        if key >= len(self._present):
+            self._present += bytes(key + 1 - len(self._present))
+        if key > self.hint and self.traits.access_moves_hint:
+            self.hint = key
+
+    def _place(self, entries: Iterator[Entry], is_alive: bool) -> Entry | None:
+        """Gives the first entry for which the table must be sized anew."""
+        keys, codes, alive, links, nodes = self.keys, self._codes, self._alive, self._links, self.nodes
+        size, mask, odd = self.size, len(keys) - 1, (len(keys) - 1) | 1
+        full = len(keys) if self.traits.keeps_a_spare_node else -1
+        for key, code in entries:
+            if type(key) is int and 0 < key <= size:
+                self._reach(key)
+                self._present[key] = is_alive
+                continue
+            if key in nodes:
+                alive[nodes[key]] = is_alive
+                continue
+            if not keys:
+                return key, code
+            node = ~code & mask if code < 0 else code % odd
+            if alive[node]:
+                free = self._free - 1
+                while free >= 0 and keys[free] is not None:
+                    free -= 1
+                if free < 0:
+                    return key, code
+                self._free, other = free, codes[node]
+                before = ~other & mask if other < 0 else other % odd
+                if before == node:
+                    links[free], links[node], node = links[node], free, free
+                else:
+                    while links[before] != node:
+                        before = links[before]
+                    links[before], links[free], links[node] = free, links[node], -1
+                    keys[free], codes[free], alive[free] = keys[node], other, True
+                    nodes[keys[free]] = free
+            elif keys[node] is not None:
+                del nodes[keys[node]]
+            keys[node], codes[node], alive[node], nodes[key] = key, code, is_alive, node
+            if len(nodes) == full:
+                alive[node] = True
+                return key, code
+        return None
+
+    def _rehash(self, newcomer: Any) -> None:
+        traits = self.traits
+        living = list(compress(self.keys, self._alive))
+        has_dead = len(living) < len(self.keys)
+        if not traits.keeps_a_spare_node:  # else it has its node already
+            living.append(newcomer)
+        indexes = sorted([key for key in living if type(key) is int and key > 0])
+        size, fields = self.size, len(living)
+        if indexes or not traits.resizes_array_only_for_indexes:
+            in_array = self._present.count(1)
+            size, taken = self._best_size(indexes, in_array + len(indexes))
+            fields += in_array - taken
+        self.resize(size, fields + (fields >> 2 if has_dead and traits.grows_after_removals else 0))
+
+    def _best_size(self, indexes: list[int], candidates: int) -> tuple[int, int]:
+        """The largest power of two that would be full enough, and the number of keys up to it."""
+        best, size, in_array, before = (0, 0), 1, 0, 0
+        is_dense = self.traits.is_dense
+        while is_dense(candidates, size):
+            in_array += self._present.count(1, size // 2 + 1, size + 1)
+            count = in_array + bisect_right(indexes, size)
+            if count > before and is_dense(count, size):
+                best = size, count
+            size, before = 2 * size, count
+        return best
+
+    def resize(self, size: int, fields: int) -> None:
+        traits, present = self.traits, self._present
+        old = list(compress(zip(self.keys, self._codes, strict=True), self._alive))
+        cut = list(compress(range(size + 1, len(present)), present[size + 1 :]))
+        del present[size + 1 :]
+        if traits.keeps_a_spare_node:
+            count = 1 << fields.bit_length()
+        else:
+            count = 1 << (fields - 1).bit_length() if fields else 0
+        self.keys, self._codes, self._alive = [None] * count, [0] * count, [False] * count
+        self._links, self.nodes, self._free = [-1] * count, {}, count
+        self.size = size
+        self.hint = size // 2 if traits.border_search == "near the last" else size
+        if cut:
+            self._place(zip(cut, self._hasher.codes(cut, 0), strict=True), True)
+        self._place(iter(old) if traits.reinserts_upwards else reversed(old), True)
+
+    def widen(self, size: int) -> None:
+        """For the last values of a constructor, whose number was not known."""
+        if size > self.size:
+            self.resize(size, len(self.keys))

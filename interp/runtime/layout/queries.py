@@ -1,0 +1,246 @@
+"""`#`, `next` and traversals, as `vm.layouts`.
+
+Most tables need no model. A sequence has one border. A table is in *natural* order, its list and then its
+dict, if real Lua either agrees or differs from run to run. Which order a table has changes only when a key is
+added, so removing keys does not disturb a traversal.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Any, Final, TypeAlias
+
+from interp.runtime.frames import Frame
+from interp.runtime.layout.field_order import FieldOrder
+from interp.runtime.layout.hashing import BooleanKey
+from interp.runtime.layout.history import MEASURE, History, Origin
+from interp.runtime.layout.player import Player
+from interp.runtime.table import Table, stored_key
+from interp.runtime.values import Value
+
+if TYPE_CHECKING:
+    from interp.runtime.machine import Machine
+
+Pair: TypeAlias = tuple[Value, Value]
+_SMALL: Final = 32  # a record of up to this many fields is looked up by its keys
+_RECORDS_KEPT: Final = 4000
+_ORIGINS_KEPT: Final = 4000
+
+
+class Layouts:
+    def __init__(self, vm: Machine) -> None:
+        self._vm, self._traits = vm, vm.dialect.layout
+        self.nil_makes_a_key: bool = self._traits.nil_makes_a_key
+        self._origins: dict[tuple[int, int], Origin] = {}
+        self._records: dict[tuple[Any, ...], tuple[int, list[Any]]] = {}
+        self._one = vm.number(1)
+        self.lost: tuple[Table, Value] | None = None
+        self.shuffle(None)
+
+    def shuffle(self, seed: int | None) -> None:
+        """Before the program runs. A seed stands for the luck of one run of real Lua."""
+        self.seed, self._player = seed, Player(self._traits, seed)
+        self._places_strings = self._traits.hashes_strings_repeatably
+
+    def origin(self, size: int, fields: int) -> Origin:
+        """For a new table with room for this many items and fields."""
+        known = self._origins.get((size, fields))
+        if known is None:
+            known = Origin(size, fields, self)
+            if len(self._origins) < _ORIGINS_KEPT:
+                self._origins[size, fields] = known
+        return known
+
+    def _history(self, table: Table) -> History:
+        history = table.own_history()
+        history.rules = self
+        return history
+
+    def shorten(self, table: Table, history: History) -> None:
+        if history.is_repeatable(table, self._places_strings):
+            self._player.fold(history)
+        else:
+            history.forget(table)
+
+    # Length
+
+    def length(self, table: Table) -> int:
+        """The program's own `#`, which may bear on the next one."""
+        probes = self._vm.probes
+        if probes.is_muted:
+            return self.peek_length(table)
+        if not table.history.sparse:
+            if len(table.hash) != table.history.settled:
+                table.settle()
+            table.measured = length = len(table.array) - 1
+            return length
+        length, history = self.peek_length(table), self._history(table)
+        if self._traits.remembers_length and self._player.moves_hint(history):
+            history.log.append(MEASURE)
+        for probe in probes.all:
+            probe.on_sparse_length(table, length)
+        table.regrow(history)
+        return length
+
+    def peek_length(self, table: Table) -> int:
+        """What `#` would give."""
+        if not table.history.sparse:
+            return len(table.array) - 1
+        return self._player.border(self._history(table))
+
+    # Order
+
+    def _is_natural(self, table: Table) -> bool:
+        history, fields = table.history, table.hash
+        if type(history) is Origin:
+            if not fields and not history.marks:
+                return True
+            if self.seed is None and not self._places_strings:
+                return True
+            if len(fields) <= _SMALL and (self.seed is not None or str in map(type, fields)):
+                return False
+        history = self._history(table)
+        has_placed_strings = self._places_strings and history.has_strings
+        return not (history.is_scattered or has_placed_strings or self.seed is not None)
+
+    def traverse(self, table: Table) -> Iterator[Pair]:
+        """What repeated calls of `next` give, while the program may assign and clear fields.
+
+        Where `next` would fail, it ends and sets `lost`.
+        """
+        if not self._is_natural(table):
+            return self._traverse_placed(table)
+        return _traverse(table, _field_keys(table), self._one)
+
+    def _placement(self, table: Table) -> tuple[int, list[Any]]:
+        """The size of the array part, and the keys of the nodes."""
+        history, fields = table.history, table.hash
+        if type(history) is not Origin or len(fields) > _SMALL:
+            model = self._player.placed(self._history(table))
+            return model.size, model.keys.copy()
+        record = (history, len(table.array), *fields)
+        known = self._records.get(record)
+        if known is None:
+            measured, scratch = table.measured, History(history, table)
+            scratch.catch_up(table)
+            table.measured, model = measured, self._player.placed(scratch)
+            known = model.size, [key for key in model.keys if key is not None]
+            if scratch.is_repeatable(table, True):  # else it would keep objects alive
+                if len(self._records) >= _RECORDS_KEPT:
+                    self._records.clear()
+                self._records[record] = known
+        return known
+
+    def _traverse_placed(self, table: Table) -> Iterator[Pair]:
+        size, keys = self._placement(table)
+        fields, history, additions, one = table.hash, table.history, _additions(table), self._one
+        count, removals, get = len(fields), history.removals, fields.get
+        for key in chain(range(1, size + 1), keys) if size else keys:
+            if type(key) is str:
+                value = get(key)
+            elif type(key) is int:
+                value = array[key] if 0 <= key < len(array := table.array) else get(key)
+                key *= one
+            elif key is None:
+                continue
+            else:
+                value = get(key)
+                key = key.value if type(key) is BooleanKey else key
+            if value is None:
+                continue
+            yield key, value
+            if len(fields) != count or table.history is not history or history.removals != removals:
+                if _additions(table) != additions:
+                    break
+                count, history, removals = len(fields), table.history, table.history.removals
+        else:
+            return
+        # Keys have been added, and the traversal goes wherever real Lua's then would.
+        try:
+            while (pair := self.next(table, key)) is not None:
+                key = pair[0] * one if type(pair[0]) is int else pair[0]
+                yield key, pair[1]
+        except KeyError:
+            self.lost = table, key
+
+    def fail(self, frame: Frame, site: object) -> None:
+        """Raises the error of the traversal that is `lost`."""
+        arguments, self.lost = self.lost or (), None
+        self._vm.at(frame, site).call(self._vm.next_function, *arguments)
+
+    def next(self, table: Table, key: Value) -> Pair | None:
+        """The entry after `key`, or None at the end. Raises KeyError for a key that is not in the table."""
+        if key is None and not table.hash and len(table.array) == 1:
+            return None if table.array[0] is None else (0, table.array[0])
+        if type(key) is not str:
+            key = stored_key(key)
+        if self._is_natural(table):
+            return self._next_natural(table, key)
+        history = self._history(table)
+        model = self._player.placed(history)
+        size, keys = model.size, model.keys
+        if key is None:
+            start = history.start
+        else:
+            start = key if type(key) is int and 0 < key <= size else size + model.nodes[key] + 1
+        for position in range(start, size + len(keys)):
+            found = position + 1 if position < size else keys[position - size]
+            if found is not None and (value := table.get(found)) is not None:
+                if key is None:
+                    history.start = position
+                return (found.value if type(found) is BooleanKey else found), value
+        return None
+
+    def _next_natural(self, table: Table, key: Any) -> Pair | None:
+        array, fields = table.array, table.hash
+        if key is None or (type(key) is int and key > 0):
+            index = key or 0
+            if index + 1 < len(array):
+                return index + 1, array[index + 1]
+            if not fields and index < len(array):
+                return None
+            history = self._history(table)
+            if index > history.top and index > self._player.placed(history).size:
+                raise KeyError(key)
+            for later in range((key or history.start) + 1, history.top + 1) if history.sparse else ():
+                if later in fields:
+                    history.start = history.start if key else later - 1
+                    return later, fields[later]
+            key = None
+        else:
+            history = self._history(table)
+        if history.order is None:
+            history.order = FieldOrder(_field_keys(table))
+        return history.order.after(key, fields)
+
+
+def _field_keys(table: Table) -> list[Any]:
+    history = table.history
+    if type(history) is History and history.order is not None:
+        return history.order.keys.copy()
+    return [key for key in table.hash if type(key) is not int] if history.sparse else list(table.hash)
+
+
+def _additions(table: Table) -> int:
+    if type(table.history) is Origin:
+        return len(table.array) - 1 + len(table.hash)
+    return table.own_history().additions
+
+
+def _traverse(table: Table, keys: list[Any], one: float) -> Iterator[Pair]:
+    """In natural order."""
+    if len(table.array) > 1 or table.history.sparse:
+        index = 0 * one
+        for value in islice(table.array, 1, None):
+            index += one
+            yield index, value
+        if table.history.sparse:  # removals have moved the rest of the list to the dict
+            for later in range(int(index) + 1, table.own_history().top + 1):
+                if (value := table.get(later)) is not None:
+                    yield later * one, value
+    get = table.hash.get
+    for key in keys:
+        value = get(key)
+        if value is not None:
+            yield key, value

@@ -1,0 +1,5 @@
+-- lua: 5.1
+for k in pairs{name = 1, city = 2, age = 3} do print(k) end
+--> age
+--> name
+--> city
