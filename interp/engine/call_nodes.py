@@ -16,12 +16,14 @@ from interp.syntax import ast
 if TYPE_CHECKING:
     from interp.engine.expressions import Expressions, Node
 
+Prepare = Callable[[Frame], tuple[Value, Values]]
+
 
 def call(build: Expressions, node: ast.Call, single: bool) -> Node:
     """With `single` the closure gives exactly one value."""
     arguments = node.arguments
     if len(arguments) > 3 or any(is_open(argument) for argument in arguments[-1:]):
-        return _general_call(build, node, single)
+        return general_call(node, callee_and_arguments(build, node), single)
     parts = [build.value(argument) for argument in arguments]
     if node.method is not None:
         return _method_call(build, node, parts, single)
@@ -85,9 +87,7 @@ def _method_call(build: Expressions, node: ast.Call, parts: list[Node], single: 
     return direct
 
 
-def _general_call(build: Expressions, node: ast.Call, single: bool) -> Node:
-    prepare = callee_and_arguments(build, node)
-
+def general_call(node: ast.Call, prepare: Prepare, single: bool) -> Node:
     def general(f: Frame) -> Results:
         function, arguments = prepare(f)
         f[1] = node
@@ -97,8 +97,9 @@ def _general_call(build: Expressions, node: ast.Call, single: bool) -> Node:
     return general
 
 
-def callee_and_arguments(build: Expressions, node: ast.Call) -> Callable[[Frame], tuple[Value, Values]]:
-    callee, arguments = build.value(node.callee), build.values(node.arguments)
+def callee_and_arguments(build: Expressions, node: ast.Call, given: Callable[[Frame], Values] | None = None) -> Prepare:
+    """`given` stands in for the usual closure of the arguments."""
+    callee, arguments = build.value(node.callee), given or build.values(node.arguments)
     if node.method is None:
 
         def of_function(f: Frame) -> tuple[Value, Values]:

@@ -6,6 +6,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from interp.dialects import Dialect
 from interp.engine.sites import Closing, Repetition
 from interp.runtime.frames import FIRST_LOCAL
@@ -22,11 +24,12 @@ class Operation:
     """
 
     __slots__ = (
-        "closes_from", "index", "kind", "line", "next", "node", "other", "repeats", "scratch", "site",
-        "starts_line", "stops", "writes",
+        "closes_from", "index", "kind", "line", "listing", "next", "node", "other", "repeats", "scratch",
+        "site", "starts_line", "stops", "writes",
     )  # fmt: skip
 
-    def __init__(self, kind: str, node: ast.Node, site: ast.Node, stops: bool) -> None:
+    def __init__(self, listing: Listing, kind: str, node: ast.Node, site: ast.Node, stops: bool) -> None:
+        self.listing = listing
         self.kind = kind
         self.node = node  # the statement, or a branch's condition
         self.site = site  # where a frame is while it waits to run this
@@ -54,7 +57,8 @@ class Listing:
     """The operations of one function."""
 
     def __init__(self, function: ast.Function, dialect: Dialect) -> None:
-        self._function = function
+        self.function = function
+        self.model: Any = None  # of real Lua's instructions, once `lines.model_of` has made it
         self._dialect = dialect
         self._labels: dict[ast.Label, int] = {}
         self._gotos: list[tuple[Operation, ast.Label]] = []
@@ -63,7 +67,7 @@ class Listing:
         self._scratch = FIRST_LOCAL + function.slot_count + function.is_vararg
         self.varargs_slot = FIRST_LOCAL + function.slot_count
         self.frame_size = self._scratch
-        self._all = [Operation("end", function, function, False)]
+        self._all = [Operation(self, "end", function, function, False)]
 
         self._statements(function.body)
         ending = ast.Return(function.end_line, function.end - 1, function.end, [])
@@ -75,7 +79,7 @@ class Listing:
         self._mark_lines()
 
     def _emit(self, kind: str, node: ast.Node, site: ast.Node | None = None, stops: bool = True) -> Operation:
-        operation = Operation(kind, node, site or node, stops)
+        operation = Operation(self, kind, node, site or node, stops)
         operation.index = len(self._all)
         operation.next = operation.index + 1
         self._all.append(operation)
@@ -144,7 +148,7 @@ class Listing:
         label = node.label
         assert label is not None
         operation = self._emit("jump", node)
-        operation.repeats = self._function.body if label in self._labels else None
+        operation.repeats = self.function.body if label in self._labels else None
         kept = sum(variable.start <= label.start < variable.end for variable in self._closable)
         operation.closes_from = self._first_slot(kept)
         self._gotos.append((operation, label))

@@ -13,10 +13,21 @@ if TYPE_CHECKING:
     from interp.engine.statement_nodes import Step
 
 
+class Rebuilder(Probe):
+    """A probe that must see inside statements, and so brings steps of its own. A machine has at most one."""
+
+    def rebuilds(self, code: Prototype) -> bool:
+        return False
+
+    def rebuild(self, code: Prototype, operation: Operation) -> Step:
+        """Other probes wrap this in place of the operation's plain step."""
+        return code.plain[operation.index]
+
+
 class Instrumentation:
     """What a machine's probes want to see of one function."""
 
-    __slots__ = ("before", "followers", "is_watched", "local_watchers", "paces_collector", "wrappers")
+    __slots__ = ("before", "followers", "is_watched", "local_watchers", "paces_collector", "rebuilder", "wrappers")
 
     def __init__(self, code: Prototype) -> None:
         probes = code.vm.probes.all
@@ -24,6 +35,7 @@ class Instrumentation:
         self.followers = tuple([probe for probe in probes if probe.follows(code)])
         self.local_watchers = tuple([probe for probe in probes if probe.watches_locals(code)])
         self.wrappers = tuple([probe for probe in probes if probe.wraps(code)])
+        self.rebuilder = next((p for p in probes if isinstance(p, Rebuilder) and p.rebuilds(code)), None)
         self.is_watched = code.vm.fused_depth < 0
         self.paces_collector = code.vm.collector.awake
 
@@ -41,6 +53,7 @@ class Instrumentation:
             self.followers
             or self.local_watchers
             or self.wrappers
+            or self.rebuilder
             or self.is_watched
             or code.vm.fusing == "off"
         ):
@@ -49,6 +62,8 @@ class Instrumentation:
 
     def step(self, code: Prototype, operation: Operation, step: Step) -> Step:
         """The operation's step, with all but the reports that come before it."""
+        if self.rebuilder is not None:
+            step = self.rebuilder.rebuild(code, operation)
         if self.paces_collector and operation.repeats and (allocation := operation.allocation()):
             step = _with_pacing(code, operation, step, allocation == "surely")
         for probe in self.wrappers:
@@ -59,7 +74,7 @@ class Instrumentation:
 
     def steps(self, code: Prototype, base: list[Step]) -> list[Step]:
         operations = code.operations
-        if self.wrappers or self.local_watchers or self.paces_collector:
+        if self.rebuilder or self.wrappers or self.local_watchers or self.paces_collector:
             steps = [self.step(code, operation, base[operation.index]) for operation in operations]
         else:
             steps = list(base)

@@ -170,11 +170,12 @@ class Function(Expression):
 
     __slots__ = (
         "body", "children", "end_line", "is_vararg", "locals", "name", "parameters", "slot_count",
-        "upvalues", "uses_vararg", "vararg_table",
+        "source", "upvalues", "uses_vararg", "vararg_table",
     )  # fmt: skip
 
-    def __init__(self, line: int, start: int, end: int) -> None:
+    def __init__(self, line: int, start: int, end: int, source: str) -> None:
         self.line, self.start, self.end = line, start, end
+        self.source = source  # of the whole chunk
         self.end_line = line  # of its `end`; for a chunk, of its last token
         self.name: str | None = None  # as its definition names it: "f", "M.f", "Class:method"
         self.parameters: list[Variable] = []  # `self` included

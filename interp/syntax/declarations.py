@@ -56,7 +56,7 @@ class DeclarationParser(ExpressionParser):
     # Functions
 
     def function_body(self, line: int, start: int, name: str | None, is_method: bool = False) -> Function:
-        node = Function(line, start, start)
+        node = Function(line, start, start, self.tokens.source)
         node.name = name
         self.scopes.open_function(node)
         opens_at = self.starts[self.at]

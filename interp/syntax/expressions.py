@@ -51,7 +51,7 @@ def read_at(node: Expression, line: int) -> None:
 class ExpressionParser(Cursor, ABC):
     def __init__(self, tokens: Tokens, tolerant: bool, outer: Sequence[str] | None) -> None:
         super().__init__(tokens, tolerant)
-        self.chunk = Function(0, 0, len(tokens.source) + 1)
+        self.chunk = Function(0, 0, len(tokens.source) + 1, tokens.source)
         self.scopes = Resolver(self, self.chunk, outer)
         self.depth = 1
         self.binary_operators = dict(_BASIC_OPERATORS)

@@ -22,9 +22,30 @@ class DebugTraits(Traits):
     names_functions_by_any_global = only("5.0")
     names_hooks = since("5.3")
     finalizer_name = Trait[tuple[str, str] | None]({"5.0": None, "5.3": ("metamethod", "__gc")})
-    tests_on_the_line_of_then = between("5.2", "5.4")
-    first_locals_start_as_nil = only("5.1")  # so that declaring them takes no instruction
     main_thread_in_registry = Trait({"5.0": 0, "5.2": 1, "5.5": 3})  # under this key; the globals have 2
+    hooks_in_registry = Trait({"5.0": "", "5.2": "_HKEY", "5.3": "", "5.4": "_HOOKKEY"})  # where it has a name
+
+    # The compiler's choice of instructions, which hooks show
+    tests_on_the_line_of_then = between("5.2", "5.4")
+    exits_joined_to_tests = Trait[tuple[str, ...]](
+        {"5.0": (), "5.2": ("break", "goto"), "5.4": ("break",), "5.5": ()}
+    )  # as the first word after `then`
+    closing = Trait({"5.0": "before break", "5.2": "by jump", "5.4": "at label", "5.5": "at exit"})
+    shortens_all_jumps = since("5.4")  # and not just those to a jump that is emitted next
+    while_tests_at_its_end = only("5.0")
+    iteration_ends_in_jump = until("5.1")
+    first_iteration_skips_hook = since("5.4")
+    returns_after_builtin_tail_call = until("5.3")
+    first_locals_start_as_nil = only("5.1")  # so that declaring them takes no instruction
+    joins_nils_downwards = since("5.2")
+    lists_upvalues_in_code = until("5.1")
+    indexes_upvalues = since("5.2")  # without loading them first
+    booleans_are_operands = since("5.1")
+    has_immediate_operands = since("5.4")  # and only some operands may be constants
+    concatenates_in_place = since("5.4")
+    folds_arithmetic = since("5.1")
+    folds_to_zero = until("5.2")
+    items_stored_at_once = Trait({"5.0": 32, "5.1": 50})  # by a constructor
 
     # Tracebacks
     traceback_style = Trait({"5.0": "bare", "5.2": "functions", "5.3": "kinds", "5.5": "kinds first"})

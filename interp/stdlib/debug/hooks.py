@@ -5,14 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from interp.engine.lines import instruction_lines
+from interp.engine.lines import model_of
+from interp.engine.lines.cursor import Cursor
+from interp.engine.lines.reporting import Reporting
 from interp.engine.operations import Operation
+from interp.engine.probing import Rebuilder
+from interp.engine.prototype import Prototype
+from interp.engine.statement_nodes import Step
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.faults import Interruption
-from interp.runtime.frames import FUNCTION, SITE, Frame, lost_tail_calls, stack
+from interp.runtime.frames import FUNCTION, SITE, Frame, lost_tail_calls, lua_frames
 from interp.runtime.machine import Machine
-from interp.runtime.probes import Probe
-from interp.runtime.values import Value, Values
+from interp.runtime.table import Table, new_table
+from interp.runtime.values import Function, Value, Values
 
 
 class Hook:
@@ -21,17 +26,22 @@ class Hook:
     def __init__(self, function: Value, mask: str, count: int) -> None:
         self.function, self.mask, self.count = function, mask, count
         self.left = count
-        self.places: dict[int, tuple[int, int]] = {}  # each frame's last line and operation, by its id
+        self.sees_instructions = "l" in mask or count > 0
+        # By the id of each frame: its cursor, or until it needs one, its site when the hook was set.
+        self.cursors: dict[int, Cursor] = {}
+        self.sites: dict[int, Any] = {}
+
+    def forget(self, frame: Frame) -> None:
+        self.cursors.pop(id(frame), None)
+        self.sites.pop(id(frame), None)
 
 
-class Hooks(Probe):
+class Hooks(Rebuilder):
     is_part_of_program = True
 
     def __init__(self, vm: Machine) -> None:
         self._vm = vm
         self._wants_operations = self._wants_calls = False
-        self._counts_from_end = not vm.dialect.loops_count_passes
-        self._lines: dict[Operation, list[int]] = {}
         self._busy: set[Coroutine] = set()  # no hook runs inside a hook
         self._hooked: set[int] = set()
         self.transferring: tuple[Frame, Values, bool] | None = None  # in a call hook (True) or a return hook
@@ -39,22 +49,38 @@ class Hooks(Probe):
     def set(self, thread: Coroutine, hook: Hook | None) -> None:
         vm = self._vm
         frame, was_followed = vm.frame, bool(vm.natives.followers)
+        old = thread.hook
         vm.store(thread, "hook", hook)
+        self._register(thread, hook)
         if hook is None:
             self._hooked.discard(thread.number)
             if not self._hooked:
                 self._wants_operations = self._wants_calls = False
-                self._lines.clear()
                 vm.probes.remove(self)
             return
         self._hooked.add(thread.number)
-        for each in stack(frame if thread is vm.thread else thread.frame):
-            hook.places[id(each)] = (max(0, getattr(each[SITE], "line", 0)), 0)
-        self._wants_operations |= "l" in hook.mask or hook.count > 0
+        if old is not None and old.sees_instructions:
+            hook.cursors, hook.sites = old.cursors, old.sites
+        else:
+            frames = lua_frames(frame if thread is vm.thread else thread.frame)
+            hook.sites = {id(each): each[SITE] for each in frames}
+        self._wants_operations |= hook.sees_instructions
         self._wants_calls |= bool(hook.mask)
         vm.probes.add(self)
         if not was_followed:
             self.on_return(frame, ())  # of `sethook` itself
+
+    def _register(self, thread: Coroutine, hook: Hook | None) -> None:
+        """Keeps the registry's table of hooks, which holds its threads weakly."""
+        vm, name = self._vm, self._vm.dialect.debug.hooks_in_registry
+        table = vm.registry.get(name) if name else None
+        if name and table is None and hook is not None:
+            table = new_table()
+            table.set("__mode", "k")
+            vm.set_metatable(table, table)
+            vm.raw_set(vm.registry, name, table)
+        if type(table) is Table:
+            vm.raw_set(table, thread, hook and hook.function)
 
     def operations(self, code: Any) -> Iterable[int]:
         return range(1, len(code.operations)) if self._wants_operations else ()
@@ -66,40 +92,63 @@ class Hooks(Probe):
         vm = self._vm
         return None if vm.thread in self._busy or vm.collector.finalizing else vm.thread.hook
 
+    def rebuilds(self, code: Prototype) -> bool:
+        return self._wants_operations
+
+    def rebuild(self, code: Prototype, operation: Operation) -> Step:
+        reporting: Step | None = None
+
+        def step(f: Frame) -> int:
+            nonlocal reporting
+            if self._cursor(f) is None:  # as in the hook itself
+                return code.plain[operation.index](f)
+            if reporting is None:
+                reporting = Reporting(code, self._cursor).step(operation)
+            following = reporting(f)
+            if not following and (hook := self._current()) is not None:
+                hook.forget(f)
+            return following
+
+        return step
+
+    def _cursor(self, frame: Frame) -> Cursor | None:
+        hook = self._current()
+        return hook.cursors.get(id(frame)) if hook is not None and self.enabled else None
+
     def on_operation(self, frame: Frame, operation: Operation) -> None:
         hook = self._current()
+        if hook is None or not hook.sees_instructions:
+            return
+        cursor, model = hook.cursors.get(id(frame)), model_of(operation.listing, self._vm.dialect)
+        if cursor is None or cursor.model is not model:  # a frame that failed has left its id to this one
+            cursor = Cursor(model, self._on_instruction, frame[FUNCTION].code.chunk.stripped)
+            hook.cursors[id(frame)] = cursor
+            if id(frame) in hook.sites:
+                cursor.join(hook.sites.pop(id(frame)))
+        cursor.start(frame, operation)
+
+    def _on_instruction(self, frame: Frame, line: int, is_new: bool) -> None:
+        hook = self._vm.thread.hook
         if hook is None:
             return
-        lines = self._lines.get(operation)
-        if lines is None:
-            lines = self._lines[operation] = instruction_lines(operation, self._vm.dialect)
-        last, index = hook.places.get(id(frame), (0, 0))
-        if operation.index <= index:  # a jump back
-            last = 0
-        stripped = frame[FUNCTION].code.chunk.stripped
-        for line in lines or [last]:
-            if hook.count > 0:
-                hook.left -= 1
-                if hook.left == 0:
-                    hook.left = hook.count
-                    self._fire(frame, "count", line or operation.line)
-            if "l" in hook.mask and line != last and not (stripped and last):
-                self._fire(frame, "line", line, None if stripped else self._vm.number(line))
-            last = line
-        # Real Lua enters these loops at their end, so that the first pass follows a jump back too.
-        from_end = operation.kind == "iterate" or (operation.kind == "count" and self._counts_from_end)
-        hook.places[id(frame)] = (last, operation.other - 1 if from_end else operation.index)
+        if hook.count > 0:
+            hook.left -= 1
+            if hook.left == 0:
+                hook.left = hook.count
+                self._fire(frame, "count", line)
+        if is_new and "l" in hook.mask:
+            self._fire(frame, "line", line, None if frame[FUNCTION].code.chunk.stripped else self._vm.number(line))
 
     def on_call(self, frame: Frame, arguments: Values) -> None:
         if (hook := self._current()) is not None:
-            hook.places.pop(id(frame), None)
+            hook.forget(frame)
             if "c" in hook.mask:
                 is_tail = lost_tail_calls(frame) and not self._vm.dialect.tail_calls_are_levels
                 self._transfer(frame, "tail call" if is_tail else "call", arguments, True)
 
     def on_return(self, frame: Frame, results: Values) -> None:
         if (hook := self._current()) is not None:
-            hook.places.pop(id(frame), None)
+            hook.forget(frame)
             if "r" in hook.mask:
                 self._transfer(frame, "return", results, False)
                 for _ in range(lost_tail_calls(frame) if self._vm.dialect.tail_calls_are_levels else 0):
@@ -108,9 +157,21 @@ class Hooks(Probe):
     def _transfer(self, frame: Frame, event: str, values: Values, is_call: bool) -> None:
         outer, self.transferring = self.transferring, (frame, values, is_call)
         try:
-            self._fire(frame, event)
+            self._fire(frame, event, self._line_of_transfer(frame, is_call))
         finally:
             self.transferring = outer
+
+    def _line_of_transfer(self, frame: Frame, is_call: bool) -> int:
+        """That of a Lua function's first instruction, or of its `return`; otherwise 0."""
+        if type(frame[FUNCTION]) is not Function:
+            return 0
+        model = model_of(frame[FUNCTION].code.listing, self._vm.dialect)
+        index = 0 if is_call else model.actions.get(frame[SITE])
+        if index is None:
+            return 0
+        if model.instructions[index].jumps is False and not is_call:  # a tail call of a builtin
+            index += self._vm.dialect.debug.returns_after_builtin_tail_call
+        return model.instructions[index].line
 
     def _fire(self, frame: Frame, event: str, at_line: int = 0, line: Value = None) -> None:
         vm = self._vm

@@ -1,0 +1,30 @@
+"""The lines that real Lua would report, for hooks and `activelines`.
+
+Real Lua reports a line when it comes to an instruction on another line, or jumps back. So only its own choice
+of instructions explains its events. For a function that runs under a hook we make a model of them: each has a
+line and perhaps a jump, and computes nothing (`instructions.py`). `operands.py`, `expressions.py`, `blocks.py`
+and `statements.py` make it from the tree, each on top of the one before.
+
+The function still runs on closures. A cursor (`cursor.py`) goes through the model just ahead of them, and waits
+at each instruction that may run other code or that decides a jump. The closures of `reporting.py` send it on.
+"""
+
+from __future__ import annotations
+
+from interp.dialects import Dialect
+from interp.engine.lines.instructions import Model
+from interp.engine.lines.statements import Statements
+from interp.engine.operations import Listing, Operation
+
+
+def model_of(listing: Listing, dialect: Dialect) -> Model:
+    model: Model | None = listing.model
+    if model is None:
+        model = listing.model = Statements(listing.function, dialect).build()
+    return model
+
+
+def instruction_lines(operation: Operation, dialect: Dialect) -> set[int]:
+    """The lines of an operation's instructions. Those between statements count as the last operation's."""
+    model = model_of(operation.listing, dialect)
+    return model.lines.get(model.owner_of(operation), set())
