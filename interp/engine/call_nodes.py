@@ -97,7 +97,9 @@ def general_call(node: ast.Call, prepare: Prepare, single: bool) -> Node:
     return general
 
 
-def callee_and_arguments(build: Expressions, node: ast.Call, given: Callable[[Frame], Values] | None = None) -> Prepare:
+def callee_and_arguments(
+    build: Expressions, node: ast.Call, given: Callable[[Frame], Values] | None = None
+) -> Prepare:
     """`given` stands in for the usual closure of the arguments."""
     callee, arguments = build.value(node.callee), given or build.values(node.arguments)
     if node.method is None:

@@ -27,7 +27,15 @@ class Rebuilder(Probe):
 class Instrumentation:
     """What a machine's probes want to see of one function."""
 
-    __slots__ = ("before", "followers", "is_watched", "local_watchers", "paces_collector", "rebuilder", "wrappers")
+    __slots__ = (
+        "before",
+        "followers",
+        "is_watched",
+        "local_watchers",
+        "paces_collector",
+        "rebuilder",
+        "wrappers",
+    )
 
     def __init__(self, code: Prototype) -> None:
         probes = code.vm.probes.all

@@ -23,7 +23,9 @@ class DebugTraits(Traits):
     names_hooks = since("5.3")
     finalizer_name = Trait[tuple[str, str] | None]({"5.0": None, "5.3": ("metamethod", "__gc")})
     main_thread_in_registry = Trait({"5.0": 0, "5.2": 1, "5.5": 3})  # under this key; the globals have 2
-    hooks_in_registry = Trait({"5.0": "", "5.2": "_HKEY", "5.3": "", "5.4": "_HOOKKEY"})  # where it has a name
+    hooks_in_registry = Trait(
+        {"5.0": "", "5.2": "_HKEY", "5.3": "", "5.4": "_HOOKKEY"}
+    )  # where it has a name
 
     # The compiler's choice of instructions, which hooks show
     tests_on_the_line_of_then = between("5.2", "5.4")

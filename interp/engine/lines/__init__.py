@@ -2,11 +2,12 @@
 
 Real Lua reports a line when it comes to an instruction on another line, or jumps back. So only its own choice
 of instructions explains its events. For a function that runs under a hook we make a model of them: each has a
-line and perhaps a jump, and computes nothing (`instructions.py`). `operands.py`, `expressions.py`, `blocks.py`
-and `statements.py` make it from the tree, each on top of the one before.
+line and perhaps a jump, and computes nothing (`instructions.py`). `operands.py`, `expressions.py`,
+`blocks.py` and `statements.py` make it from the tree, each on top of the one before.
 
-The function still runs on closures. A cursor (`cursor.py`) goes through the model just ahead of them, and waits
-at each instruction that may run other code or that decides a jump. The closures of `reporting.py` send it on.
+The function still runs on closures. A cursor (`cursor.py`) goes through the model just ahead of them, and
+waits at each instruction that may run other code or that decides a jump. The closures of `reporting.py` send
+it on.
 """
 
 from __future__ import annotations

@@ -45,7 +45,9 @@ class Cursor:
             ahead = code[index]
             if ahead.owner is owner:
                 break
-            if ahead.owner is not None and not (0 <= self._last < index and ahead.owner is code[self._last].owner):
+            if ahead.owner is not None and not (
+                0 <= self._last < index and ahead.owner is code[self._last].owner
+            ):
                 break  # neither between statements, nor the rest of one that began with no hook
             self._pass(frame)
             turns -= self._next <= index

@@ -46,7 +46,11 @@ class Expressions(Operands, ABC):
             return self._name(node)
         if type(node) is ast.Function:
             return self._closure(node)
-        return Operand("constant", node, value=node.value) if type(node) is ast.Constant else Operand("open", node)
+        return (
+            Operand("constant", node, value=node.value)
+            if type(node) is ast.Constant
+            else Operand("open", node)
+        )
 
     def all_but_last(self, nodes: list[ast.Expression]) -> Operand:
         """Pushes a list of values, and gives the last one, which is still to be placed."""
@@ -93,7 +97,9 @@ class Expressions(Operands, ABC):
     def _field(self, node: ast.Node, table: Operand, key: Operand) -> Operand:
         if not self.traits.has_immediate_operands:
             self.in_register_or_constant(key)
-        elif not (key.is_constant(str) and self.fits(key.value) and len(str(key.value)) <= _LONGEST_SHORT_STRING):
+        elif not (
+            key.is_constant(str) and self.fits(key.value) and len(str(key.value)) <= _LONGEST_SHORT_STRING
+        ):
             self.in_register(table)
             if not key.is_within(0, 255, int):
                 self.in_register(key)
@@ -205,11 +211,17 @@ class Expressions(Operands, ABC):
         if right and not self.traits.folds_arithmetic:
             return None
         symbol = node.operator
-        known = fold(ast.Binary(0, 0, 0, symbol, left, right[0]) if right else ast.Unary(0, 0, 0, symbol, left))
+        known = fold(
+            ast.Binary(0, 0, 0, symbol, left, right[0]) if right else ast.Unary(0, 0, 0, symbol, left)
+        )
         if known is not None:
             return Operand("constant", node, value=known.value)
         divides_by_zero = symbol in ("/", "%") and not right[0].value
-        return Operand("constant", node, value=0.0) if self.traits.folds_to_zero and not divides_by_zero else None
+        return (
+            Operand("constant", node, value=0.0)
+            if self.traits.folds_to_zero and not divides_by_zero
+            else None
+        )
 
     def _binary(self, node: ast.Binary) -> Operand:
         symbol, left = node.operator, self.expression(node.left)
@@ -267,7 +279,9 @@ class Expressions(Operands, ABC):
             return operand.is_within(-127, 128, int)
         if symbol in ("==", "~="):
             is_small = operand.is_within(-127, 128, int, float)
-            return is_small or (operand.is_constant(int, float, str, bool, type(None)) and self.fits(operand.value))
+            return is_small or (
+                operand.is_constant(int, float, str, bool, type(None)) and self.fits(operand.value)
+            )
         if symbol in COMPARISONS:
             return operand.is_within(-127, 128, int, float)
         if symbol in ("+", "-") and operand.is_within(-127, 127, int):

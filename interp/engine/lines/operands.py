@@ -1,7 +1,7 @@
 """Values on their way into registers.
 
-Lua spends an instruction on a constant, a variable or a field only once it knows what the value is for, and by
-then it may have read on to a later line. An `Operand` is such a value, with what it has not yet cost.
+Lua spends an instruction on a constant, a variable or a field only once it knows what the value is for, and
+by then it may have read on to a later line. An `Operand` is such a value, with what it has not yet cost.
 """
 
 from __future__ import annotations
@@ -64,7 +64,9 @@ class Operands(Emitter):
                 return
             if self._nils and self._nils[0] is self.code[-1]:
                 previous, low, high = self._nils
-                if low <= first <= high + 1 or (first <= low <= last + 1 and self.traits.joins_nils_downwards):
+                if low <= first <= high + 1 or (
+                    first <= low <= last + 1 and self.traits.joins_nils_downwards
+                ):
                     self._nils = previous, min(low, first), max(high, last)
                     return
         self._nils = self.emit(), first, last
@@ -154,7 +156,9 @@ class Operands(Emitter):
     def leave_if(self, operand: Operand, truth: bool) -> None:
         """Adds a jump for when the operand has this truth. The code that follows is for the other case."""
         self.fetch(operand)
-        leaving, staying = (operand.if_true, operand.if_false) if truth else (operand.if_false, operand.if_true)
+        leaving, staying = (
+            (operand.if_true, operand.if_false) if truth else (operand.if_false, operand.if_true)
+        )
         if operand.kind == "comparison":
             self.code[operand.number].jumps_if ^= not truth
             leaving.append(operand.number)

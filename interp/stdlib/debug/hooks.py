@@ -17,7 +17,7 @@ from interp.runtime.faults import Interruption
 from interp.runtime.frames import FUNCTION, SITE, Frame, lost_tail_calls, lua_frames
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table, new_table
-from interp.runtime.values import Function, Value, Values
+from interp.runtime.values import Value, Values
 
 
 class Hook:
@@ -137,7 +137,9 @@ class Hooks(Rebuilder):
                 hook.left = hook.count
                 self._fire(frame, "count", line)
         if is_new and "l" in hook.mask:
-            self._fire(frame, "line", line, None if frame[FUNCTION].code.chunk.stripped else self._vm.number(line))
+            self._fire(
+                frame, "line", line, None if frame[FUNCTION].code.chunk.stripped else self._vm.number(line)
+            )
 
     def on_call(self, frame: Frame, arguments: Values) -> None:
         if (hook := self._current()) is not None:
@@ -163,9 +165,10 @@ class Hooks(Rebuilder):
 
     def _line_of_transfer(self, frame: Frame, is_call: bool) -> int:
         """That of a Lua function's first instruction, or of its `return`; otherwise 0."""
-        if type(frame[FUNCTION]) is not Function:
+        code = frame[FUNCTION].code
+        if not isinstance(code, Prototype):
             return 0
-        model = model_of(frame[FUNCTION].code.listing, self._vm.dialect)
+        model = model_of(code.listing, self._vm.dialect)
         index = 0 if is_call else model.actions.get(frame[SITE])
         if index is None:
             return 0

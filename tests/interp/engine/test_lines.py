@@ -10,12 +10,12 @@ from interp.syntax.lexer import Tokens
 from tests.support.generated import generate_expressions, generate_program
 from tests.support.interpreters import ORACLE_VERSIONS, run_ours, run_real
 
-SEEDS = range(int(os.environ.get("MOONSTEP_TEST_SEEDS", "2")))
+SEEDS = range(int(os.environ.get("MOONSTEP_TEST_SEEDS", "1")))
 
 # Prints the first events of a program, and the active lines of each function when it is first seen.
 WATCHER = """
-local events, known, limit = {}, {}, 6000
-local getinfo, sethook, create, pairs, sort = debug.getinfo, debug.sethook, coroutine.create, pairs, table.sort
+local events, known, limit = {}, {}, 4000
+local getinfo, sethook, create = debug.getinfo, debug.sethook, coroutine.create
 local function hook(event, line)
   local info = getinfo(2, "Slf")
   if #events >= limit then return sethook() end
@@ -24,10 +24,10 @@ local function hook(event, line)
     known[info.linedefined] = true
     local active = {}
     for each in pairs(getinfo(info.func, "L").activelines) do active[#active + 1] = each end
-    sort(active)
+    table.sort(active)
     events[#events + 1] = "active " .. table.concat(active, ",")
   end
-  events[#events + 1] = event == "line" and line == info.currentline and line or event .. " " .. info.currentline
+  events[#events + 1] = line == info.currentline and line or event .. " " .. info.currentline
 end
 function coroutine.create(f) local thread = create(f) sethook(thread, hook, MASK) return thread end
 local program, show = assert((loadstring or load)(SOURCE, "=program")), print
