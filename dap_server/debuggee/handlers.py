@@ -18,6 +18,8 @@ from interp.debugger.control.stops import Stop
 from interp.debugger.debugger import Debugger
 from interp.runtime.frames import Frame
 
+Capabilities = Mapping[str, Any]
+
 
 @dataclass(frozen=True)
 class Context:
@@ -59,5 +61,8 @@ class Handler:
 
     run: Callable[[Context, Request], Json | None]
     dispatch: Dispatch
-    capabilities: Mapping[str, Any] = field(default_factory=dict)
+    capabilities: Capabilities | Callable[[ClientConventions], Capabilities] = field(default_factory=dict)
     interrupts: bool = False  # first ends an evaluation that would hold it up
+
+    def capabilities_for(self, client: ClientConventions) -> Capabilities:
+        return self.capabilities(client) if callable(self.capabilities) else self.capabilities

@@ -37,7 +37,8 @@ class Lifecycle:
         self.initialized = True
         if not self._target.needs_token:
             request.after_response.append(lambda: context.events.send("initialized"))
-        return {name: value for each in self.handlers.values() for name, value in each.capabilities.items()}
+        offers = (each.capabilities_for(context.conventions) for each in self.handlers.values())
+        return {name: value for offer in offers for name, value in offer.items()}
 
     def _launch_or_attach(self, context: Context, request: Request) -> None:
         if self._has_program:

@@ -1,7 +1,8 @@
-"""How one client counts lines and columns and writes paths."""
+"""How one client counts lines and columns and writes paths, and which language it shows."""
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -19,6 +20,7 @@ class ClientConventions:
         self._first_column = int(arguments.get("columnsStartAt1", True))
         self._uses_uris = arguments.get("pathFormat", "path") == "uri"
         self.shows_types = arguments.get("supportsVariableType", False)
+        self.language = re.split("[-_.]", arguments.get("locale", "en"))[0].lower()  # "zh" of "zh-CN"
 
     def line_in(self, line: int) -> int:
         return line + 1 - self._first_line

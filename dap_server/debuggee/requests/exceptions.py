@@ -7,6 +7,7 @@ from typing import Final
 
 from dap_server.debuggee.handlers import Context, Dispatch, Handler, Request
 from dap_server.wire.arguments import Arguments, RequestError
+from dap_server.wire.conventions import ClientConventions
 from dap_server.wire.framing import Json
 from interp.debugger.breakpoints.exceptions import DEFAULT_FILTER
 from interp.debugger.inspection.error_info import place_of
@@ -20,26 +21,47 @@ _KINDS: Final = {
     "coroutine": "error in a coroutine",
 }
 _MAX_TRACE_FRAMES: Final = 20
+# Each filter's label and description, by language.
 _FILTERS: Final = {
-    "uncaught": ("Uncaught errors", "Errors that nothing will catch"),
-    "pcall": ("Errors under pcall", "Errors that pcall, load or the collector will catch"),
-    "xpcall": ("Errors under xpcall", "Errors that xpcall will catch, before its handler runs"),
-    "coroutine": ("Errors in coroutines", "Errors that end a coroutine"),
+    "uncaught": {
+        "en": ("Uncaught errors", "Errors that nothing will catch"),
+        "zh": ("未捕获的错误", "不会被任何代码捕获的错误"),
+    },
+    "pcall": {
+        "en": ("Errors under pcall", "Errors that pcall, load or the collector will catch"),
+        "zh": ("pcall 中的错误", "将被 pcall、load 或垃圾回收器捕获的错误"),
+    },
+    "xpcall": {
+        "en": ("Errors under xpcall", "Errors that xpcall will catch, before its handler runs"),
+        "zh": ("xpcall 中的错误", "将被 xpcall 捕获的错误，在其处理函数运行之前暂停"),
+    },
+    "coroutine": {
+        "en": ("Errors in coroutines", "Errors that end a coroutine"),
+        "zh": ("协程中的错误", "导致协程结束的错误"),
+    },
 }
-_CAPABILITIES: Final = {
-    "supportsExceptionFilterOptions": True,
-    "exceptionBreakpointFilters": [
-        {
-            "filter": name,
-            "label": label,
-            "description": description,
-            "default": name == DEFAULT_FILTER,
-            "supportsCondition": True,
-            "conditionDescription": "A Lua expression, in which `error` is the error value",
-        }
-        for name, (label, description) in _FILTERS.items()
-    ],
+_CONDITION: Final = {
+    "en": "A Lua expression, in which `error` is the error value",
+    "zh": "一个 Lua 表达式，其中 `error` 是错误值",
 }
+
+
+def _capabilities(client: ClientConventions) -> Json:
+    language = client.language if client.language in _CONDITION else "en"
+    filters = []
+    for name, texts in _FILTERS.items():
+        label, description = texts[language]
+        filters.append(
+            {
+                "filter": name,
+                "label": label,
+                "description": description,
+                "default": name == DEFAULT_FILTER,
+                "supportsCondition": True,
+                "conditionDescription": _CONDITION[language],
+            }
+        )
+    return {"supportsExceptionFilterOptions": True, "exceptionBreakpointFilters": filters}
 
 
 def set_exception_breakpoints(context: Context, request: Request) -> Json:
@@ -81,6 +103,6 @@ def exception_info(context: Context, request: Request) -> Json:
 
 
 HANDLERS = {
-    "setExceptionBreakpoints": Handler(set_exception_breakpoints, Dispatch.IMMEDIATE, _CAPABILITIES),
+    "setExceptionBreakpoints": Handler(set_exception_breakpoints, Dispatch.IMMEDIATE, _capabilities),
     "exceptionInfo": Handler(exception_info, Dispatch.STOPPED, {"supportsExceptionInfoRequest": True}),
 }
