@@ -1,6 +1,7 @@
 /** Starting the debug adapter, with or without a launch.json. */
 import * as path from 'node:path';
 import * as vscode from 'vscode';
+import { encodingOf } from './encodings';
 import { expressionAt } from './expressions';
 import { fileToRun } from './files';
 import type { Locator } from './locator';
@@ -15,7 +16,8 @@ export function registerDebugging(locator: Locator): vscode.Disposable[] {
         const uri = await fileToRun();
         return uri && { ...config, ...launchOf(uri) };
       },
-      resolveDebugConfigurationWithSubstitutedVariables(_folder, config) {
+      resolveDebugConfigurationWithSubstitutedVariables(folder, config) {
+        config.sourceEncoding ??= encodingOf(placeOf(config, folder));
         return config.request === 'launch' ? { luaVersion: chosenVersion(), ...config, ...shortName(config) } : config;
       },
     }),
@@ -38,6 +40,13 @@ export function registerDebugging(locator: Locator): vscode.Disposable[] {
 
 function launchOf(uri: vscode.Uri): vscode.DebugConfiguration {
   return { type: 'moonstep', request: 'launch', name: path.basename(uri.fsPath), program: uri.fsPath };
+}
+
+/** Whose settings apply: the program's, which may lie in another folder than the launch.json. */
+function placeOf({ program, cwd }: vscode.DebugConfiguration, folder?: vscode.WorkspaceFolder): vscode.Uri | undefined {
+  const parts = [cwd, program].filter(each => typeof each === 'string');
+  const place = parts.length ? vscode.Uri.file(path.resolve(folder?.uri.fsPath ?? '', ...parts)) : undefined;
+  return place && vscode.workspace.getWorkspaceFolder(place) ? place : folder?.uri;
 }
 
 /** Lua puts a script's name into each message, where a full path would crowd out the rest. */

@@ -41,7 +41,7 @@ export class Environment {
   }
 
   async install(): Promise<void> {
-    const title = this.wasSetUp ? 'Updating Moonstep' : 'Setting up Moonstep';
+    const title = this.wasSetUp ? vscode.l10n.t('Updating Moonstep') : vscode.l10n.t('Setting up Moonstep');
     const options = { location: vscode.ProgressLocation.Notification, title, cancellable: true };
     await vscode.window.withProgress(options, async (progress, token) => {
       const abort = new AbortController();
@@ -60,36 +60,37 @@ export class Environment {
   }
 
   private async build(folder: string, signal: AbortSignal, report: (message: string) => void): Promise<void> {
-    const step = async (message: string, python: string, args: string[], advice: string) => {
-      report(message);
+    const step = async (python: string, args: string[], failure: (cause: string) => string) => {
       this.log.appendLine(`> ${python} ${args.join(' ')}`);
       try {
         await run(python, ['-I', ...args], { cwd: this.storage, signal }, text => this.log.append(text));
       } catch (error) {
-        throw new Problem(`Set-up failed while ${message}. ${advice} The cause: ${(error as Error).message}`);
+        throw new Problem(failure((error as Error).message));
       }
     };
-    report('looking for Python');
-    await step('making a Python environment', await this.findPython(signal), ['-m', 'venv', folder],
-      'Python needs its venv module; on Debian and Ubuntu, install python3-venv.');
+    report(vscode.l10n.t('looking for Python'));
+    const python = await this.findPython(signal);
+    report(vscode.l10n.t('making a Python environment'));
+    await step(python, ['-m', 'venv', folder], cause =>
+      vscode.l10n.t('Set-up failed while making a Python environment. Python needs its venv module; on Debian and Ubuntu, install python3-venv. The cause: {0}', cause));
+    report(vscode.l10n.t('installing packages'));
     // The wheel goes by its path, so that no index is ever asked for a package of our name.
-    await step('installing packages', pythonIn(folder),
-      ['-m', 'pip', 'install', '--disable-pip-version-check', '--no-input', this.wheel()],
-      'Check that pip can reach your package index, then run "Moonstep: Set Up Private Environment".');
+    await step(pythonIn(folder), ['-m', 'pip', 'install', '--disable-pip-version-check', '--no-input', this.wheel()], cause =>
+      vscode.l10n.t('Set-up failed while installing packages. Check that pip can reach your package index, then run "Moonstep: Set Up Private Environment". The cause: {0}', cause));
   }
 
   private async findPython(signal: AbortSignal): Promise<string> {
     const chosen = configured('python');
-    let found = chosen ? `${chosen} is not Python` : 'none was found';
+    let found = chosen ? vscode.l10n.t('{0} is not Python', chosen) : vscode.l10n.t('none was found');
     for (const python of chosen ? [chosen] : PYTHONS.flatMap(onPath)) {
       const options = { cwd: this.storage, signal, timeout: 20_000 };
       const answer = await run(python, ['-E', '-c', PRINT_VERSION], options, () => undefined).catch(() => '');
       const [version, major, minor] = /^(\d+)\.(\d+)/.exec(answer) ?? [];
       if (major === '3' && Number(minor) >= OLDEST_MINOR) return python;
-      if (version) found = `${python} is ${version}`;
+      if (version) found = vscode.l10n.t('{0} is {1}', python, version);
     }
     throw new Problem(
-      `Moonstep needs Python 3.${OLDEST_MINOR} or later, and ${found}. Install it, or give its path in moonstep.python.`,
+      vscode.l10n.t('Moonstep needs Python 3.{0} or later, and {1}. Install it, or give its path in moonstep.python.', OLDEST_MINOR, found),
       'moonstep.python',
     );
   }
@@ -106,7 +107,7 @@ export class Environment {
   /** Windows refuses while another window uses the folder. That costs only disk space. */
   private async remove(folder: string): Promise<void> {
     await fs.promises.rm(folder, { recursive: true, force: true, maxRetries: 3 })
-      .catch((error: Error) => this.log.appendLine(`Could not remove ${folder}: ${error.message}`));
+      .catch((error: Error) => this.log.appendLine(vscode.l10n.t('Could not remove {0}: {1}', folder, error.message)));
   }
 
   private wheel(): string {

@@ -21,9 +21,14 @@ export function executable(file: string): string | undefined {
   const name = process.platform === 'win32' && !/\.exe$/i.test(file) ? `${file}.exe` : file;
   try {
     fs.accessSync(name, fs.constants.X_OK);
-    return fs.statSync(name).isFile() ? name : undefined;
   } catch {
     return undefined;
+  }
+  try {
+    return fs.statSync(name).isFile() ? name : undefined;
+  } catch (error) {
+    // Windows runs the aliases of the Store and of Python's install manager, but refuses to stat them.
+    return ['EACCES', 'EPERM', 'UNKNOWN'].includes((error as NodeJS.ErrnoException).code ?? '') ? name : undefined;
   }
 }
 
@@ -37,7 +42,7 @@ export function onPath(name: string): string[] {
 export function configured(key: 'path' | 'python'): string | undefined {
   const value = vscode.workspace.getConfiguration('moonstep').get<unknown>(key), setting = `moonstep.${key}`;
   if (!value) return undefined;
-  if (typeof value !== 'string') throw new Problem(`${setting} must be a path.`, setting);
+  if (typeof value !== 'string') throw new Problem(vscode.l10n.t('{0} must be a path.', setting), setting);
   const name = value.replace(/^~(?=[\\/])/, () => os.homedir()).replace(/^\$\{workspaceFolder\}/, '.');
   let found;
   if (path.isAbsolute(name)) {
@@ -48,10 +53,10 @@ export function configured(key: 'path' | 'python'): string | undefined {
     const folders = vscode.workspace.workspaceFolders ?? [];
     found = folders.flatMap(folder => executable(path.join(folder.uri.fsPath, name)) ?? [])[0];
   } else {
-    throw new Problem(`${setting} leads into this workspace. Trust it, or give a full path.`, setting);
+    throw new Problem(vscode.l10n.t('{0} leads into this workspace. Trust it, or give a full path.', setting), setting);
   }
-  if (!found) throw new Problem(`${setting} is "${value}", which is not a program. Correct or clear it.`, setting);
-  return found;
+  if (found) return found;
+  throw new Problem(vscode.l10n.t('{0} is "{1}", which is not a program. Correct or clear it.', setting, value), setting);
 }
 
 /** Gives the standard output. `onOutput` gets both streams as they come. */

@@ -7,12 +7,12 @@ export async function fileToRun(given?: unknown): Promise<vscode.Uri | undefined
     ? await vscode.workspace.openTextDocument(given)
     : [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors]
       .find(editor => editor?.document.languageId === 'lua')?.document;
-  if (!vscode.workspace.isTrusted) return refuse('Trust this workspace to run its Lua code.');
-  if (!document) return refuse('Open a Lua file first.');
+  if (!vscode.workspace.isTrusted) return refuse(vscode.l10n.t('Trust this workspace to run its Lua code.'));
+  if (!document) return refuse(vscode.l10n.t('Open a Lua file first.'));
   const uri = document.isUntitled || document.isDirty ? await vscode.workspace.save(document.uri) : document.uri;
-  if (uri?.scheme !== 'file') return refuse('Save the Lua code to a file first.');
+  if (uri?.scheme !== 'file') return refuse(vscode.l10n.t('Save the Lua code to a file first.'));
   // VS Code would expand this as a variable, and some variables run commands.
-  if (uri.fsPath.includes('${')) return refuse('VS Code cannot run a file whose path holds "${". Rename it.');
+  if (uri.fsPath.includes('${')) return refuse(vscode.l10n.t('VS Code cannot run a file whose path holds "${". Rename it.'));
   return uri;
 }
 

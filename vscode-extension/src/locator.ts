@@ -34,13 +34,13 @@ export class Locator {
   }
 
   private async offer(): Promise<boolean> {
+    const setUp = vscode.l10n.t('Set Up'), useOwn = vscode.l10n.t('Use My Own Moonstep');
     const choice = await vscode.window.showInformationMessage(
-      'Moonstep needs a one-time set-up. It makes a private environment with your Python (3.11 or later), '
-      + 'and downloads a few libraries with pip.',
-      'Set Up', 'Use My Own Moonstep',
+      vscode.l10n.t('Moonstep needs a one-time set-up. It makes a private environment with your Python (3.11 or later), and downloads a few libraries with pip.'),
+      setUp, useOwn,
     );
-    if (choice === 'Use My Own Moonstep') await openSetting('moonstep.path');
-    return choice === 'Set Up';
+    if (choice === useOwn) await openSetting('moonstep.path');
+    return choice === setUp;
   }
 
   private async report(error: unknown): Promise<void> {
@@ -48,7 +48,8 @@ export class Locator {
     const message = error instanceof Error ? error.message : String(error);
     const setting = error instanceof Problem ? error.setting : undefined;
     this.log.appendLine(message);
-    if (!await vscode.window.showErrorMessage(plain(message), setting ? 'Open Setting' : 'Show Log')) return;
+    const button = setting ? vscode.l10n.t('Open Setting') : vscode.l10n.t('Show Log');
+    if (!await vscode.window.showErrorMessage(plain(message), button)) return;
     if (setting) await openSetting(setting);
     else this.log.show();
   }

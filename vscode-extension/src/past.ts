@@ -30,8 +30,8 @@ interface Time {
 
 export function registerPast(): vscode.Disposable[] {
   const item = vscode.window.createStatusBarItem('past', vscode.StatusBarAlignment.Left);
-  item.name = 'Lua Time';
-  item.tooltip = 'The past is read-only. Click to return to the present.';
+  item.name = vscode.l10n.t('Lua Time');
+  item.tooltip = vscode.l10n.t('The past is read-only. Click to return to the present.');
   item.command = 'moonstep.returnToPresent';
   item.backgroundColor = new vscode.ThemeColor('statusBarItem.warningBackground');
   const times = new Map<string, Time>();
@@ -39,8 +39,7 @@ export function registerPast(): vscode.Disposable[] {
   function update(): void {
     const time = times.get(vscode.debug.activeDebugSession?.id ?? '');
     if (!time?.inPast) return item.hide();
-    const steps = `${time.stepsBack.toLocaleString()} ${time.stepsBack === 1 ? 'step' : 'steps'}`;
-    item.text = `$(history) In the past${time.stepsBack ? `: ${steps} back` : ''}`;
+    item.text = `$(history) ${howFarBack(time.stepsBack)}`;
     item.show();
   }
 
@@ -70,6 +69,12 @@ export function registerPast(): vscode.Disposable[] {
   ];
 }
 
+function howFarBack(steps: number): string {
+  if (!steps) return vscode.l10n.t('In the past');
+  if (steps === 1) return vscode.l10n.t('In the past: 1 step back');
+  return vscode.l10n.t('In the past: {0} steps back', steps.toLocaleString());
+}
+
 function command(
   name: string,
   action: (session: vscode.DebugSession, context: VariableContext) => Promise<void>,
@@ -91,14 +96,14 @@ async function historyOf(session: vscode.DebugSession, { container, variable }: 
     ? { variablesReference, name: variable.name }
     : { name: variable.evaluateName ?? variable.name, frameId: frame && 'frameId' in frame ? frame.frameId : undefined };
   const history = await session.customRequest('moonstep/history', place) as History;
-  if (!history.total) throw new Error(`The recording holds no write to ${variable.name}.`);
+  if (!history.total) throw new Error(vscode.l10n.t('The recording holds no write to {0}.', variable.name));
   return history;
 }
 
 async function goToLastWrite(session: vscode.DebugSession, context: VariableContext): Promise<void> {
   const { writes, position } = await historyOf(session, context);
   const write = writes.findLast(each => each.position < position);
-  if (!write) throw new Error(`The recording holds no earlier write to ${context.variable.name}.`);
+  if (!write) throw new Error(vscode.l10n.t('The recording holds no earlier write to {0}.', context.variable.name));
   await goTo(session, write);
 }
 
@@ -109,14 +114,17 @@ async function showHistory(session: vscode.DebugSession, context: VariableContex
     write,
     label: plain(`${write.old} → ${write.new}`),
     description: plain([
-      write.source ? `${write.function} at ${write.source.name}:${write.line}` : write.function,
-      ...write === current ? ['current value'] : write.position > position ? ['still to come'] : [],
+      write.source ? vscode.l10n.t('{0} at {1}', write.function, `${write.source.name}:${write.line}`) : write.function,
+      ...write === current ? [vscode.l10n.t('current value')] : write.position > position ? [vscode.l10n.t('still to come')] : [],
     ].join(' · ')),
   }));
-  const part = total > writes.length ? ` (the nearest ${writes.length} of ${total})` : '';
+  const name = context.variable.evaluateName ?? context.variable.name;
+  const title = total > writes.length
+    ? vscode.l10n.t('Writes to {0}, newest first (the nearest {1} of {2})', name, writes.length, total)
+    : vscode.l10n.t('Writes to {0}, newest first', name);
   const choice = await vscode.window.showQuickPick(items, {
-    title: plain(`Writes to ${context.variable.evaluateName ?? context.variable.name}, newest first${part}`),
-    placeHolder: 'Choose a write to go to',
+    title: plain(title),
+    placeHolder: vscode.l10n.t('Choose a write to go to'),
     matchOnDescription: true,
   });
   if (choice) await goTo(session, choice.write);

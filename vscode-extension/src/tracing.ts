@@ -19,7 +19,8 @@ export async function traceFile(locator: Locator, given?: unknown): Promise<void
   // The terminal makes a link of each file:line that it finds from this folder.
   const execution = new vscode.ProcessExecution(command.file, args, { cwd: path.dirname(uri.fsPath) });
   const scope = vscode.workspace.getWorkspaceFolder(uri) ?? vscode.TaskScope.Workspace;
-  const task = new vscode.Task({ type: 'moonstep-trace', file: uri.fsPath }, scope, `Trace ${name}`, 'Moonstep', execution, []);
+  const title = vscode.l10n.t('Trace {0}', name);
+  const task = new vscode.Task({ type: 'moonstep-trace', file: uri.fsPath }, scope, title, 'Moonstep', execution, []);
   task.presentationOptions = { clear: true, echo: false, focus: true, showReuseMessage: false };
   await vscode.tasks.executeTask(task);
 }

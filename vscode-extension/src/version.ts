@@ -3,7 +3,11 @@ import * as vscode from 'vscode';
 import type { Server } from './server';
 
 const VERSIONS = ['5.5', '5.4', '5.3', '5.2', '5.1', '5.0'];
-const SOURCES: Partial<Record<string, string>> = { option: 'the setting moonstep.luaVersion', default: 'default' };
+const SOURCES: Partial<Record<string, string>> = {
+  option: vscode.l10n.t('the setting moonstep.luaVersion'),
+  '#! line': vscode.l10n.t('the #! line'),
+  default: vscode.l10n.t('default'),
+};
 
 /** Undefined leaves the choice to Moonstep, file by file. */
 export function chosenVersion(): string | undefined {
@@ -13,7 +17,7 @@ export function chosenVersion(): string | undefined {
 
 export function registerVersionItem(server: Server): vscode.Disposable[] {
   const item = vscode.window.createStatusBarItem('version', vscode.StatusBarAlignment.Right, 100);
-  item.name = 'Lua Version';
+  item.name = vscode.l10n.t('Lua Version');
   let latest = 0;
 
   async function update(): Promise<void> {
@@ -23,8 +27,8 @@ export function registerVersionItem(server: Server): vscode.Disposable[] {
     if (turn !== latest) return;
     item.text = found ? `Lua ${found.version}` : '$(warning) Moonstep';
     item.tooltip = found
-      ? `Select the Lua version (now chosen by ${SOURCES[found.source] ?? found.source})`
-      : 'Moonstep is not running. Click to start it.';
+      ? vscode.l10n.t('Select the Lua version (now chosen by {0})', SOURCES[found.source] ?? found.source)
+      : vscode.l10n.t('Moonstep is not running. Click to start it.');
     item.command = found ? 'moonstep.selectVersion' : 'moonstep.start';
     item.show();
   }
@@ -43,10 +47,15 @@ export function registerVersionItem(server: Server): vscode.Disposable[] {
 async function selectVersion(): Promise<void> {
   const current = chosenVersion() ?? 'auto';
   const items = [
-    { label: 'Automatic', value: 'auto', detail: 'By MOONSTEP_LUA, the #! line or .luarc.json, else 5.4' },
+    {
+      label: vscode.l10n.t('Automatic'),
+      value: 'auto',
+      detail: vscode.l10n.t('By MOONSTEP_LUA, the #! line or .luarc.json, else 5.4'),
+    },
     ...VERSIONS.map(value => ({ label: `Lua ${value}`, value })),
-  ].map(each => ({ ...each, description: each.value === current ? 'current' : undefined }));
-  const choice = await vscode.window.showQuickPick(items, { title: 'Lua version for editing, debugging and tracing' });
+  ].map(each => ({ ...each, description: each.value === current ? vscode.l10n.t('current') : undefined }));
+  const title = vscode.l10n.t('Lua version for editing, debugging and tracing');
+  const choice = await vscode.window.showQuickPick(items, { title });
   const everywhere = !vscode.workspace.workspaceFolders;
   if (choice) await vscode.workspace.getConfiguration('moonstep').update('luaVersion', choice.value, everywhere);
 }

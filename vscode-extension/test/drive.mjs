@@ -3,19 +3,19 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Host } from './host.mjs';
-import { firstRun, upgrade, usage } from './stories.mjs';
-import { Workbench } from './workbench.mjs';
+import { chinese, firstRun, upgrade, usage } from './stories.mjs';
+import { PATIENCE, Workbench } from './workbench.mjs';
 
 const [cache, vsix, python, results] = process.argv.slice(2).map(each => path.resolve(each));
 fs.rmSync(results, { recursive: true, force: true });
 fs.mkdirSync(results);
 const host = new Host(cache, results);
-const stories = Object.entries({ ...firstRun, ...usage, ...upgrade });
+const stories = Object.entries({ ...firstRun, ...usage, ...upgrade, ...chinese });
 let passed = 0;
 
 try {
   const page = await host.start(vsix);
-  page.setDefaultTimeout(15_000);
+  page.setDefaultTimeout(PATIENCE);
   const code = new Workbench(page);
   const shot = name => page.screenshot({ path: `${results}/${name.replace(/\W+/g, '-')}.png` });
   for (const [name, story] of stories) {

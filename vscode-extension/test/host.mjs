@@ -1,4 +1,5 @@
 // A fresh code-server with the extension installed, and a browser to use it.
+import { Buffer } from 'node:buffer';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
@@ -12,6 +13,7 @@ const SETTINGS = {
   'workbench.secondarySideBar.defaultVisibility': 'hidden',
   'workbench.enableExperiments': false,
   'workbench.reduceMotion': 'on',
+  'workbench.quickOpen.closeOnFocusLost': false, // a view that opens late takes the focus
   'chat.disableAIFeatures': true,
   'git.enabled': false,
   'telemetry.telemetryLevel': 'off',
@@ -37,6 +39,7 @@ export class Host {
     this.python = path.join(this.state, 'python');
     this.storage = path.join(this.state, 'data/User/globalStorage/moonstep.moonstep');
     fs.cpSync('test/project', this.project, { recursive: true });
+    this.write(`${this.project}/gbk.lua`, Buffer.from('print("\xc4\xe3\xba\xc3")\n', 'latin1'));
     fs.mkdirSync(this.wheels);
     this.write(`${this.state}/data/User/settings.json`, JSON.stringify(SETTINGS));
     // Through a server, settings that name programs are the machine's and not the user's.

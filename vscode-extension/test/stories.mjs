@@ -1,18 +1,17 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import { retry } from './workbench.mjs';
+import { load } from './unit/load.mjs';
 
 const INSTALL = 120_000;
 const BUTTON = '.notification-list-item .monaco-button';
 
 /** Brings the offer back from the status bar, and accepts it. */
-function setUp(code, outcome) {
-  return retry(async () => {
-    await code.clearNotices();
-    await code.click('.statusbar-item', 'Moonstep');
-    await code.click(BUTTON, 'Set Up', { timeout: 5000 });
-    await code.notice(outcome, 5000);
-  }, 4);
+async function setUp(code, outcome) {
+  await code.clearNotices();
+  await code.click('.statusbar-item', /^\s*Moonstep\s*$/);
+  await code.notice('one-time set-up');
+  await code.click(BUTTON, 'Set Up');
+  await code.notice(outcome);
 }
 
 export const firstRun = {
@@ -20,7 +19,7 @@ export const firstRun = {
     const own = `${host.project}/own-moonstep`, settings = `${host.project}/.vscode/settings.json`;
     host.write(own, '#!/bin/sh\ntouch "$0.ran"\n', 0o755);
     host.write(settings, JSON.stringify({ 'moonstep.path': own }));
-    await code.see('.explorer-folders-view .monaco-list-row', 'shop.lua', 60_000);
+    await code.ready();
     await code.status('Restricted Mode');
     await code.open('shop.lua');
     await code.notice('one-time set-up');
@@ -60,6 +59,7 @@ export const firstRun = {
 export const usage = {
   async 'hover shows the docs of the chosen version'({ code, shot }) {
     await code.open('shop.lua');
+    await code.status('Lua 5.4'); // the language server has answered for this file
     const newer = await code.hover('= xpcall(', 'xpcall', /xpcall\(f:\sfunction,\shandler:\sfunction,\s\.\.\./);
     await shot('hover');
     await code.chooseVersion('Lua 5.1');
@@ -81,12 +81,11 @@ export const usage = {
 
   async 'completion and signature help'({ code }) {
     await code.open('half.lua');
+    await code.see('.editor-instance .monaco-editor.focused');
     await code.press('Control+End');
     await code.page.keyboard.type('setmeta');
-    await retry(async () => {
-      await code.press('Control+Space');
-      await code.seeSoon('.suggest-widget .monaco-list-row', 'setmetatable');
-    });
+    await code.press('Control+Space');
+    await code.see('.suggest-widget .monaco-list-row.focused', 'setmetatable');
     await code.press('Tab');
     await code.line('setmetatable').waitFor();
     await code.page.keyboard.type('(');
@@ -176,17 +175,16 @@ export const usage = {
     await code.open('shop.lua');
     await code.command('Moonstep: Trace File');
     await code.see('.xterm-rows', /sorry,\sshop\.lua:13/);
+    await code.gone('[id="status.runningTasks"]'); // more output would drop the link under the mouse
     await code.open('count.lua');
     await shot('trace');
-    await retry(async () => {
-      await code.pointAt(code.page.locator('.xterm-rows > div', { hasText: 'shop.lua:13' }).last(), 'shop.lua:13');
-      await code.seeSoon('.monaco-hover', 'Open file in editor');
-      await code.page.keyboard.down('Control');
-      await code.page.mouse.down();
-      await code.page.mouse.up();
-      await code.page.keyboard.up('Control');
-      await code.seeSoon('.tab.active', 'shop.lua');
-    }, 6);
+    await code.pointAt(code.page.locator('.xterm-rows > div', { hasText: 'shop.lua:13' }).last(), 'shop.lua:13');
+    await code.see('.monaco-hover', 'Open file in editor');
+    await code.page.keyboard.down('Control');
+    await code.page.mouse.down();
+    await code.page.mouse.up();
+    await code.page.keyboard.up('Control');
+    await code.see('.tab.active', 'shop.lua');
     await code.status('Ln 13,');
   },
 
@@ -203,16 +201,57 @@ export const usage = {
     await shot('input');
     await code.ended();
   },
+
+  async 'output is read in the encoding that is set for Lua files'({ code, host }) {
+    const settings = { '[lua]': { 'files.encoding': 'gbk' }, 'debug.internalConsoleOptions': 'openOnSessionStart' };
+    host.write(`${host.project}/.vscode/settings.json`, JSON.stringify(settings));
+    await code.open('gbk.lua');
+    await code.line('你好').waitFor();
+    await code.control('Run File');
+    await code.see('.repl .monaco-list-row', '你好');
+    await code.ended();
+  },
+
+  async 'each encoding that VS Code offers is known'({ host }) {
+    const workbench = 'code-server-app/node_modules/code-server/lib/vscode/out/vs/code/browser/workbench/workbench.js';
+    const offered = fs.readFileSync(`${host.cache}/${workbench}`, 'utf8').match(/\w+(?=:\{labelLong:")/g);
+    assert.deepEqual(Object.keys(load('encodings').CODECS).sort(), offered.sort());
+  },
 };
 
 export const upgrade = {
   async 'an environment from another release is replaced'({ code, host }) {
     const record = `${host.storage}/environment.json`, old = JSON.parse(fs.readFileSync(record, 'utf8'));
     host.write(record, JSON.stringify({ ...old, digest: 'of an earlier wheel' }));
-    await code.page.reload();
+    await code.reload();
     await code.open('count.lua');
     await code.notice('Updating Moonstep');
     await code.status('Lua 5.4', INSTALL);
     assert.ok(!fs.existsSync(old.folder));
+  },
+};
+
+export const chinese = {
+  async 'the installed .vsix holds the translations'({ host }) {
+    const folder = fs.readdirSync(`${host.state}/extensions`).find(name => name.startsWith('moonstep.'));
+    for (const file of ['package.nls.json', 'package.nls.zh-cn.json', 'l10n/bundle.l10n.zh-cn.json']) {
+      assert.equal(fs.readFileSync(`${host.state}/extensions/${folder}/${file}`, 'utf8'), fs.readFileSync(file, 'utf8'));
+    }
+  },
+
+  async 'commands, messages and exception filters follow the display language'({ code, shot }) {
+    // A language pack sets this. With none installed, VS Code's own words stay English.
+    await code.page.addInitScript(() => globalThis._VSCODE_NLS_LANGUAGE = 'zh-cn');
+    await code.reload();
+    await code.click('.statusbar-item', /Lua 5\.\d/);
+    await code.pick('自动');
+    await code.open('count.lua');
+    await code.breakAt('print(label');
+    await code.command('Moonstep: 调试文件');
+    await code.stoppedAt('print(label');
+    await code.see('.debug-breakpoints .monaco-list-row', '未捕获的错误');
+    await code.control('Step Back');
+    await code.status('位于过去：已后退 1 步');
+    await shot('chinese');
   },
 };

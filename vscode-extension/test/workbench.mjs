@@ -1,18 +1,9 @@
 // What a user does and sees in VS Code. Everything waits for the screen, never for a fixed time.
 
-const SOON = 2500;
-const STOP = '.action-label.codicon-debug-stop';
+import { setTimeout as sleep } from 'node:timers/promises';
 
-/** For actions that VS Code drops when they come too early, with nothing on screen to say so. */
-export async function retry(action, tries = 12) {
-  for (let left = tries - 1; ; left--) {
-    try {
-      return await action();
-    } catch (error) {
-      if (!left) throw error;
-    }
-  }
-}
+export const PATIENCE = 30_000;
+const STOP = '.action-label.codicon-debug-stop';
 
 export class Workbench {
   constructor(page) {
@@ -27,8 +18,14 @@ export class Workbench {
     return this.find(selector, text).waitFor({ timeout });
   }
 
-  seeSoon(selector, text) {
-    return this.see(selector, text, SOON);
+  /** Polls for something that may come up folded away, and opens each `fold` that shows meanwhile. */
+  async unfoldUntilVisible(wanted, fold, timeout = PATIENCE) {
+    const deadline = Date.now() + timeout;
+    while (!await wanted.count()) {
+      if (Date.now() > deadline) throw new Error(`${wanted} did not appear in ${timeout} ms`);
+      await fold.evaluateAll(found => found[0]?.click());
+      await sleep(100);
+    }
   }
 
   gone(selector, text) {
@@ -47,12 +44,20 @@ export class Workbench {
     return this.click('.quick-input-list .monaco-list-row', text, options);
   }
 
-  quickOpen(query, label) {
-    return retry(async () => {
-      await this.press('F1');
-      await this.find('.quick-input-box input').fill(query, { timeout: SOON });
-      await this.pick(label, { timeout: SOON });
-    });
+  /** Keys are lost until the workbench has loaded. */
+  ready() {
+    return this.see('.explorer-folders-view .monaco-list-row', 'shop.lua', 60_000);
+  }
+
+  async reload() {
+    await this.page.reload();
+    await this.see('.editor-instance .view-line', undefined, 60_000); // the last editor is back
+  }
+
+  async quickOpen(query, label) {
+    await this.press('F1');
+    await this.find('.quick-input-box input').fill(query);
+    await this.pick(label);
   }
 
   command(title) {
@@ -65,8 +70,10 @@ export class Workbench {
     await this.see(`.editor-instance .monaco-editor[data-uri$="${name}"] .view-line`);
   }
 
+  /** VS Code shows no toast for a notice that follows others closely. It is then behind the bell. */
   notice(text, timeout) {
-    return this.see('.notification-list-item', text, timeout);
+    const bell = this.page.locator('body:not(:has(.notifications-center.visible)) .statusbar-item .codicon-bell-dot');
+    return this.unfoldUntilVisible(this.find('.notification-list-item', text), bell, timeout);
   }
 
   async clearNotices() {
@@ -86,6 +93,7 @@ export class Workbench {
 
   /** Moves the mouse to the middle of `word`, which may be part of a larger piece of text. */
   async pointAt(row, word) {
+    await row.scrollIntoViewIfNeeded(); // waits until the row has stopped moving
     const { x, y } = await row.evaluate((element, word) => {
       const page = element.ownerDocument, walker = page.createTreeWalker(element, 4 /* text nodes */);
       let offset = element.textContent.indexOf(word) + Math.floor(word.length / 2);
@@ -97,15 +105,13 @@ export class Workbench {
       return { x: box.x + 2, y: box.y + box.height / 2 };
     }, word);
     await this.page.mouse.move(0, 0);
-    await this.page.mouse.move(x - 20, y); // the debugger's hover ignores a return to the same character
-    await this.page.mouse.move(x, y, { steps: 2 });
+    // In one jump: the debugger starts a hover for each character passed, and they cancel each other.
+    await this.page.mouse.move(x, y);
   }
 
-  hover(line, word, expected, widget = '.monaco-hover') {
-    return retry(async () => {
-      await this.pointAt(this.line(line), word);
-      return this.find(widget, expected).innerText({ timeout: SOON });
-    });
+  async hover(line, word, expected, widget = '.monaco-hover') {
+    await this.pointAt(this.line(line), word);
+    return this.find(widget, expected).innerText();
   }
 
   async chooseVersion(label, shown = label) {
@@ -154,19 +160,16 @@ export class Workbench {
 
   /** A thread or a scope may come up collapsed. */
   row(view, parent, pattern) {
-    return retry(async () => {
-      const collapsed = this.find(`${view} .monaco-list-row[aria-expanded="false"]`, new RegExp(`^${parent}`));
-      if (await collapsed.count()) await collapsed.locator('.monaco-tl-twistie').click({ timeout: SOON });
-      await this.see(`${view} .monaco-list-row`, pattern, 1000);
-    }, 30);
+    const collapsed = this.find(`${view} .monaco-list-row[aria-expanded="false"]`, new RegExp(`^${parent}`));
+    return this.unfoldUntilVisible(this.find(`${view} .monaco-list-row`, pattern), collapsed.locator('.monaco-tl-twistie'));
   }
 
-  variableMenu(pattern, entry) {
-    return retry(async () => {
-      await this.click('.debug-variables .monaco-list-row', pattern, { button: 'right', timeout: SOON });
-      await this.find('.monaco-menu .action-item', entry).hover({ timeout: SOON });
-      await this.press('Enter');
-    });
+  /** A menu ignores clicks at first, but not keys. */
+  async variableMenu(pattern, entry) {
+    await this.click('.debug-variables .monaco-list-row', pattern, { button: 'right' });
+    await this.find('.monaco-menu .action-item', entry).hover();
+    await this.see('.monaco-menu .action-item.focused', entry);
+    await this.press('Enter');
   }
 
   ended() {
