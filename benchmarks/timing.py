@@ -11,7 +11,8 @@ from functools import partial
 from pathlib import Path
 
 PROGRAMS = sorted((Path(__file__).parent / "programs").glob("*.lua"))
-MOONSTEP = [sys.executable, "-m", "moonstep", "run", "--lua", "5.4"]
+VERSION = os.environ.get("MOONSTEP_LUA", "5.4")
+MOONSTEP = [sys.executable, "-m", "moonstep", "run", "--lua", VERSION]
 
 # The program's own processor time, which leaves out start-up and some of the noise of a busy machine.
 _TIMED = "local start = os.clock() dofile([==[{path}]==]) io.stderr:write(os.clock() - start)"
@@ -20,7 +21,8 @@ Timer = Callable[[], float]
 
 
 def real_lua() -> list[str]:
-    return [shutil.which("lua5.4") or sys.exit("the benchmarks compare with lua5.4, which is not on PATH")]
+    name = f"lua{VERSION}"
+    return [shutil.which(name) or sys.exit(f"the benchmarks compare with {name}, which is not on PATH")]
 
 
 def timed_source(path: Path) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Final
 
 from interp.dialects import VERSIONS, Dialect
+from moonstep import shuffling
 
 _LONG_WITH_VALUE: Final = ("--lua", "--listen", "--setup", "--debugpy")
 _LONG_FLAGS: Final = ("--help", "--wait")
@@ -39,7 +40,9 @@ class LuaOptions:
 
     def _take_long(self, word: str, rest: list[str]) -> None:
         name, equals, value = word.partition("=")
-        if word in _LONG_FLAGS:
+        if name == shuffling.OPTION:
+            self.long[name], self._fault = value, shuffling.fault(value)
+        elif word in _LONG_FLAGS:
             self.long[word] = ""
         elif name not in _LONG_WITH_VALUE:
             self._fault = f"unrecognized option '{word}'"
@@ -92,6 +95,7 @@ def usage(command: str, dialect: Dialect) -> str:
         ("--wait", "with --listen, run only once an editor has attached"),
         ("--setup FILE.py", "call that file's setup(lua) before the script"),
         ("--debugpy PORT", "first wait for a Python debugger to attach on this port"),
+        (f"{shuffling.OPTION}[=SEED]", shuffling.HELP),
         ("-e stat", "run the string 'stat'"),
         ("-l mod", "require 'mod'" + (" into the global 'mod'" if traits.library_sets_a_global else "")),
         *([("-l g=mod", "require 'mod' into the global 'g'")] if traits.library_takes_an_alias else []),
@@ -99,5 +103,5 @@ def usage(command: str, dialect: Dialect) -> str:
         ("--", "end the options"),
         ("-", "end the options and run the standard input"),
     ]
-    lines = "".join(f"  {option:<22}{text}\n" for option, text in rows)
+    lines = "".join(f"  {option:<24}{text}\n" for option, text in rows)
     return f"usage: {command} [options] [script [args]]\nOptions for Lua {dialect.version}:\n{lines}"

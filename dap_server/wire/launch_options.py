@@ -57,6 +57,7 @@ class LaunchOptions(DebugOptions):
         self.env = _environment(arguments)
         self.lua_version = arguments.optional("luaVersion", str) or None
         self.package_path = arguments.each("packagePath", str)
+        self.shuffle_pairs = _shuffle_pairs(arguments)
         self.no_debug = arguments.get("noDebug", False)
         if arguments.get("console", _CONSOLES[0]) not in _CONSOLES:
             raise RequestError(f"'console' must be one of {', '.join(_CONSOLES)}")
@@ -69,6 +70,16 @@ def _record_mode(arguments: Arguments) -> Mode:
         if arguments.get("record", "") == "auto":
             return "auto"
     raise RequestError("'record' must be true, false or \"auto\"")
+
+
+def _shuffle_pairs(arguments: Arguments) -> bool | int:
+    """True asks for a new seed."""
+    with suppress(RequestError):
+        return arguments.get("shufflePairs", False)
+    with suppress(RequestError):
+        if (seed := arguments.get("shufflePairs", 0)) >= 0:
+            return seed
+    raise RequestError("'shufflePairs' must be true, false or a whole number from 0 up")
 
 
 def _positive(arguments: Arguments, name: str, default: int) -> int:

@@ -181,6 +181,16 @@ class Watch(Event):
 
 
 @dataclass(slots=True)
+class Holes(Event):
+    """The length of a table with holes is taken. It is a remark on the last event, and has the same step."""
+
+    kind = "holes"
+    table: str
+    length: int
+    first: int  # the first key that is nil
+
+
+@dataclass(slots=True)
 class Fold(Event):
     """Stands for the passes of a loop that were left out."""
 

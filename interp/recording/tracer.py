@@ -13,6 +13,7 @@ from interp.recording.events import (
     Catch,
     Error,
     FunctionInfo,
+    Holes,
     Line,
     Location,
     Output,
@@ -51,6 +52,7 @@ class Tracer(Probe):
     """Add it to `vm.probes`. With `builtins`, their calls and returns are events too."""
 
     watches_writes = True
+    notes_holes = False
 
     def __init__(self, vm: Machine, sink: Sink, builtins: bool = False) -> None:
         self._vm, self._sink, self._builtins = vm, sink, builtins
@@ -177,6 +179,13 @@ class Tracer(Probe):
         self._sink(Write(*self._at(frame), scope, name, before, previews.of(new), notable, environment))
 
     # Errors
+
+    def on_sparse_length(self, table: Table, length: int) -> None:
+        if self.notes_holes and table.has_holes():
+            self._step -= 1
+            self._sink(
+                Holes(*self._at(self._frame), self.previews.of(table), length, table.sequence_length() + 1)
+            )
 
     def on_error(self, error: LuaError, catcher: Catcher) -> None:
         top = error.frame

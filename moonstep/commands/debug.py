@@ -18,7 +18,7 @@ from interp.stdlib import new_machine
 from interp.stdlib.executable import stand_in_path
 from interp.stdlib.program import Program
 from interp.versions import choose_version
-from moonstep import python_debugger
+from moonstep import python_debugger, shuffling
 from moonstep.process import prepare_process, release_output
 from moonstep.standard_streams import same_destination
 from moonstep.terminal.screen import Screen, SharedStream
@@ -53,6 +53,7 @@ def main(argv: list[str]) -> int:
     aside = sys.stdout is None or (os.isatty(0) and os.isatty(2) and not os.isatty(1))
     screen = Screen(sys.stderr if aside else sys.stdout)
     vm = new_machine(get_dialect(choice.version), _host(screen))
+    shuffling.shuffle(vm, options.shuffle_pairs)
     session = Session(screen, options.script)
     session.debugger.past.set_mode(_RECORDING[options.record])
     session.debugger.attach(vm)
@@ -109,7 +110,7 @@ def _parse(argv: list[str]) -> Namespace:
         help="keep a past to step back through; auto, the default, gives it up during long runs",
     )
     add("command", nargs=REMAINDER, metavar="script", help="a Lua file, and its arguments")
-    options = parser.parse_args(argv)
+    options = shuffling.parse_with_option(parser, argv)
     command = options.command[1:] if options.command[:1] == ["--"] else options.command
     if not command:
         parser.error("name a script to debug")

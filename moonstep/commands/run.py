@@ -17,6 +17,7 @@ with starting_up():
     from interp.stdlib.executable import stand_in_path
     from interp.stdlib.program import Program
     from interp.versions import choose_version
+    from moonstep import shuffling
     from moonstep.interrupts import Interrupts
     from moonstep.lua_options import LuaOptions, usage
     from moonstep.terminal_program import TerminalProgram
@@ -54,6 +55,7 @@ def _run(arguments: Sequence[str], executable: str, name: str, command: str, kin
             return status
 
     vm = new_machine(dialect, Host(ignore_environment=options.has("E")))
+    shuffling.shuffle(vm, options.long.get(shuffling.OPTION), name)
     script = 0 if options.script is None else options.script + 1
     program = kind(vm, [executable, *options.words], script, name)
     prepare_process()

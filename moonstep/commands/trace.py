@@ -18,7 +18,7 @@ from interp.runtime.python_stack import with_roomy_stack
 from interp.stdlib import new_machine
 from interp.stdlib.executable import stand_in_path
 from interp.versions import choose_version
-from moonstep import python_debugger
+from moonstep import python_debugger, shuffling
 from moonstep.interrupts import Interrupts
 from moonstep.process import prepare_process, release_output
 from moonstep.terminal_program import TerminalProgram
@@ -36,6 +36,7 @@ def main(argv: list[str]) -> int:
     except UnknownVersionError as error:
         return _complain(str(error))
     vm = new_machine(get_dialect(choice.version))
+    shuffling.shuffle(vm, options.shuffle_pairs)
     if options.watch:
         from moonstep.tracing.watches import first_syntax_error
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Final
 
-from moonstep import python_debugger
+from moonstep import python_debugger, shuffling
 
 JSON_FORMATS: Final = ("jsonl", "chrome")
 _EXPORTS: Final = ("html", "svg")
@@ -17,7 +17,7 @@ _PASSES_SHOWN: Final = 5
 
 def parse(argv: list[str]) -> Namespace:
     parser = _parser()
-    options = parser.parse_args(argv)
+    options = shuffling.parse_with_option(parser, argv)
     command = options.command[1:] if options.command[:1] == ["--"] else options.command
     if not command:
         parser.error("name a script to trace")

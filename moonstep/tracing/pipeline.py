@@ -44,6 +44,7 @@ class Pipeline:
         self.remarks: Callable[[], list[str]] = list  # for stderr, after the run
         sink = self._measuring(self._filtering(self._printer.show))
         self.tracer = self._new_tracer(signals.deferring(sink))
+        self.tracer.notes_holes = options.format not in JSON_FORMATS
 
     def _filtering(self, sink: Sink) -> Sink:
         options, predicates = self._options, list(_predicates(self._options))

@@ -137,7 +137,15 @@ class Display:
                 parts.append(f"{name} = {self._nested(value)}")
         if len(parts) > _PREVIEW_ENTRIES or len(table.hash) > _PREVIEW_SEARCH:
             parts[_PREVIEW_ENTRIES:] = ["…"]
-        return "{" + ", ".join(parts) + "}"
+        return "{" + ", ".join(parts) + "}" + self.holes(table)
+
+    def holes(self, table: Table) -> str:
+        """A remark on a list with holes. A table of scattered numbers, whose `#` is 0, is not a list."""
+        is_list = table.get(1) is not None or table.get(2) is not None
+        if not (is_list or len(table.hash) <= _PREVIEW_SEARCH) or not table.has_holes():
+            return ""
+        length = self.vm.layouts.peek_length(table)
+        return f" (has holes, # = {length})" if is_list or length else ""
 
     def _nested(self, value: Value) -> str:
         if type(value) is Table:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from math import frexp, isfinite
+from os import urandom
 from struct import Struct
 from typing import Any, Final
 from zlib import crc32
@@ -65,6 +66,10 @@ def _string_code(text: str) -> int:
     for byte in text[::-stride][: len(text) // stride].encode("latin-1"):
         code ^= ((code << 5) + (code >> 2) + byte) & _WORD
     return ~code
+
+
+def new_seed() -> int:
+    return int.from_bytes(urandom(3))
 
 
 def mixed(n: int, seed: int) -> int:

@@ -78,7 +78,7 @@ class Layouts:
         length, history = self.peek_length(table), self._history(table)
         if self._traits.remembers_length and self._player.moves_hint(history):
             history.log.append(MEASURE)
-        for probe in probes.all:
+        for probe in probes.active():
             probe.on_sparse_length(table, length)
         table.regrow(history)
         return length

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from interp.recording.events import Call, Catch, Error, Fold, Resume, Return, Watch, Write, Yield
+from interp.recording.events import Call, Catch, Error, Fold, Holes, Resume, Return, Watch, Write, Yield
 from moonstep.tracing.canvas import Span
 
 _VALUE: Final = "yellow"
@@ -59,6 +59,13 @@ def write(event: Write) -> list[Span]:
 def watch(event: Watch) -> list[Span]:
     change = " = " if event.old is None else f": {event.old} → "
     return [("bold blue", f"? {event.expression}"), ("dim", change), (_VALUE, event.new)]
+
+
+def holes(event: Holes) -> list[Span]:
+    return [
+        ("bold magenta", f"! length {event.length} of a table with a hole at [{event.first}]: "),
+        (_VALUE, event.table),
+    ]
 
 
 def counted(count: int, noun: str) -> str:

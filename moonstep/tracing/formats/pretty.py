@@ -12,6 +12,7 @@ from interp.recording.events import (
     Error,
     Event,
     Fold,
+    Holes,
     Line,
     Output,
     Resume,
@@ -78,6 +79,8 @@ class PrettyPrinter(Printer):
             self._write_row(thread_slice, 0, messages.yielded(event))
         elif type(event) is Watch:
             self._write_row(thread_slice, depth, messages.watch(event))
+        elif type(event) is Holes:
+            self._write_row(thread_slice, depth, messages.holes(event))
         elif type(event) is Fold:
             self._write_row(thread_slice, depth, messages.fold(event))
             self._destination.flush()  # an endless loop writes too little to fill a buffer

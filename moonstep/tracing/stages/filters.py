@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from fnmatch import fnmatchcase
 from functools import lru_cache
 
-from interp.recording.events import Event, Line, Output, Sink, Write
+from interp.recording.events import Event, Holes, Line, Output, Sink, Write
 
 Predicate = Callable[[Event], bool]
 
@@ -36,7 +36,7 @@ def keeping(predicates: Sequence[Predicate], sink: Sink) -> Sink:
 
 
 def calls_only(event: Event) -> bool:
-    return type(event) is not Line and type(event) is not Write
+    return type(event) not in (Line, Write, Holes)
 
 
 def within_depth(limit: int) -> Predicate:
