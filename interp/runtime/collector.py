@@ -49,6 +49,7 @@ class Collector:
         "awake",
         "credit",
         "finalizing",
+        "patience",
         "reserved",
         "resume_at",
         "root_sources",
@@ -62,6 +63,7 @@ class Collector:
         self.running = True  # false after collectgarbage("stop")
         self.resume_at: int | None = None  # the usage at which a stopped collector starts again
         self.finalizing = False
+        self.patience = 1.0  # scales the wait between collections
         self.root_sources: list[Callable[[], Iterable[Value]]] = []  # for values that a host keeps
         self.sweepers: list[Callable[[Callable[[Value], bool]], None]] = []  # each gets the test for "dead"
         self.reserved: WeakKeyDictionary[Table, int] = (
@@ -171,7 +173,7 @@ class Collector:
         for sweep in self.sweepers:
             sweep(marker.is_dead)
         self._marked, self._live, self._work = marker.size, 0, marker.work
-        self.credit = self._granted = _PASSES_PER_WORK * marker.work
+        self.credit = self._granted = int(self.patience * _PASSES_PER_WORK * marker.work)
         self.allocating_passes = self._passes = self._measured_at = 0
         self._allowance = max(_MEASURING_ALLOWANCE, 4 * marker.work)
         del marker

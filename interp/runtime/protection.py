@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
+from types import FrameType
 from typing import TYPE_CHECKING, Final
 
 from interp.runtime.errors import Catcher, LuaError
@@ -40,6 +42,14 @@ def protected_call(
     if len(vm.thread.closing) > pending:
         return close_protected(vm, pending, error, catcher, yieldable)
     return error
+
+
+def current_handler() -> Callable[[Value], Value] | None:
+    """That of the running thread's innermost protected call. Read off Python's stack, to keep calls cheap."""
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_code is not protected_call.__code__:
+        frame = frame.f_back
+    return None if frame is None else frame.f_locals["handler"]
 
 
 def lua_handler(vm: Machine, function: Value) -> Callable[[Value], Value]:

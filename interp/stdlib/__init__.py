@@ -5,6 +5,7 @@ from interp.runtime.machine import Host, Machine
 from interp.stdlib import coroutine
 from interp.stdlib.base import library as base_library
 from interp.stdlib.debug import library as debug_library
+from interp.stdlib.key_order import arrange_libraries
 from interp.stdlib.loading import package
 from interp.stdlib.numbers import bit32, math
 from interp.stdlib.strings import library as string_library
@@ -22,4 +23,18 @@ def new_machine(dialect: Dialect, host: Host | None = None) -> Machine:
     vm = Machine(dialect, host)
     for library in _LIBRARIES:
         library.open_library(vm)
+    _join_twins(vm)
+    if dialect.base.libraries_have_known_order:
+        arrange_libraries(vm)
     return vm
+
+
+def _join_twins(vm: Machine) -> None:
+    """Where Lua has one C function under two names, the two are equal."""
+    traits, library = vm.dialect.base, vm.globals.get
+    if traits.unpack_is_table_unpack:
+        vm.globals.set("unpack", library("table").get("unpack"))
+    if traits.file_close_is_io_close:
+        library("io").get("stdout").meta.set("close", library("io").get("close"))
+    if traits.atan2_is_atan:
+        library("math").set("atan2", library("math").get("atan"))

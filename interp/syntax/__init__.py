@@ -13,6 +13,7 @@ from interp.syntax import ast
 from interp.syntax.errors import LuaSyntaxError
 from interp.syntax.lexer import Tokens, keywords
 from interp.syntax.parser import Parser
+from interp.syntax.registers import check_registers
 from interp.syntax.walk import children, walk
 
 __all__ = ["LuaSyntaxError", "ParseResult", "ast", "children", "keywords", "parse", "parse_tolerant", "walk"]
@@ -41,7 +42,10 @@ def parse(source: str, dialect: Dialect, *, outer: Sequence[str] | None = None) 
 
     `outer` names the chunk's upvalues, in place of the lone _ENV. Of two equal names the later is seen.
     """
-    return Parser(Tokens(source, dialect), False, outer).parse_chunk()
+    parser = Parser(Tokens(source, dialect), False, outer)
+    chunk = parser.parse_chunk()
+    check_registers(parser, chunk)
+    return chunk
 
 
 def parse_tolerant(source: str, dialect: Dialect) -> ParseResult:
@@ -49,4 +53,7 @@ def parse_tolerant(source: str, dialect: Dialect) -> ParseResult:
     tokens = Tokens(source, dialect)
     comments = tokens.comments()  # first, as recovery may stretch tokens
     parser = Parser(tokens, True, None)
-    return ParseResult(parser.parse_chunk(), parser.errors, comments, tokens)
+    chunk = parser.parse_chunk()
+    if not parser.errors:
+        check_registers(parser, chunk)
+    return ParseResult(chunk, parser.errors, comments, tokens)

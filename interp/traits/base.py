@@ -23,6 +23,10 @@ class BaseTraits(Traits):
     has_running = since("5.1")
     has_isyieldable = since("5.3")
     has_close = since("5.4")
+    unpack_is_table_unpack = only("5.2")
+    file_close_is_io_close = only("5.2")
+    atan2_is_atan = between("5.3", "5.4")
+    libraries_have_known_order = only("5.1")  # of their keys, for `pairs`
 
     # Arguments
     names_unexpected_types = since("5.4")  # "nil or table expected, got number"

@@ -58,6 +58,7 @@ class CoreTraits(Traits):
     names_last_alternative = only("5.1")  # the x of `c and 1 or x`, whichever gave the value
     names_metamethods = Trait({"5.0": None, "5.2": "__{}", "5.4": "{}"})
     names_any_callee = since("5.4")  # "attempt to call a nil value (metamethod 'add')"
+    finalizer_names_its_caller = only("5.3")  # the debug library calls the frame below it "__gc"
     has_type_names = since("5.3")  # the __name field
     names_functions_by_library = since("5.3")  # "string.rep", where a call site gives no name
     names_functions_by_globals = only("5.2")

@@ -63,6 +63,9 @@ class GrammarTraits(Traits):
     upvalue_limit = Trait({"5.0": 32, "5.1": 60, "5.2": 255})
     limits_only_stored_locals = since("5.5")  # counted as they come alive, without the constants
     limits_assignment_targets = since("5.1")
+    register_limit = Trait({"5.0": 249, "5.3": 254, "5.5": 255})
+    # How many items of a constructor wait in registers. None: by how many registers are left.
+    constructor_batch = Trait[int | None]({"5.0": 32, "5.1": 50, "5.5": None})
 
     # The line that a failing operation blames
     blames_operator = since("5.2")  # otherwise the operation's last token
@@ -106,6 +109,14 @@ class GrammarTraits(Traits):
             "5.2": "too many {what} (limit is {limit}) in {function}",
         }
     )
+    too_many_registers = Trait(
+        {
+            "5.0": "function or expression too complex",
+            "5.3": "function or expression needs too many registers",
+            "5.5": "too many registers (limit is 255) in {function}",
+        }
+    )
+    too_many_returns = Trait({"5.0": "", "5.5": "too many returns (limit is 255) in {function}"})
     limit_error_has_near = Trait({"5.0": True, "5.1": False, "5.2": True})
     too_deep = Trait(
         {

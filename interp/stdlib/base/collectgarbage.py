@@ -1,4 +1,4 @@
-"""`collectgarbage` and `gcinfo`. The tuning parameters are kept and reported, and pace nothing."""
+"""`collectgarbage` and `gcinfo`. Of the tuning parameters, only the pause has an effect."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from interp.runtime.machine import Machine
 from interp.runtime.values import MISSING, Results, Value
 
 _STEP_KB: Final = 1  # what the smallest step is taken to cover
+_LEAST_PATIENCE: Final = 0.5  # whole collections at a higher rate would take over the run
+_MOST_PATIENCE: Final = 9.0
 
 
 class Collection:
@@ -93,6 +95,9 @@ class Collection:
             value = value // 4 % 256 * 4
         elif name == "stepmul":
             value = max(value, self._traits.least_step_multiplier) if value >= 0 else value
+        if name == "pause":  # the percentage of its size to which the heap grows before the next collection
+            growth = (value - 100) / (self._traits.pause - 100)
+            self._collector.patience = min(max(growth, _LEAST_PATIENCE), _MOST_PATIENCE)
         old, self._parameters[name] = self._parameters[name], value
         return old
 

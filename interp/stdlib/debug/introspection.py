@@ -11,6 +11,7 @@ from interp.runtime.table import Table, new_table
 from interp.runtime.values import MISSING, Builtin, Function, Results, Value, Values, is_function
 from interp.stdlib.debug.hooks import Hooks
 from interp.stdlib.debug.traceback import function_name
+from interp.stdlib.key_order import info_table
 from interp.syntax import ast
 
 
@@ -52,9 +53,10 @@ class Introspection:
         fields: dict[str, Value] = {}
         for option in options:
             fields.update(self._fields(option, subject, frame))
-        return new_table(
-            {k: vm.number(v) if type(v) is int else v for k, v in fields.items() if v is not None}
-        )
+        fields = {key: vm.number(value) if type(value) is int else value for key, value in fields.items()}
+        if vm.dialect.base.libraries_have_known_order:
+            return info_table(vm, fields)
+        return new_table({key: value for key, value in fields.items() if value is not None})
 
     def _fields(self, option: str, function: Value, frame: Frame | None) -> dict[str, Value]:
         code = function.code if type(function) is Function else None

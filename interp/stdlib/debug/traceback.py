@@ -5,8 +5,8 @@ from __future__ import annotations
 from itertools import repeat
 
 from interp.engine.prototype import Prototype
-from interp.runtime.faults import called_as
-from interp.runtime.frames import FUNCTION, PARENT, Frame, current_line, lost_tail_calls, stack
+from interp.runtime.faults import Interruption, called_as
+from interp.runtime.frames import FUNCTION, PARENT, SITE, Frame, current_line, lost_tail_calls, stack
 from interp.runtime.machine import Machine
 from interp.runtime.values import Value
 
@@ -14,6 +14,12 @@ from interp.runtime.values import Value
 def function_name(vm: Machine, function: Value, frame: Frame | None) -> tuple[str, str] | None:
     """The kind and name of a function, as `debug.getinfo` has them."""
     name = called_as(frame) if frame else None
+    if frame and vm.dialect.finalizer_names_its_caller:
+        finalizer = vm.dialect.debug.finalizer_name
+        if type(frame[SITE]) is Interruption and frame[SITE].name is finalizer:
+            return finalizer
+        if name is finalizer:
+            return None
     if name is None and vm.dialect.debug.names_functions_by_any_global:
         for key, value in vm.globals.items():
             if value is function and type(key) is str:

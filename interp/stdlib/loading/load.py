@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Final
-
 from interp.engine.loader import LoadError, load
 from interp.runtime.errors import Catcher, LuaError
 from interp.runtime.machine import Machine
-from interp.runtime.protection import CATCHABLE, close_protected, handle
+from interp.runtime.protection import CATCHABLE, close_protected, current_handler, handle
 from interp.runtime.text import to_system
 from interp.runtime.values import MAX_STRING, MISSING, Function, Results, Value, first
 from interp.sources import EncodingError, source_of
 from interp.stdlib.registration import define_globals
 from interp.stdlib.system.streams import reason
-from interp.syntax import LuaSyntaxError, parse
-
-_PIECES_UNCHECKED: Final = 1 << 14
+from interp.syntax.streaming import read_while_sound
 
 
 def load_text(vm: Machine, source: str, name: str, mode: str = "bt", env: Value = MISSING) -> Function:
@@ -58,40 +54,50 @@ def _read(vm: Machine, path: str | None) -> bytes:
     return data
 
 
-def _is_beyond_repair(vm: Machine, start: str) -> bool:
-    """Lua stops reading at a syntax error, so a reader need not end. Finds one well before the cut."""
-    if start.startswith("\x1b"):
-        return False
-    try:
-        parse(start, vm.dialect)
-    except LuaSyntaxError as error:
-        return error.end < len(start) // 2 and " near " in error.message and "<eof>" not in error.message
-    return False
+class _Reader:
+    """Keeps what a reader function gives. After its last piece, or its error, it is not called again."""
+
+    def __init__(self, vm: Machine, function: Value) -> None:
+        self._vm, self._function = vm, function
+        self._size, self._has_ended = 0, False
+        self.pieces: list[str] = []
+        self.failure: Exception | None = None
+
+    def read(self) -> str:
+        try:
+            text = "" if self._has_ended else self._call()
+        except CATCHABLE as raised:
+            text, self.failure = "", raised.with_traceback(None)
+        self._has_ended = not text
+        self.pieces.append(text)
+        return text
+
+    def _call(self) -> str:
+        vm = self._vm
+        piece = first(vm.call(self._function))
+        text = "" if piece is None else vm.as_string(piece)
+        if text is None:
+            raise vm.error("reader function must return a string")
+        self._size += len(text)
+        if self._size > MAX_STRING:
+            raise vm.faults.memory()
+        return text
 
 
-def _read_pieces(vm: Machine, reader: Value) -> str | LuaError:
+def _read_pieces(vm: Machine, function: Value, mode: str) -> str | LuaError:
     """Protected, without a frame of its own, so that errors have the levels that they have in Lua."""
     frame, nesting, pending = vm.frame, vm.nesting, len(vm.thread.closing)
-    pieces: list[str] = []
-    size, next_check = 0, _PIECES_UNCHECKED
-    try:
-        while (piece := first(vm.call(reader))) is not None and piece != "":
-            text = vm.as_string(piece)
-            if text is None:
-                raise vm.error("reader function must return a string")
-            pieces.append(text)
-            size += len(text)
-            if size > MAX_STRING:
-                raise vm.faults.memory()
-            if len(pieces) == next_check:
-                next_check *= 4
-                if _is_beyond_repair(vm, "".join(pieces)):
-                    break
-        return "".join(pieces)
-    except CATCHABLE as raised:
-        failure = raised.with_traceback(None)
-    catcher = Catcher("load", frame, None)
-    error = handle(vm, failure, catcher, nesting)
+    reader = _Reader(vm, function)
+    start = reader.read()
+    if start.startswith("\x1b"):
+        while "b" in mode and reader.read():
+            pass
+    elif "t" in mode:
+        read_while_sound(start, reader.read, vm.dialect)
+    if reader.failure is None:
+        return "".join(reader.pieces)
+    catcher = Catcher("load", frame, current_handler())  # `load` catches the error, but keeps the handler
+    error = handle(vm, reader.failure, catcher, nesting)
     vm.frame, vm.nesting = frame, nesting
     for probe in vm.probes.active():
         probe.on_catch(error, catcher)
@@ -118,7 +124,7 @@ def add_functions(vm: Machine) -> None:
         mode, env = (mode_of(mode, 3), env) if takes_options else ("bt", MISSING)
         name = check.string(name, 2, "=(load)" if source is None else source)
         if source is None:
-            outcome = _read_pieces(vm, check.function(chunk, 1))
+            outcome = _read_pieces(vm, check.function(chunk, 1), mode)
             if isinstance(outcome, LuaError):
                 return None, outcome.result
             source = outcome
