@@ -63,8 +63,11 @@ def _listen(port: int) -> int:
     try:
         import debugpy
 
+        from dap_server.wire.process_group import children_set_free
+
         debugpy.configure(subProcess=False)  # the script's children must run as they do without it
-        return int(debugpy.listen((_LOOPBACK, port))[1])
+        with children_set_free():  # its adapter outlives us, to tell the editor of the end
+            return int(debugpy.listen((_LOOPBACK, port))[1])
     finally:
         if not was_set:
             del os.environ[_NO_WARNING]

@@ -82,7 +82,7 @@ def _describe(error: Exception) -> str:
 def printing_as_the_program(vm: Machine) -> Iterator[None]:
     """Sends Python's `print` through the program's stream, where a trace hears it."""
     stream: Any = vm.host.stdout
-    text = io.TextIOWrapper(stream, "utf-8", "backslashreplace", write_through=True)
+    text = io.TextIOWrapper(stream, "utf-8", "backslashreplace", newline="\n", write_through=True)
     try:
         with redirect_stdout(text):
             yield

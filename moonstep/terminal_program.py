@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from interp.engine.loader import LoadError
 from interp.runtime.errors import LuaError
-from interp.runtime.text import to_text
+from interp.runtime.text import to_message
 from interp.stdlib.base.printing import write_output
 from interp.stdlib.program import Program
 
@@ -34,7 +34,7 @@ class TerminalProgram(Program):
         text = self.vm.as_string(error.result)
         report = self.vm.dialect.standalone.unprintable_error if text is None else text.partition("\0")[0]
         write_output(self.vm, "", True)
-        if self.make_way is not None and not self.make_way(f"{self.name}: {to_text(report)}\n"):
+        if self.make_way is not None and not self.make_way(f"{self.name}: {to_message(report)}\n"):
             return False
         from moonstep.tracebacks import draw
 

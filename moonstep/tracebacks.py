@@ -17,7 +17,7 @@ from interp.recording.spelling import printable
 from interp.runtime.errors import LuaError
 from interp.runtime.frames import FUNCTION, SITE, Frame, current_line, lost_tail_calls, stack
 from interp.runtime.machine import Machine
-from interp.runtime.text import to_text
+from interp.runtime.text import to_message
 from interp.runtime.values import Function, Value
 from moonstep.tracing.canvas import Canvas, Span
 from moonstep.tracing.formats.messages import counted, thread_style
@@ -57,9 +57,9 @@ class _Drawing:
             yield canvas.paint("red", "└".ljust(canvas.width, "─"))
         message = report.rpartition("\nstack traceback:")[0] or report
         if len(message) > _MESSAGE_ROOM:
-            message = f"{to_text(message[:_MESSAGE_ROOM])}… ({len(message):,} bytes)"
+            message = f"{to_message(message[:_MESSAGE_ROOM])}… ({len(message):,} bytes)"
         else:
-            message = to_text(message)
+            message = to_message(message)
         lead = [("bold red", "error: ")]
         for line in message.split("\n"):  # not wrapped, so that it can be copied
             yield canvas.join([*lead, ("bold", printable(line.expandtabs(4)))])

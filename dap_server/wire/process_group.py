@@ -5,22 +5,35 @@ from __future__ import annotations
 import os
 import signal
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from time import monotonic, sleep
 from typing import NoReturn
 
 
 def kill_process_group(leader: int, grace: float = 0) -> None:
     """It has `grace` seconds to end by itself."""
-    deadline = monotonic() + grace
     with suppress(OSError):
         if sys.platform == "win32":
-            os.kill(leader, signal.SIGTERM)
+            _kill_after(leader, grace)
         else:
+            deadline = monotonic() + grace
             while monotonic() < deadline:
                 os.killpg(leader, 0)  # raises once all are gone
                 sleep(0.01)
             os.killpg(leader, signal.SIGKILL)
+
+
+@contextmanager
+def children_set_free() -> Iterator[None]:
+    """Those started meanwhile stay out of the job. On POSIX a child leaves a group by itself."""
+    if sys.platform == "win32":
+        _kernel.CloseHandle(_own_job(_KILL_ON_CLOSE | _CHILDREN_BREAK_AWAY))
+    try:
+        yield
+    finally:
+        if sys.platform == "win32":
+            _kernel.CloseHandle(_own_job(_KILL_ON_CLOSE))
 
 
 class ProcessGroup:
@@ -49,20 +62,35 @@ class ProcessGroup:
 
 
 if sys.platform == "win32":
+    import _winapi
+    import ctypes
+    import struct
+
+    _KILL_ON_CLOSE, _CHILDREN_BREAK_AWAY = 0x2000, 0x1000
+    _kernel = ctypes.WinDLL("kernel32")
+    _kernel.CreateJobObjectW.restype = ctypes.c_void_p
+
+    def _own_job(flags: int) -> ctypes.c_void_p:
+        """A new handle to the job that is named after this process, which gets these flags."""
+        extended_limits, flags_offset = 9, 16
+        job = ctypes.c_void_p(_kernel.CreateJobObjectW(None, f"moonstep-{os.getpid()}"))
+        limits = ctypes.create_string_buffer(144 if struct.calcsize("P") == 8 else 112)
+        struct.pack_into("I", limits, flags_offset, flags)
+        _kernel.SetInformationJobObject(job, extended_limits, limits, len(limits))
+        return job
 
     def _enter_job() -> None:
-        """The job's only handle closes with this process, and that ends every process in it."""
-        import ctypes
-        import struct
+        """The job's handle closes with this process, and that ends every process in it."""
+        _kernel.AssignProcessToJobObject(_own_job(_KILL_ON_CLOSE), ctypes.c_void_p(-1))
 
-        kill_on_close, extended_limits, flags_offset = 0x2000, 9, 16
-        kernel = ctypes.WinDLL("kernel32")
-        kernel.CreateJobObjectW.restype = ctypes.c_void_p
-        job = ctypes.c_void_p(kernel.CreateJobObjectW(None, None))
-        limits = ctypes.create_string_buffer(144 if struct.calcsize("P") == 8 else 112)
-        struct.pack_into("I", limits, flags_offset, kill_on_close)
-        kernel.SetInformationJobObject(job, extended_limits, limits, len(limits))
-        kernel.AssignProcessToJobObject(job, ctypes.c_void_p(-1))
+    def _kill_after(process: int, grace: float) -> None:
+        may_wait_and_end = 0x100001
+        handle = _winapi.OpenProcess(may_wait_and_end, False, process)
+        try:
+            if _winapi.WaitForSingleObject(handle, int(grace * 1000)) == _winapi.WAIT_TIMEOUT:
+                _winapi.TerminateProcess(handle, signal.SIGTERM)
+        finally:
+            _winapi.CloseHandle(handle)
 
 else:
 

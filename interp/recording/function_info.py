@@ -10,7 +10,7 @@ from interp.engine.prototype import Prototype
 from interp.recording.events import FunctionInfo, Source
 from interp.recording.loops import loops_of
 from interp.recording.spelling import is_name, printable
-from interp.runtime.text import to_text
+from interp.runtime.text import to_message, to_text
 from interp.syntax import ast
 from interp.syntax.walk import walk
 
@@ -43,7 +43,7 @@ class FunctionInfoCache:
         known = self._chunks.get(chunk)
         if known is None:
             name = chunk.name[1:] if chunk.name.startswith("@") else chunk.short_name
-            source = Source(printable(to_text(name)), chunk.text)
+            source = Source(printable(to_message(name)), chunk.text)
             known = self._chunks[chunk] = source, dict(_assigned_names(chunk.main.tree))
         return known
 

@@ -13,7 +13,7 @@ from interp.recording.spelling import printable
 from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Host
 from interp.runtime.python_stack import with_roomy_stack
-from interp.runtime.text import to_text
+from interp.runtime.text import to_message
 from interp.stdlib import new_machine
 from interp.stdlib.executable import stand_in_path
 from interp.stdlib.program import Program
@@ -31,7 +31,7 @@ _RECORDING: Final[dict[str, bool | Literal["auto"]]] = {"on": True, "off": False
 class _Program(Program):
     def complain(self, message: str) -> None:
         """Lua's report of an error, with its control characters shown as text."""
-        lines = [line.split("\t") for line in to_text(message).split("\n")]
+        lines = [line.split("\t") for line in to_message(message).split("\n")]
         shown = "\n".join("\t".join(map(printable, line)) for line in lines)
         super().complain(shown.encode().decode("latin-1"))
 

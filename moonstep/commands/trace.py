@@ -17,6 +17,7 @@ from interp.runtime.machine import Machine
 from interp.runtime.python_stack import with_roomy_stack
 from interp.stdlib import new_machine
 from interp.stdlib.executable import stand_in_path
+from interp.stdlib.system.streams import reader_has_gone
 from interp.versions import choose_version
 from moonstep import python_debugger, shuffling
 from moonstep.interrupts import Interrupts
@@ -102,7 +103,7 @@ def _finish(options: Namespace, pipeline: Pipeline, destination: Destination) ->
         destination.close()
     for remark in pipeline.remarks():
         _complain(remark)
-    if destination.failure is not None and not isinstance(destination.failure, BrokenPipeError):
+    if destination.failure is not None and not reader_has_gone(destination.failure):
         return _cannot_write(options, destination.failure)
     return status
 

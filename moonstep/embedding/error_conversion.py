@@ -10,7 +10,7 @@ from interp.runtime import errors
 from interp.runtime.frames import FUNCTION
 from interp.runtime.machine import Machine
 from interp.runtime.protection import protected_call
-from interp.runtime.text import from_bytes, from_text, to_text
+from interp.runtime.text import from_bytes, from_text, to_message
 from interp.runtime.values import Value, first, type_name
 from interp.stdlib.debug.traceback import traceback
 from moonstep.embedding.conversion import ValueConverter
@@ -57,8 +57,8 @@ class ErrorConverter:
             passing._raised = error
             return passing  # it came through a callback unchanged, and knows the deeper stack
         exception = LuaError(self._values.to_python(error.result))
-        exception.traceback = to_text(self._traceback(error))
-        exception.args = (f"{to_text(self._message(error.result))}\n{exception.traceback}",)
+        exception.traceback = to_message(self._traceback(error))
+        exception.args = (f"{to_message(self._message(error.result))}\n{exception.traceback}",)
         exception.__cause__, exception._raised = self._cause(error), error
         return exception
 

@@ -11,7 +11,7 @@ from typing import IO, Any, Self, cast
 from interp.dialects import DEFAULT_VERSION, get_dialect
 from interp.engine.loader import LoadError
 from interp.runtime.machine import Host, Machine
-from interp.runtime.text import from_system, from_text, to_text
+from interp.runtime.text import from_system, from_text, to_message
 from interp.runtime.values import Function, first
 from interp.stdlib import modules, new_machine
 from interp.stdlib.loading.load import load_file, load_text
@@ -71,7 +71,7 @@ class Lua:
             try:
                 chunk = load()
             except LoadError as error:
-                raise (LuaSyntaxError if error.line else LuaError)(to_text(error.message)) from None
+                raise (LuaSyntaxError if error.line else LuaError)(to_message(error.message)) from None
             finally:
                 recursion_limit.restore(previous)
             return self._bridge.call(chunk, args)

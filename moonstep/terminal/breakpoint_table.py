@@ -16,7 +16,7 @@ from interp.debugger.debugger import Debugger
 from interp.debugger.errors import DebuggerError
 from interp.debugger.sources.registry import Source, file_key
 from interp.engine.chunks import Chunk
-from interp.runtime.text import to_text
+from interp.runtime.text import to_message
 from moonstep.terminal.selection import Selection
 
 
@@ -91,7 +91,7 @@ class BreakpointTable:
             name = (
                 _relative(breakpoint.where)
                 if isinstance(breakpoint.where, str)
-                else to_text(breakpoint.where.name)
+                else to_message(breakpoint.where.name)
             )
             return f"{name}:{breakpoint.line or breakpoint.wanted_line}"
         if isinstance(breakpoint, DataBreakpoint):

@@ -31,7 +31,7 @@ class Canvas:
     def for_file(cls, file: TextIO) -> Canvas:
         console = Console(file=file)
         width = _PIPED_WIDTH
-        with suppress(OSError):
+        with suppress(OSError, ValueError):  # Windows knows only the standard streams
             width = os.get_terminal_size(file.fileno()).columns or width
         return cls(width, console.color_system not in (None, "windows") and not console.no_color)
 

@@ -17,14 +17,14 @@ from interp.runtime.coroutines import Coroutine
 from interp.runtime.frames import DEPTH, FUNCTION, Frame
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table
-from interp.runtime.text import from_system, to_text
+from interp.runtime.text import from_text, to_text
 from interp.runtime.values import Function, Values
 
 
 def first_syntax_error(vm: Machine, expressions: Sequence[str]) -> str | None:
     for expression in expressions:
         try:
-            if not Snippet(vm, "return " + from_system(expression), None).results:
+            if not Snippet(vm, "return " + from_text(expression), None).results:
                 return "--watch needs an expression"
         except LoadError as error:
             return f"cannot watch '{expression}': {to_text(error.message).partition(': ')[2]}"

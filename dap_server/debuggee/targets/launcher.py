@@ -72,7 +72,7 @@ class Launcher(Target):
             self._capture = capture = OutputCapture(options.encoding, events.output)
             host = Host(io.BufferedReader(self._input), capture.stdout, capture.stderr)
             sys.stdout, sys.stderr = (  # so that a setup file's prints show at once, and in their turn
-                io.TextIOWrapper(stream, options.encoding, "backslashreplace", write_through=True)
+                io.TextIOWrapper(stream, options.encoding, "backslashreplace", "\n", write_through=True)
                 for stream in (capture.stdout, capture.stderr)
             )
         self._vm = vm = new_machine(get_dialect(choice.version), host)

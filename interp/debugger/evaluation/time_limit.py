@@ -6,13 +6,12 @@ where the evaluation will be rolled back. Python's `re` lets no other thread run
 
 from __future__ import annotations
 
-import signal
-import sys
 from collections.abc import Callable, Iterable
-from threading import Thread, current_thread, get_ident, main_thread
+from threading import Thread, get_ident
 from time import monotonic, sleep
 from typing import Any, Final, TypeVar
 
+from interp.debugger.evaluation.alarm import set_alarm
 from interp.engine.operations import Operation
 from interp.runtime.frames import Frame
 from interp.runtime.machine import Machine
@@ -54,8 +53,8 @@ class TimeLimit:
         self._seconds: float | None = None
         self._deadline = 0.0
         self._why: str | None = None  # set once the brake is on
-        self._forced = self._watched = self._alarmed = False
-        self._usual_handler: Any = None
+        self._forced = self._watched = False
+        self._cancel_alarm: Callable[[], None] | None = None
 
     def run(self, action: Callable[[], T], seconds: float | None) -> T:
         """Raises Interrupted. With `seconds`, `action` may be cut off at any point."""
@@ -78,13 +77,8 @@ class TimeLimit:
                 self._deadline = monotonic() + _TICK
 
     def set_alarm(self) -> None:
-        """Signals reach only the main thread, and a timer of the host's is left alone."""
-        if sys.platform != "win32" and self._seconds is not None and not self._alarmed:
-            if current_thread() is not main_thread() or signal.getitimer(signal.ITIMER_REAL)[0]:
-                return
-            self._usual_handler = signal.signal(signal.SIGALRM, self._on_alarm) or signal.SIG_DFL
-            self._alarmed = True
-            signal.setitimer(signal.ITIMER_REAL, max(self._deadline - monotonic(), 0) + 3 * _TICK)
+        if self._seconds is not None and self._cancel_alarm is None:
+            self._cancel_alarm = set_alarm(max(self._deadline - monotonic(), 0) + 3 * _TICK, self._on_alarm)
 
     def _on_alarm(self, *_: object) -> None:
         if self._thread is not None and not self._forced:
@@ -108,10 +102,9 @@ class TimeLimit:
             self._thread = None
             if self._forced:
                 _raise_in(get_ident(), None)
-            if sys.platform != "win32" and self._alarmed:
-                signal.setitimer(signal.ITIMER_REAL, 0)
-                signal.signal(signal.SIGALRM, self._usual_handler)
-                self._alarmed = False
+            if self._cancel_alarm is not None:
+                self._cancel_alarm()
+                self._cancel_alarm = None
             if self._interrupter in self._probes.all:
                 self._probes.remove(self._interrupter)
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import codecs
+import sys
 from copy import copy
 from itertools import islice
 from math import isfinite
@@ -13,6 +15,7 @@ from interp.runtime.coroutines import Coroutine
 from interp.runtime.machine import Machine
 from interp.runtime.numbers import MASK, MIN_INTEGER
 from interp.runtime.table import BooleanKey, Table
+from interp.runtime.text import from_text, to_message
 from interp.runtime.values import Builtin, Function, Value
 from interp.syntax import keywords
 
@@ -48,6 +51,8 @@ class Display:
 
     def text(self, string: str) -> str:
         """A Lua string as it stands: a name, a message or source."""
+        if sys.platform == "win32" and codecs.lookup(self._encoding).name == "utf-8":
+            string = from_text(to_message(string))  # a file's name is in the system's code page
         return string.encode("latin-1").decode(self._encoding, "backslashreplace")
 
     def string(self, text: str) -> str:

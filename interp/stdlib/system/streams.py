@@ -20,7 +20,7 @@ from interp.stdlib.system.text_mode import END_OF_TEXT, inward, outer_length, ou
 
 _BLOCK: Final = 4096
 _LARGE_BLOCK: Final = 1 << 20
-KILLED_BY_SIGPIPE: Final = 141
+_KILLED_BY_SIGPIPE: Final = 141
 _OPEN_FLAGS: Final = {"r": 0, "w": os.O_CREAT | os.O_TRUNC, "a": os.O_CREAT | os.O_APPEND}
 
 
@@ -28,11 +28,15 @@ def system_error(code: int) -> OSError:
     return OSError(code, os.strerror(code))
 
 
-def end_if_unread(error: Exception) -> None:
-    """Ends the program if this failure to write a standard stream means that its reader has gone."""
+def reader_has_gone(error: Exception) -> bool:
+    """Of a failed write. Windows calls a broken pipe an invalid argument."""
     invalid = sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL
-    if invalid or isinstance(error, BrokenPipeError):
-        raise ProgramExit(KILLED_BY_SIGPIPE) from None
+    return invalid or isinstance(error, BrokenPipeError)
+
+
+def end_if_unread(error: Exception) -> None:
+    if reader_has_gone(error):
+        raise ProgramExit(_KILLED_BY_SIGPIPE) from None
 
 
 def _hears_sigpipe() -> bool:
@@ -196,7 +200,7 @@ class FileStream(Stream):
             return os.write(self._descriptor, data)
         except BrokenPipeError:
             if _hears_sigpipe():
-                raise ProgramExit(KILLED_BY_SIGPIPE) from None
+                raise ProgramExit(_KILLED_BY_SIGPIPE) from None
             raise
 
     def seek(self, offset: int, whence: int) -> int:

@@ -5,13 +5,12 @@ from __future__ import annotations
 import sys
 from abc import ABC, abstractmethod
 from contextlib import suppress
-from typing import Final, TextIO
+from typing import TextIO
 
 from interp.recording.events import Event
 from interp.runtime.errors import ProgramExit
+from interp.stdlib.system.streams import end_if_unread
 from moonstep.standard_streams import same_destination
-
-_KILLED_BY_SIGPIPE: Final = 141
 
 
 def open_stderr() -> TextIO:
@@ -48,8 +47,7 @@ class Destination:
 
     def _fail(self, error: OSError) -> None:
         self.failure = error
-        if isinstance(error, BrokenPipeError):  # as after `| head`: nobody is reading any more
-            raise ProgramExit(_KILLED_BY_SIGPIPE) from None
+        end_if_unread(error)  # as after `| head`
 
     def is_terminal_of(self, descriptor: int) -> bool:
         try:
