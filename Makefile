@@ -1,9 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 VSCODE_CACHE ?= $(HOME)/.cache/moonstep-vscode
+WINDOWS_CACHE ?= $(HOME)/.cache/moonstep-windows
+PYTHONS_CACHE ?= $(HOME)/.cache/moonstep-pythons
 EXTENSION := vscode-extension
 
-.PHONY: demo test test-fusing lint wheel bench vsix lint-vscode test-vscode
+.PHONY: demo test test-fusing test-windows test-pythons lint wheel bench vsix lint-vscode test-vscode
 
 demo: .venv/installed
 	$(BIN)/moonstep trace examples/demo.lua
@@ -21,6 +23,20 @@ test-fusing: .venv/tools-installed
 	MOONSTEP_FUSE=always $(BIN)/pytest -q -n auto $(LANGUAGE_TESTS) $(DEBUGGER_TESTS)
 	MOONSTEP_FUSE=off $(BIN)/pytest -q -n auto $(LANGUAGE_TESTS) $(DEBUGGER_TESTS)
 	MOONSTEP_FUSE=eager $(BIN)/pytest -q -n auto $(LANGUAGE_TESTS)
+
+# TESTS="tests/windows -k clock" runs a part.
+test-windows:
+	.ci/windows/test "$(WINDOWS_CACHE)" $(TESTS)
+
+# The language, and a story for each use of a dependency.
+QUICK_TESTS := tests/test_lua_programs.py::test_on_moonstep tests/interp/engine/fusing/test_speculation.py \
+	tests/lsp/test_server.py tests/dap_server/debuggee/protocol/test_threads.py \
+	tests/moonstep/test_debugpy.py::test_a_restart_waits_on_the_same_port_again \
+	tests/moonstep/terminal/test_on_a_terminal.py tests/moonstep/test_tracebacks.py tests/moonstep/test_doc.py
+
+test-pythons:
+	.ci/test-python "$(PYTHONS_CACHE)" newest $(QUICK_TESTS)
+	.ci/test-python "$(PYTHONS_CACHE)" lowest $(QUICK_TESTS)
 
 lint: .venv/tools-installed
 	$(BIN)/ruff check .

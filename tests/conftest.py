@@ -1,5 +1,8 @@
+import locale
 import os
 import sys
+import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -8,6 +11,20 @@ from tests.support.dap_story import Story
 from tests.support.processes import clean_environment
 
 _ADAPTER = [sys.executable, "-c", "from moonstep.cli import main; raise SystemExit(main())", "dap"]
+
+if sys.platform == "win32":  # Python has taken the user's, and `lua.exe`, for which lupa stands in, does not
+    locale.setlocale(locale.LC_CTYPE, "C")
+
+
+def pytest_collection_modifyitems(items):
+    if sys.platform == "win32":
+        from ctypes import windll
+
+        if hasattr(windll.ntdll, "wine_get_version"):
+            reasons = tomllib.loads((Path(__file__).parent / "windows/left_out.toml").read_text("utf-8"))
+            for item in items:
+                if reason := reasons.get(item.nodeid) or reasons.get(item.nodeid.partition("[")[0]):
+                    item.add_marker(pytest.mark.skip(reason=reason))
 
 
 @pytest.fixture

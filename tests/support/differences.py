@@ -3,6 +3,7 @@
 import platform
 import shutil
 import subprocess
+import sys
 
 import pytest
 
@@ -12,6 +13,8 @@ needs_glibc = pytest.mark.skipif(
     (platform.libc_ver()[0], platform.machine()) != ("glibc", "x86_64"),
     reason="real Lua's behaviour here depends on its C library and its compiler",
 )
+
+needs_known_libc = pytest.mark.skipif(needs_glibc.args[0] and sys.platform != "win32", **needs_glibc.kwargs)
 
 _PRELUDE = r"""
 function show(v)

@@ -1,6 +1,8 @@
 """Makes the same library calls on Moonstep and on real Lua, and compares results and errors."""
 
 import math
+import re
+import sys
 
 from tests.support.interpreters import run_ours, run_real
 
@@ -49,6 +51,9 @@ def call(function, *arguments):
 
 def differences(calls, version):
     """The first few calls that differ, each with our outcome and the real one."""
+    if sys.platform == "win32":  # Moonstep has Linux's `long`, alignment and NaN everywhere
+        calls = [call for call in calls if not re.search(r'pack.*?, "[^"]*([lL]|!\D)', call)]
     source = _PRELUDE + "\n".join(calls)
     ours, real = (run(source, version).split(_END_OF_CALL)[:-1] for run in (run_ours, run_real))
+    real = [re.sub(r"nan\((ind|snan)\)", "nan", outcome) for outcome in real]
     return [(c, a, b) for c, a, b in zip(calls, ours, real, strict=True) if a != b][:5]

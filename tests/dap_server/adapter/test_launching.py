@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.dap_client import Refused
 
-DKJSON = Path("/usr/share/lua/5.4/dkjson.lua")
+DKJSON = Path("/usr/share/lua/5.4/dkjson.lua").absolute()
 
 
 @pytest.mark.skipif(not DKJSON.exists(), reason="needs Debian's lua-dkjson")

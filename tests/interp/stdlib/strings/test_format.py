@@ -1,5 +1,6 @@
 import math
 import random
+import sys
 
 import pytest
 
@@ -39,6 +40,10 @@ def random_directive(rng, version):
     value = rng.choice(usual if rng.random() < 0.7 else INTEGERS + FLOATS + STRINGS + OTHERS)
     if usual is FLOATS and rng.random() < 0.3:
         value = rng.uniform(-10, 10) * 10.0 ** rng.randint(-8, 8)
+    if sys.platform == "win32":  # where C has other NaNs, another "%a", and a `long` of 32 bits
+        letter, value = letter.replace("a", "e").replace("A", "E"), 0.25 if "0/0" in str(value) else value
+        if version < "5.3" and letter in "cdiouxX":
+            value = rng.choice([0, 7, 65, 255, "12", None])
     return "%" + (modifiers if letter != "q" or rng.random() < 0.2 else "") + letter, value
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from interp.engine.loader import load
 from interp.runtime.errors import ProgramExit
-from tests.support.differences import differences, needs_glibc
+from tests.support.differences import differences, needs_glibc, needs_known_libc
 from tests.support.interpreters import ORACLE_VERSIONS, printed_by, quiet_machine, run_ours
 
 needs_sh = pytest.mark.skipif(os.name == "nt", reason="the commands are for a POSIX shell")
@@ -44,8 +44,8 @@ def test_operations_on_a_file(version, tmp_path):
     assert differences(chunks, version, f"name = [[{tmp_path / 'data'}]]") == []
 
 
-@needs_glibc
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@needs_known_libc
+@pytest.mark.parametrize("version", ORACLE_VERSIONS[2:] if os.name == "nt" else ORACLE_VERSIONS)  # no fscanf
 def test_reading_numbers(version):
     random = Random(2)
     pieces = [*"0019.-+eExp ;", "0x", "12", "\\n", "inf", "nan"]
@@ -57,15 +57,17 @@ def test_reading_numbers(version):
     assert differences(chunks, version) == []
 
 
-@needs_glibc
+@needs_known_libc
 @pytest.mark.parametrize("version", ORACLE_VERSIONS)
 def test_wrong_arguments(version, tmp_path):
     functions = ["io.open", "io.lines", "io.input", "io.output", "io.type", "io.close"]
     methods = ["seek", "setvbuf", "lines", "write", "read", "flush"]
-    values = ["true", "{}", "missing", "closed", "missing, 'rw'", "missing, ''", "missing, {}"]
+    values = ["true", "{}", "missing", "closed", "missing, {}"]
+    if os.name != "nt" or version != "5.1":  # Microsoft's C library crashes at a bad mode
+        values += ["missing, 'rw'", "missing, ''"]
     chunks = [f"return all({function}({value}))" for function in functions for value in values]
     chunks += ["return all(io.open())", "return all(io.type())", "return all(io.close(nil))"]
-    chunks += ["return all(io.open(folder):read(1))", "return all(io.open(folder, 'w'))"]
+    chunks += ["local f = io.open(folder) return all(f and f:read(1))", "return all(io.open(folder, 'w'))"]
     for method in methods:
         chunks += [f"return all(io.stdin.{method}({value}))" for value in ["", "1", "closed"]]
         values = ["", "nil", "'x'", "{}", "'set', 1.5", "'no', {}", "'set', -1"]

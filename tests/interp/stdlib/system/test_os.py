@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from interp.runtime.errors import ProgramExit
-from tests.support.differences import differences, needs_glibc, run_debian
+from tests.support.differences import differences, needs_glibc, needs_known_libc, run_debian
 from tests.support.interpreters import ORACLE_VERSIONS, run_ours, run_real
 
 
@@ -43,7 +43,7 @@ def test_dates(version, summer_time):
     assert differences(chunks, version, oracle=run_debian if version == "5.2" else run_real) == []
 
 
-@needs_glibc
+@needs_known_libc
 @pytest.mark.parametrize("version", ORACLE_VERSIONS)
 def test_wrong_arguments(version, tmp_path):
     values = ["", "{}", "missing", "missing, missing", "missing, {}", "true, 1"]
