@@ -8,8 +8,8 @@ import sys
 from importlib.util import cache_from_source
 from pathlib import Path
 
-# debugpy imports its parts under other names, and pytest rewrites tests.
-LEFT_OUT = {"debugpy", "tests", "sitecustomize"}
+# debugpy imports its parts under other names, distlib wants the usual loader, and pytest rewrites tests.
+LEFT_OUT = {"debugpy", "distlib", "tests", "sitecustomize"}
 HEADER = 16  # of a .pyc file
 
 
