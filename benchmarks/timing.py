@@ -10,7 +10,6 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-PROGRAMS = sorted((Path(__file__).parent / "programs").glob("*.lua"))
 VERSION = os.environ.get("MOONSTEP_LUA", "5.4")
 MOONSTEP = [sys.executable, "-m", "moonstep", "run", "--lua", VERSION]
 
@@ -23,6 +22,14 @@ Timer = Callable[[], float]
 def real_lua() -> list[str]:
     name = f"lua{VERSION}"
     return [shutil.which(name) or sys.exit(f"the benchmarks compare with {name}, which is not on PATH")]
+
+
+def _compiles(path: Path) -> bool:
+    check = [*real_lua(), "-e", f"assert(loadfile([==[{path}]==]))"]
+    return VERSION == "5.4" or subprocess.run(check, capture_output=True).returncode == 0
+
+
+PROGRAMS = sorted(filter(_compiles, (Path(__file__).parent / "programs").glob("*.lua")))
 
 
 def timed_source(path: Path) -> str:

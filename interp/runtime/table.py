@@ -153,18 +153,26 @@ class Table:
         history.log.append((key,))
         history.recount(moved, moved)
         history.length = key - 1
-        history.removals += 1
         if moved > _CHEAP_MOVE:
             history.debt = moved // _CHEAP_MOVE
 
     def _remove_field(self, key: Any) -> None:
         history, fields = self.history, self.hash
         if key in fields:
-            history = self.own_history()
+            if (
+                type(history) is not History
+                or len(fields) != history.seen
+                or len(self.array) - 1 != history.length
+                or history.peak
+                or self.measured is not None
+            ):
+                history = self.own_history()
             del fields[key]
             history.log.append((key,))
-            history.recount(-1, -(type(key) is int and key > 0))
-            history.removals += 1
+            history.seen -= 1
+            if type(key) is int and key > 0:
+                history.sparse -= 1
+            history.settled = -1 if history.sparse else history.seen
         elif type(key) is int or history.rules is None or history.rules.nil_makes_a_key:
             self._assign_nil(key)
 
@@ -176,7 +184,7 @@ class Table:
                 self.history, self.measured = following, None
                 return
         history = self.own_history()
-        if not history.log or history.log[-1] != (key,):
+        if not history.log or history.log[-1] not in ((key,), ("nil", key)):
             history.log_nil(key)
             history.is_scattered = history.is_scattered or 0 < history.sparse == len(self.hash)
             history.trim(self)
@@ -189,7 +197,6 @@ class Table:
         self.array[0] = value
         if value is None:
             history.log.append((0,))
-            history.removals += 1
         else:
             history.is_scattered = True
             history.log.append(0)
@@ -222,7 +229,7 @@ class Table:
             self.set(key, old)
             return
         history = self.own_history()
-        log = history.without_last(key, is_present)
+        log = history.without_last(key, old is not None, is_present)
         self.set(key, old)
         if log is not None:
             history.catch_up(self)

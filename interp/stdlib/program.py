@@ -128,7 +128,8 @@ class Program:
         return self.call(chunk, arguments) is not None
 
     def _set_arg(self) -> None:
-        table = new_table()
+        after = max(len(self._argv) - self._script - 1, 0)
+        table = new_table(None, self.vm.layouts.origin(after, self._script + 1))
         for index, argument in enumerate(self._argv, -self._script):
             table.set(index, argument)
         if self._traits.arg_has_a_count:

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from math import frexp, isfinite
 from os import urandom
-from struct import Struct
+from struct import Struct, pack, unpack
 from typing import Any, Final
 from zlib import crc32
 
@@ -52,12 +52,16 @@ def _mantissa(n: float) -> int:
     return code if code <= _INT_MAX else ~code & _WORD
 
 
+def _remainder(n: float) -> int:
+    return n & 0xFFFFFFFFFFFFFFFF if type(n) is int else _mantissa(n)
+
+
 _NUMBER_CODES: Final[dict[str, Callable[[Any], int]]] = {
     "words of the successor": lambda n: _words(n + 1.0),
     "words": _words,
     "magnitude": _magnitude,
     "low bits": lambda n: ~(n & _WORD) if type(n) is int else _mantissa(n),
-    "remainder": lambda n: n & 0xFFFFFFFFFFFFFFFF if type(n) is int else _mantissa(n),
+    "remainder": _remainder,
 }
 
 
@@ -91,7 +95,18 @@ class Hasher:
     def codes(self, keys: list[Any], arrival: int) -> list[int]:
         """`arrival` counts the keys that the table has been given before these."""
         number, other = self._number, self._other
+        if len(keys) > 8 and set(map(type, keys)) == {int}:
+            return self._integers(keys)
         return [number(key) if type(key) is int else other(key, n) for n, key in enumerate(keys, arrival)]
+
+    def _integers(self, keys: list[int]) -> list[int]:
+        """The usual cases, all at once."""
+        if self._number is _remainder and min(keys) >= 0:
+            return keys
+        if self._number is _words:
+            words = unpack(f"<{2 * len(keys)}I", pack(f"<{len(keys)}d", *keys))
+            return [(low + high) & _WORD for low, high in zip(words[::2], words[1::2], strict=True)]
+        return list(map(self._number, keys))
 
     def _other(self, key: Any, arrival: int) -> int:
         kind, seed = type(key), self._seed

@@ -5,7 +5,8 @@ or its first number key that is out of sequence, it gets a `History` of its own.
 
     key                 the key is added
     range               these keys are added, in rising order
-    (key,)              the key is assigned nil
+    (key,)              the key is removed
+    ("nil", key)        a key that is not there is assigned nil
     ("pop", range)      these keys are removed, in falling order
     ("take", range)     the same, with a `#` before each
     ("measure", 0)      `#` is asked, which moves some versions' hint
@@ -48,7 +49,7 @@ class Origin:
     """A constructor's sizes, and the moments at which the list and the dict took turns to grow."""
 
     __slots__ = ("_branches", "fields", "marks", "rules", "settled", "size")
-    sparse = removals = 0
+    sparse = 0
 
     def __init__(self, size: int, fields: int, rules: Rules | None, marks: tuple[Mark, ...] = ()) -> None:
         self.size, self.fields, self.rules, self.marks = size, fields, rules, marks
@@ -76,7 +77,6 @@ class History:
     is_scattered = False  # a number or a boolean may be in a node
     has_strings = False
     additions = 0  # how many keys have been added
-    removals = 0
     last_addition = 0  # the log's length after the last event that may have placed a key
     base: Model | None = None  # for the events that are no longer in the log
     model: Model | None = None
@@ -157,7 +157,7 @@ class History:
 
     def log_nil(self, key: Any) -> None:
         """For a key that the table lacks."""
-        self.log.append((key,))
+        self.log.append(("nil", key))
         if self.rules is None or self.rules.nil_makes_a_key:
             self.last_addition, self.start = len(self.log), 0
             self.has_strings = self.has_strings or type(key) is str
@@ -180,19 +180,19 @@ class History:
         """Whether real Lua places the table's keys the same in every run."""
         return set(map(type, table.hash)) <= (SCALARS | {str} if with_strings else SCALARS)
 
-    def without_last(self, key: Any, was_added: bool) -> list[Any] | None:
-        """Takes the log, less its last change, if that was this one."""
+    def without_last(self, key: Any, was_there: bool, is_there: bool) -> list[Any] | None:
+        """Takes the log, less its last change, if that was this change of the key."""
         log = self.log
         end = len(log)
         while end and log[end - 1] is MEASURE:
             end -= 1
         last = log[end - 1] if end else None
         rest: list[Any]
-        if was_added and type(last) is range and last and last[-1] == key:
+        if is_there and type(last) is range and last and last[-1] == key:
             rest = [last[:-1]] * (len(last) > 1)
-        elif not was_added and type(last) is tuple and type(last[-1]) is range and last[-1][0] == key:
+        elif was_there and type(last) is tuple and type(last[-1]) is range and last[-1][0] == key:
             rest = [(last[0], last[1][1:])] * (len(last[1]) > 1)
-        elif last == (key if was_added else (key,)):
+        elif last == (key if is_there else (key,) if was_there else ("nil", key)):
             rest = []
         else:
             return None

@@ -11,7 +11,8 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterator
 from copy import copy
-from itertools import compress
+from itertools import compress, repeat
+from operator import is_not
 from typing import Any, TypeAlias
 
 from interp.runtime.layout.hashing import Hasher
@@ -32,16 +33,29 @@ class Model:
         self._codes: list[int] = []
         self._alive: list[bool] = []
         self._links: list[int] = []  # to the next node of the same chain
-        self.nodes: dict[Any, int] = {}
+        # Made when first needed. Until then no key has been removed, so each one that comes is new.
+        self._nodes: dict[Any, int] | None = {} if traits.keeps_a_spare_node else None
         self._free = 0  # no node from here up is unused
         self.resize(size, fields)
 
     def copy(self) -> Model:
         other = copy(self)
-        for name in ("_present", "keys", "_codes", "_alive", "_links", "nodes"):
-            setattr(other, name, getattr(self, name).copy())
+        for name in ("_present", "keys", "_codes", "_alive", "_links", "_nodes"):
+            setattr(other, name, copy(getattr(self, name)))
         other.is_shared = False
         return other
+
+    @property
+    def nodes(self) -> dict[Any, int]:
+        """By key."""
+        if self._nodes is None:
+            self._nodes = dict(zip(self.keys, range(len(self.keys)), strict=True))
+            self._nodes.pop(None, None)
+        return self._nodes
+
+    def node_keys(self) -> list[Any]:
+        """In the order of `next`. Some may have been removed."""
+        return list(compress(self.keys, map(is_not, self.keys, repeat(None))))
 
     def has(self, key: int) -> bool:
         if key <= self.size:
@@ -86,27 +100,28 @@ class Model:
 
     def _place(self, entries: Iterator[Entry], is_alive: bool) -> Entry | None:
         """Gives the first entry for which the table must be sized anew."""
-        keys, codes, alive, links, nodes = self.keys, self._codes, self._alive, self._links, self.nodes
+        keys, codes, alive, links, nodes = self.keys, self._codes, self._alive, self._links, self._nodes
         size, mask, odd = self.size, len(keys) - 1, (len(keys) - 1) | 1
-        full = len(keys) if self.traits.keeps_a_spare_node else -1
+        free = self._free
+        full = len(keys) if self.traits.keeps_a_spare_node else 0
         for key, code in entries:
-            if type(key) is int and 0 < key <= size:
+            if size and type(key) is int and 0 < key <= size:
                 self._reach(key)
                 self._present[key] = is_alive
                 continue
-            if key in nodes:
+            if nodes and key in nodes:
                 alive[nodes[key]] = is_alive
                 continue
             if not keys:
                 return key, code
             node = ~code & mask if code < 0 else code % odd
             if alive[node]:
-                free = self._free - 1
+                free -= 1
                 while free >= 0 and keys[free] is not None:
                     free -= 1
                 if free < 0:
                     return key, code
-                self._free, other = free, codes[node]
+                other = codes[node]
                 before = ~other & mask if other < 0 else other % odd
                 if before == node:
                     links[free], links[node], node = links[node], free, free
@@ -115,13 +130,19 @@ class Model:
                         before = links[before]
                     links[before], links[free], links[node] = free, links[node], -1
                     keys[free], codes[free], alive[free] = keys[node], other, True
-                    nodes[keys[free]] = free
-            elif keys[node] is not None:
+                    if nodes:
+                        nodes[keys[free]] = free
+            elif nodes and keys[node] is not None:
                 del nodes[keys[node]]
-            keys[node], codes[node], alive[node], nodes[key] = key, code, is_alive, node
-            if len(nodes) == full:
-                alive[node] = True
-                return key, code
+            keys[node] = key
+            codes[node] = code
+            alive[node] = is_alive
+            if nodes is not None:
+                nodes[key] = node
+                if len(nodes) == full:
+                    alive[node] = True
+                    return key, code
+        self._free = free
         return None
 
     def _rehash(self, newcomer: Any) -> None:
@@ -130,10 +151,10 @@ class Model:
         has_dead = len(living) < len(self.keys)
         if not traits.keeps_a_spare_node:  # else it has its node already
             living.append(newcomer)
+        in_array = self._present.count(1)
         indexes = sorted([key for key in living if type(key) is int and key > 0])
         size, fields = self.size, len(living)
         if indexes or not traits.resizes_array_only_for_indexes:
-            in_array = self._present.count(1)
             size, taken = self._best_size(indexes, in_array + len(indexes))
             fields += in_array - taken
         self.resize(size, fields + (fields >> 2 if has_dead and traits.grows_after_removals else 0))
@@ -160,7 +181,8 @@ class Model:
         else:
             count = 1 << (fields - 1).bit_length() if fields else 0
         self.keys, self._codes, self._alive = [None] * count, [0] * count, [False] * count
-        self._links, self.nodes, self._free = [-1] * count, {}, count
+        self._links, self._free = [-1] * count, count
+        self._nodes = None if self._nodes is None else {}
         self.size = size
         self.hint = size // 2 if traits.border_search == "near the last" else size
         if cut:

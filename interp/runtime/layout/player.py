@@ -78,8 +78,8 @@ class Player:
                 model.add(list(run))
 
     def _other(self, model: Model, event: tuple[Any, ...]) -> None:
-        if len(event) == 1:
-            model.remove(event[0])
+        if len(event) == 1 or event[0] == "nil":
+            model.remove(event[-1])
         elif event[0] == "widen":
             model.widen(event[1])
         elif event[0] == "measure":

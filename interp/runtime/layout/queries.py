@@ -8,13 +8,14 @@ added, so removing keys does not disturb a traversal.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import islice
 from typing import TYPE_CHECKING, Any, Final, TypeAlias
 
 from interp.runtime.frames import Frame
 from interp.runtime.layout.field_order import FieldOrder
 from interp.runtime.layout.hashing import BooleanKey
 from interp.runtime.layout.history import MEASURE, History, Origin
+from interp.runtime.layout.model import Model
 from interp.runtime.layout.player import Player
 from interp.runtime.table import Table, stored_key
 from interp.runtime.values import Value
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from interp.runtime.machine import Machine
 
 Pair: TypeAlias = tuple[Value, Value]
+Placement: TypeAlias = tuple[list[Any], list[Value]]  # keys in order, as stored and as the program sees them
 _SMALL: Final = 32  # a record of up to this many fields is looked up by its keys
 _RECORDS_KEPT: Final = 4000
 _ORIGINS_KEPT: Final = 4000
@@ -33,8 +35,9 @@ class Layouts:
         self._vm, self._traits = vm, vm.dialect.layout
         self.nil_makes_a_key: bool = self._traits.nil_makes_a_key
         self._origins: dict[tuple[int, int], Origin] = {}
-        self._records: dict[tuple[Any, ...], tuple[int, list[Any]]] = {}
+        self._records: dict[tuple[Any, ...], Placement] = {}
         self._one = vm.number(1)
+        self._stood_in_for = {BooleanKey} if vm.dialect.has_integers else {BooleanKey, int}
         self.lost: tuple[Table, Value] | None = None
         self.shuffle(None)
 
@@ -113,47 +116,53 @@ class Layouts:
             return self._traverse_placed(table)
         return _traverse(table, _field_keys(table), self._one)
 
-    def _placement(self, table: Table) -> tuple[int, list[Any]]:
-        """The size of the array part, and the keys of the nodes."""
+    def _placement(self, table: Table) -> Placement:
         history, fields = table.history, table.hash
         if type(history) is not Origin or len(fields) > _SMALL:
-            model = self._player.placed(self._history(table))
-            return model.size, model.keys.copy()
+            return self._placement_in(self._player.placed(self._history(table)))
         record = (history, len(table.array), *fields)
         known = self._records.get(record)
         if known is None:
             measured, scratch = table.measured, History(history, table)
             scratch.catch_up(table)
-            table.measured, model = measured, self._player.placed(scratch)
-            known = model.size, [key for key in model.keys if key is not None]
+            table.measured, known = measured, self._placement_in(self._player.placed(scratch))
             if scratch.is_repeatable(table, True):  # else it would keep objects alive
                 if len(self._records) >= _RECORDS_KEPT:
                     self._records.clear()
                 self._records[record] = known
         return known
 
+    def _placement_in(self, model: Model) -> Placement:
+        keys = [*range(1, model.size + 1), *model.node_keys()]
+        if self._stood_in_for.isdisjoint(map(type, keys)):
+            return keys, keys
+        one = self._one
+        return keys, [k * one if type(k) is int else k.value if type(k) is BooleanKey else k for k in keys]
+
     def _traverse_placed(self, table: Table) -> Iterator[Pair]:
-        size, keys = self._placement(table)
-        fields, history, additions, one = table.hash, table.history, _additions(table), self._one
-        count, removals, get = len(fields), history.removals, fields.get
-        for key in chain(range(1, size + 1), keys) if size else keys:
-            if type(key) is str:
-                value = get(key)
-            elif type(key) is int:
-                value = array[key] if 0 <= key < len(array := table.array) else get(key)
-                key *= one
-            elif key is None:
-                continue
+        keys, shown = self._placement(table)
+        fields, additions, one = table.hash, _additions(table), self._one
+        count, get = len(fields), fields.get
+        for stored, key in zip(keys, shown):  # noqa: B905 - a keyword would slow each call
+            value = get(stored)
+            if value is not None:
+                yield key, value
+                if len(fields) == count and stored in fields:
+                    continue
+            elif (
+                type(stored) is int and 0 <= stored < len(array := table.array) and array[stored] is not None
+            ):
+                length = len(array)
+                yield key, array[stored]
+                if len(fields) == count and len(array) == length:
+                    continue
             else:
-                value = get(key)
-                key = key.value if type(key) is BooleanKey else key
-            if value is None:
                 continue
-            yield key, value
-            if len(fields) != count or table.history is not history or history.removals != removals:
-                if _additions(table) != additions:
-                    break
-                count, history, removals = len(fields), table.history, table.history.removals
+            count, history = len(fields), table.history
+            if type(history) is not History or count != history.seen or type(stored) is int:
+                history = table.own_history()
+            if history.additions != additions:
+                break
         else:
             return
         # Keys have been added, and the traversal goes wherever real Lua's then would.
