@@ -25,13 +25,14 @@ class Model:
     def __init__(self, traits: LayoutTraits, hasher: Hasher, size: int, fields: int) -> None:
         self.traits, self._hasher = traits, hasher
         self.is_shared = False  # by the tables that have one history, so it must be copied to be changed
+        self.order: Any = None  # what a traversal has worked out, until a key is placed
         self.size = 0
         self.hint = 0  # where the search for a border starts
         self._present = bytearray(1)  # by key; it ends early if the rest of the array part is empty
         self._arrivals = 0
         self.keys: list[Any] = []  # by node; None in one that was never used
         self._codes: list[int] = []
-        self._alive: list[bool] = []
+        self._alive = bytearray()
         self._links: list[int] = []  # to the next node of the same chain
         # Made when first needed. Until then no key has been removed, so each one that comes is new.
         self._nodes: dict[Any, int] | None = {} if traits.keeps_a_spare_node else None
@@ -57,10 +58,21 @@ class Model:
         """In the order of `next`. Some may have been removed."""
         return list(compress(self.keys, map(is_not, self.keys, repeat(None))))
 
+    def position_after(self, key: Any) -> int:
+        """Positions count the array part from 0, and then the nodes. Raises KeyError."""
+        return key if type(key) is int and 0 < key <= self.size else self.size + self.nodes[key] + 1
+
+    def next_alive(self, start: int) -> tuple[int, Any] | None:
+        """The first position from `start` on that has a key, and that key."""
+        if start < self.size and (key := self._present.find(1, start + 1)) > 0:
+            return key - 1, key
+        node = self._alive.find(1, max(start - self.size, 0))
+        return None if node < 0 else (self.size + node, self.keys[node])
+
     def has(self, key: int) -> bool:
         if key <= self.size:
             return key < len(self._present) and bool(self._present[key])
-        return key in self.nodes and self._alive[self.nodes[key]]
+        return key in self.nodes and bool(self._alive[self.nodes[key]])
 
     def add(self, keys: list[Any], alive: bool = True) -> None:
         """A key that is not `alive` was assigned nil."""
@@ -102,7 +114,7 @@ class Model:
         """Gives the first entry for which the table must be sized anew."""
         keys, codes, alive, links, nodes = self.keys, self._codes, self._alive, self._links, self._nodes
         size, mask, odd = self.size, len(keys) - 1, (len(keys) - 1) | 1
-        free = self._free
+        free, self.order = self._free, None
         full = len(keys) if self.traits.keeps_a_spare_node else 0
         for key, code in entries:
             if size and type(key) is int and 0 < key <= size:
@@ -180,7 +192,7 @@ class Model:
             count = 1 << fields.bit_length()
         else:
             count = 1 << (fields - 1).bit_length() if fields else 0
-        self.keys, self._codes, self._alive = [None] * count, [0] * count, [False] * count
+        self.keys, self._codes, self._alive = [None] * count, [0] * count, bytearray(count)
         self._links, self._free = [-1] * count, count
         self._nodes = None if self._nodes is None else {}
         self.size = size

@@ -52,13 +52,12 @@ class Player:
         return model
 
     def _first(self, size: int, fields: int, events: list[Any]) -> Model:
-        is_plain = len(events) < _EVENTS_KEPT // 2 and _PLAIN.issuperset(map(type, events))
-        key = (size, fields, *events) if is_plain else ()
+        key = (size, fields, *events) if len(events) < _EVENTS_KEPT // 2 else ()
         model = self._shared.get(key)
         if model is None:
             model = Model(self._traits, self._hasher, size, fields)
             self._play(model, events)
-            if is_plain:
+            if key and _PLAIN.issuperset(map(type, events)):  # else it would keep objects alive
                 weight = len(events) + model.size // 16 + 10
                 if self._weight + weight > _EVENTS_KEPT:
                     self._shared, self._weight = {}, 0

@@ -133,11 +133,14 @@ class Layouts:
         return known
 
     def _placement_in(self, model: Model) -> Placement:
-        keys = [*range(1, model.size + 1), *model.node_keys()]
-        if self._stood_in_for.isdisjoint(map(type, keys)):
-            return keys, keys
-        one = self._one
-        return keys, [k * one if type(k) is int else k.value if type(k) is BooleanKey else k for k in keys]
+        placement: Placement | None = model.order
+        if placement is None:
+            keys = shown = [*range(1, model.size + 1), *model.node_keys()]
+            if not self._stood_in_for.isdisjoint(map(type, keys)):
+                one = self._one
+                shown = [k * one if type(k) is int else k.value if type(k) is BooleanKey else k for k in keys]
+            placement = model.order = keys, shown
+        return placement
 
     def _traverse_placed(self, table: Table) -> Iterator[Pair]:
         keys, shown = self._placement(table)
@@ -188,17 +191,14 @@ class Layouts:
             return self._next_natural(table, key)
         history = self._history(table)
         model = self._player.placed(history)
-        size, keys = model.size, model.keys
-        if key is None:
-            start = history.start
-        else:
-            start = key if type(key) is int and 0 < key <= size else size + model.nodes[key] + 1
-        for position in range(start, size + len(keys)):
-            found = position + 1 if position < size else keys[position - size]
-            if found is not None and (value := table.get(found)) is not None:
+        start = history.start if key is None else model.position_after(key)
+        while (entry := model.next_alive(start)) is not None:
+            position, found = entry
+            if (value := table.get(found)) is not None:
                 if key is None:
                     history.start = position
                 return (found.value if type(found) is BooleanKey else found), value
+            start = position + 1
         return None
 
     def _next_natural(self, table: Table, key: Any) -> Pair | None:
