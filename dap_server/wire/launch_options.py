@@ -23,6 +23,8 @@ class DebugOptions:
     """Those that `attach` takes too."""
 
     def __init__(self, arguments: Arguments) -> None:
+        self._path_in = ClientConventions(Arguments({})).path_in
+        self.source_roots = self._roots(arguments, self._path_in(arguments.get("cwd", "")))
         self.stop_on_entry = arguments.get("stopOnEntry", False)
         self.skip_files = arguments.each("skipFiles", str)
         self.encoding = _encoding(arguments)
@@ -30,7 +32,14 @@ class DebugOptions:
         self.record_statements = _positive(arguments, "recordStatements", STATEMENTS_KEPT)
         self.record_bytes = _positive(arguments, "recordMegabytes", BYTES_KEPT // _MEGABYTE) * _MEGABYTE
 
+    def _roots(self, arguments: Arguments, cwd: str) -> list[str]:
+        roots = [self._path_in(each) for each in arguments.each("sourceRoots", str)]
+        if any("\0" in each for each in (cwd, *roots)):
+            raise RequestError("'cwd' and each item of 'sourceRoots' must be a path")
+        return [os.path.abspath(os.path.join(cwd, each)) for each in roots or [""]]
+
     def attach(self, debugger: Debugger, vm: Machine) -> None:
+        debugger.sources.set_roots(self.source_roots)
         debugger.sources.skip(self.skip_files)
         debugger.past.set_mode(self.record, self.record_statements, self.record_bytes)
         debugger.attach(vm, self.encoding)
@@ -49,6 +58,7 @@ class LaunchOptions(DebugOptions):
         # The name that Lua puts into messages: as `lua` has it, when started in `cwd`.
         self.script = program if cwd and not program.startswith("-") else self.program
         self.cwd = cwd or os.path.dirname(self.program)
+        self.source_roots = self._roots(arguments, self.cwd)
         setup = arguments.optional("setup", str)
         self.setup = os.path.join(os.getcwd(), self.cwd, conventions.path_in(setup)) if setup else None
         if self.setup is not None and not os.path.isfile(self.setup):

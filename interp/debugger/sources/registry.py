@@ -14,6 +14,7 @@ from interp.runtime.text import to_system
 
 EVALUATION_CHUNK = "=(eval)"  # the name of what the user types
 _LONGEST_PATH = 4096
+_ROCK_TREE = re.compile(r"(^|/)(lua_modules|\.luarocks|share/lua/5\.\d)/")
 _STRINGS_LISTED = 100  # a program may load millions
 
 
@@ -57,6 +58,7 @@ class Sources:
         self.lock = RLock()  # the program loads chunks while other threads ask about them
         self._spellings: dict[str, str] = {}
         self._skipped: list[re.Pattern[str]] = []
+        self.set_roots([os.curdir])
 
     def of(self, chunk: Chunk) -> Source:
         """A relative name is resolved at the first call, so make that when the chunk is loaded."""
@@ -94,6 +96,18 @@ class Sources:
 
     def shown_path(self, source: Source) -> str | None:
         return None if source.key is None else self._spellings.get(source.key, source.path)
+
+    def set_roots(self, folders: Sequence[str]) -> None:
+        """Sets the folders that hold the user's own Lua."""
+        spellings = [each for folder in folders for each in (os.path.abspath(folder), file_key(folder))]
+        self._roots = [_slashed(os.path.join(each, "")) for each in spellings]
+
+    def is_user_code(self, chunk: Chunk) -> bool:
+        """Whether it is a file under a root that is neither skipped nor an installed rock."""
+        source = self.of(chunk)
+        paths = [_slashed(path) for path in (source.path, source.key) if path is not None]
+        inside = [path[len(root) :] for path in paths for root in self._roots if path.startswith(root)]
+        return any(not _ROCK_TREE.search(each) for each in inside) and not self.is_skipped(chunk)
 
     def skip(self, globs: Sequence[str]) -> None:
         """Sets the files that steps pass through. A glob may match a whole path, or its last parts."""
