@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from interp.engine.loader import LoadError
 from interp.runtime.errors import LuaError
-from interp.runtime.text import to_message
 from interp.stdlib.base.printing import write_output
 from interp.stdlib.program import Program
 
@@ -34,8 +33,11 @@ class TerminalProgram(Program):
         text = self.vm.as_string(error.result)
         report = self.vm.dialect.standalone.unprintable_error if text is None else text.partition("\0")[0]
         write_output(self.vm, "", True)
-        if self.make_way is not None and not self.make_way(f"{self.name}: {to_message(report)}\n"):
-            return False
+        if self.make_way is not None and self.previews is not None:
+            from interp.recording.encodings import message_text
+
+            if not self.make_way(f"{self.name}: {message_text(report, self.previews.encoding)}\n"):
+                return False
         from moonstep.tracebacks import draw
 
         draw(self.vm, error, report, self.previews)

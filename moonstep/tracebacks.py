@@ -10,6 +10,7 @@ from typing import Final
 
 from interp.debugger.inspection.bindings import named_locals
 from interp.engine.prototype import Prototype
+from interp.recording.encodings import UTF8, message_text
 from interp.recording.events import Source
 from interp.recording.function_info import FunctionInfoCache
 from interp.recording.previews import Previews
@@ -17,7 +18,6 @@ from interp.recording.spelling import printable
 from interp.runtime.errors import LuaError
 from interp.runtime.frames import FUNCTION, SITE, Frame, current_line, lost_tail_calls, stack
 from interp.runtime.machine import Machine
-from interp.runtime.text import to_message
 from interp.runtime.values import Function, Value
 from moonstep.tracing.canvas import Canvas, Span
 from moonstep.tracing.formats.messages import counted, thread_style
@@ -45,7 +45,7 @@ def draw(vm: Machine, error: LuaError, report: str, previews: Previews | None) -
 class _Drawing:
     def __init__(self, vm: Machine, canvas: Canvas, previews: Previews | None) -> None:
         self._canvas, self._room = canvas, canvas.width - 2
-        self._functions = FunctionInfoCache()
+        self._functions = FunctionInfoCache(UTF8 if previews is None else previews.encoding)
         self._previews = previews or Previews(vm.dialect, self._functions)
         self._listings: dict[Source, Listing] = {}
 
@@ -57,9 +57,11 @@ class _Drawing:
             yield canvas.paint("red", "└".ljust(canvas.width, "─"))
         message = report.rpartition("\nstack traceback:")[0] or report
         if len(message) > _MESSAGE_ROOM:
-            message = f"{to_message(message[:_MESSAGE_ROOM])}… ({len(message):,} bytes)"
+            message = (
+                f"{message_text(message[:_MESSAGE_ROOM], self._previews.encoding)}… ({len(message):,} bytes)"
+            )
         else:
-            message = to_message(message)
+            message = message_text(message, self._previews.encoding)
         lead = [("bold red", "error: ")]
         for line in message.split("\n"):  # not wrapped, so that it can be copied
             yield canvas.join([*lead, ("bold", printable(line.expandtabs(4)))])

@@ -15,6 +15,7 @@ from typing import ClassVar, TypeAlias
 class Source:
     name: str  # a file's path, or what messages call the chunk; printable
     text: str  # a Lua string
+    encoding: str = "utf-8"
 
 
 @dataclass(slots=True, eq=False)

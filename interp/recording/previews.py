@@ -26,6 +26,7 @@ _VALUES_SHOWN: Final = 16
 class Previews:
     def __init__(self, dialect: Dialect, functions: FunctionInfoCache) -> None:
         self._dialect, self._functions = dialect, functions
+        self.encoding = functions.encoding
         self._labels: WeakKeyDictionary[Value, str] = WeakKeyDictionary()
         self._counts: Counter[str] = Counter()
 
@@ -53,7 +54,7 @@ class Previews:
     def brief(self, value: Value, room: int = _INNER_ROOM) -> str:
         kind = type(value)
         if kind is str:
-            return quoted(value, room)
+            return quoted(value, room, self.encoding)
         if kind is int or kind is float:
             return format_number(value, self._dialect)
         if value is None:
@@ -84,7 +85,8 @@ class Previews:
         array, fields = table.array, table.hash
         slots: list[tuple[Value, Value]] = list(enumerate(array[1:_SLOTS_SEARCHED], 1))
         slots.append((0, array[0]))
-        slots += islice(fields.items(), _SLOTS_SEARCHED)
+        # The items beyond a hole are among the fields, and belong before them.
+        slots += sorted(islice(fields.items(), _SLOTS_SEARCHED), key=lambda slot: type(slot[0]) is not int)
         more = len(array) > _SLOTS_SEARCHED or len(fields) > _SLOTS_SEARCHED
         shown: list[str] = []
         room = _TABLE_ROOM

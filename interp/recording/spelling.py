@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from interp.runtime.text import to_text
+from interp.runtime.text import to_bytes
 from interp.runtime.values import Value
 
 _NAMED: Final = {"\n": "\\n", "\r": "\\r", "\t": "\\t"}
@@ -31,11 +31,11 @@ def _escape(character: str) -> str:
     return f"\\u{{{code:X}}}"
 
 
-def quoted(string: str, room: int) -> str:
+def quoted(string: str, room: int, encoding: str = "utf-8") -> str:
     """A Lua string as a literal. One of more than `room` characters is cut, and gives its length."""
     text = string[: 4 * room + 4]  # UTF-8 takes up to four bytes a character
     if not text.isascii():
-        text = to_text(text)
+        text = to_bytes(text).decode(encoding, "surrogateescape")
     literal = printable(text[:room].replace("\\", "\\\\").replace('"', '\\"'))
     return f'"{literal}"' if len(text) <= room else f'"{literal}"… ({len(string)} bytes)'
 

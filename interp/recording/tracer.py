@@ -54,9 +54,9 @@ class Tracer(Probe):
     watches_writes = True
     notes_holes = False
 
-    def __init__(self, vm: Machine, sink: Sink, builtins: bool = False) -> None:
+    def __init__(self, vm: Machine, sink: Sink, builtins: bool = False, encoding: str = "utf-8") -> None:
         self._vm, self._sink, self._builtins = vm, sink, builtins
-        self._functions = FunctionInfoCache()
+        self._functions = FunctionInfoCache(encoding)
         self.previews = Previews(vm.dialect, self._functions)
         self._step = 0
         self._thread_slice = ThreadSlice(vm.thread.number)

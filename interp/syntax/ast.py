@@ -177,7 +177,7 @@ class Function(Expression):
         self.line, self.start, self.end = line, start, end
         self.source = source  # of the whole chunk
         self.end_line = line  # of its `end`; for a chunk, of its last token
-        self.name: str | None = None  # as its definition names it: "f", "M.f", "Class:method"
+        self.name: str | None = None  # as its definition or assignment names it: "f", "M.f", "Class:method"
         self.parameters: list[Variable] = []  # `self` included
         self.is_vararg = False
         self.uses_vararg = False  # the body has a `...` expression

@@ -18,6 +18,7 @@ from interp.syntax.ast import (
 )
 from interp.syntax.expressions import ExpressionParser
 from interp.syntax.folding import fold
+from interp.syntax.function_names import name_assigned
 from interp.syntax.lexer import NAME
 from interp.syntax.scopes import ALL_GLOBALS
 
@@ -162,6 +163,7 @@ class DeclarationParser(ExpressionParser):
         end = self.ends[self.at - 1]
         for variable in variables:
             scopes.declare(variable, end, variable.attribute is not None)
+        name_assigned(variables, values)
         return Local(line, start, end, variables, values)
 
     def _local_function(self, line: int, start: int) -> LocalFunction:
@@ -209,6 +211,7 @@ class DeclarationParser(ExpressionParser):
             values = self.expression_list()
         for name, attribute in declared:
             scopes.declare_global(name.name, attribute is not None)
+        name_assigned(names, values)
         return Global(line, start, self.ends[self.at - 1], names, values)
 
     def _global_function(self, line: int, start: int) -> Global:

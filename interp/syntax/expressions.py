@@ -27,6 +27,7 @@ from interp.syntax.ast import (
     Vararg,
 )
 from interp.syntax.cursor import NESTING_LIMIT, Cursor
+from interp.syntax.function_names import name_functions
 from interp.syntax.lexer import BAD, NAME, NUMBER, STRING, Tokens
 from interp.syntax.scopes import Resolver
 
@@ -229,6 +230,8 @@ class ExpressionParser(Cursor, ABC):
         kinds, lines, first = self.kinds, self.lines, self.at
         self.at = first + 1
         fields: list[Field] = []
+        functions = self.scopes.function.node.children
+        functions_before = len(functions)
         while True:
             if self.grammar.allows_extra_field_semicolon:
                 self.accept(";")
@@ -263,7 +266,10 @@ class ExpressionParser(Cursor, ABC):
         last = self.at - 1
         if fields and fields[-1].key is None:
             read_at(fields[-1].value, lines[last])
-        return Constructor(lines[first], self.starts[first], self.ends[last], fields)
+        node = Constructor(lines[first], self.starts[first], self.ends[last], fields)
+        if len(functions) > functions_before:
+            name_functions(node, "")
+        return node
 
     @cached_property
     def _braces_close(self) -> bool:

@@ -31,6 +31,7 @@ from interp.syntax.ast import (
 from interp.syntax.cursor import NESTING_LIMIT
 from interp.syntax.declarations import DeclarationParser
 from interp.syntax.expressions import read_at
+from interp.syntax.function_names import name_assigned
 from interp.syntax.lexer import EOF, NAME, Tokens
 
 _BLOCK_ENDS = frozenset(("end", "else", "elseif", "until", EOF))
@@ -155,6 +156,7 @@ class Parser(DeclarationParser):
         last = self.at - 1
         for target in targets:
             target.line = self.lines[last]
+        name_assigned(targets, values)
         return Assign(line, start, self.ends[last], targets, values)
 
     def _report_too_many_targets(self) -> None:

@@ -9,16 +9,16 @@ from contextlib import suppress
 from typing import IO, Final, Literal, cast
 
 from interp.dialects import UnknownVersionError, get_dialect
+from interp.recording.encodings import UTF8, EncodingHint, message_text
 from interp.recording.spelling import printable
 from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Host
 from interp.runtime.python_stack import with_roomy_stack
-from interp.runtime.text import to_message
 from interp.stdlib import new_machine
 from interp.stdlib.executable import stand_in_path
 from interp.stdlib.program import Program
 from interp.versions import choose_version
-from moonstep import python_debugger, shuffling
+from moonstep import encoding_option, python_debugger, shuffling
 from moonstep.process import prepare_process, release_output
 from moonstep.standard_streams import same_destination
 from moonstep.terminal.screen import Screen, SharedStream
@@ -29,11 +29,13 @@ _RECORDING: Final[dict[str, bool | Literal["auto"]]] = {"on": True, "off": False
 
 
 class _Program(Program):
+    encoding = UTF8
+
     def complain(self, message: str) -> None:
         """Lua's report of an error, with its control characters shown as text."""
-        lines = [line.split("\t") for line in to_message(message).split("\n")]
+        lines = [line.split("\t") for line in message_text(message, self.encoding).split("\n")]
         shown = "\n".join("\t".join(map(printable, line)) for line in lines)
-        super().complain(shown.encode().decode("latin-1"))
+        super().complain(shown.encode(self.encoding, "replace").decode("latin-1"))
 
 
 def main(argv: list[str]) -> int:
@@ -51,13 +53,17 @@ def main(argv: list[str]) -> int:
 
     # With the program's output redirected, the dialogue stays on the terminal.
     aside = sys.stdout is None or (os.isatty(0) and os.isatty(2) and not os.isatty(1))
-    screen = Screen(sys.stderr if aside else sys.stdout)
+    encoding = options.encoding or UTF8
+    screen = Screen(sys.stderr if aside else sys.stdout, encoding)
     vm = new_machine(get_dialect(choice.version), _host(screen))
     shuffling.shuffle(vm, options.shuffle_pairs)
     session = Session(screen, options.script)
     session.debugger.past.set_mode(_RECORDING[options.record])
-    session.debugger.attach(vm)
+    session.debugger.attach(vm, encoding)
+    if options.encoding is None:
+        vm.probes.add(EncodingHint(encoding_option.EXAMPLE, lambda hint: session.on_message(hint, False)))
     program = _Program(vm, [stand_in_path(), options.script, *options.arguments], 1, "moonstep")
+    program.encoding = encoding
 
     def steps() -> bool:
         if not program.initialize():
@@ -103,6 +109,7 @@ def _parse(argv: list[str]) -> Namespace:
     add("--lua", metavar="V", help="the Lua version, 5.0 to 5.5")
     add("--setup", metavar="FILE.py", help="call that file's setup(lua) before the script")
     add("--debugpy", metavar="PORT", help=python_debugger.HELP)
+    encoding_option.add_to(parser)
     add(
         "--record",
         choices=tuple(_RECORDING),

@@ -11,6 +11,7 @@ from functools import partial
 from typing import TextIO
 
 from interp.dialects import UnknownVersionError, get_dialect
+from interp.recording.encodings import UTF8
 from interp.recording.spelling import printable
 from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Machine
@@ -41,7 +42,7 @@ def main(argv: list[str]) -> int:
     if options.watch:
         from moonstep.tracing.watches import first_syntax_error
 
-        if fault := first_syntax_error(vm, options.watch):
+        if fault := first_syntax_error(vm, options.watch, options.encoding or UTF8):
             return _complain(fault)
     if options.debugpy is not None and (status := python_debugger.wait_for_debugpy(options.debugpy)):
         return status

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from codecs import getincrementaldecoder
 from contextlib import suppress
 from typing import IO, Any, TextIO
 
+from interp.recording.encodings import UTF8
 from interp.recording.spelling import printable
 from moonstep.tracing.canvas import Canvas, Span
 
 
 class Screen:
-    def __init__(self, file: TextIO) -> None:
+    def __init__(self, file: TextIO, source_encoding: str = UTF8) -> None:
+        self.source_encoding = source_encoding  # of the program's text
         self.file, self.canvas = file, Canvas.for_file(file)
         self.mid_line = False  # the program has left the cursor after some text
 
@@ -38,15 +41,22 @@ class Screen:
 
 
 class SharedStream:
-    """An output stream of the program that leads to the screen. It notes where the cursor is left."""
+    """An output stream of the program that leads to the screen. It notes where the cursor is left.
+
+    Text that is not UTF-8 is put into the screen's encoding, like all else there.
+    """
 
     def __init__(self, stream: IO[bytes], screen: Screen) -> None:
         self._stream, self._screen = stream, screen
+        self._decode = getincrementaldecoder(screen.source_encoding)("backslashreplace").decode
 
     def write(self, data: bytes) -> int:
         if data:
             self._screen.mid_line = not data.endswith(b"\n")
-        return self._stream.write(data)
+        if self._screen.source_encoding == UTF8:
+            return self._stream.write(data)
+        self._stream.write(self._decode(data).encode(self._screen.file.encoding, "replace"))
+        return len(data)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)

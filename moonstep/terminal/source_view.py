@@ -8,9 +8,9 @@ from typing import Final
 from weakref import WeakKeyDictionary
 
 from interp.engine.chunks import Chunk
+from interp.recording.encodings import message_text
 from interp.recording.events import Source
 from interp.recording.spelling import printable
-from interp.runtime.text import to_text
 from moonstep.terminal.screen import Screen
 from moonstep.tracing.listing import Listing
 
@@ -27,7 +27,10 @@ class SourceView:
         if chunk not in self._known:
             lines = re.split(r"\r\n|\n\r|\r|\n", chunk.text)
             lines = [line.expandtabs(4).rstrip(" ") for line in (lines if lines[-1] else lines[:-1])]
-            self._known[chunk] = Listing(Source("", chunk.text), self._screen.canvas), lines
+            self._known[chunk] = (
+                Listing(Source("", chunk.text, self._screen.source_encoding), self._screen.canvas),
+                lines,
+            )
         return self._known[chunk]
 
     def length(self, chunk: Chunk) -> int:
@@ -50,7 +53,8 @@ class SourceView:
             indent = min(len(lines[line - 1]) - len(plain), room // 2)
             text = listing.row(line, line, room - indent)
             if line == current or first == last:
-                shown = printable(to_text(plain[:_LONGEST_WRAPPED])) + "…" * (len(plain) > _LONGEST_WRAPPED)
+                shown = printable(message_text(plain[:_LONGEST_WRAPPED], self._screen.source_encoding))
+                shown += "…" * (len(plain) > _LONGEST_WRAPPED)
                 if len(rows := canvas.wrap([("", shown)], room - indent, 2)) > 1:
                     text = ("\n" + " " * (digits + indent + 7)).join(rows)
             self._screen.row(f"{canvas.join(gutter)} {' ' * indent}{text}".rstrip(" "))

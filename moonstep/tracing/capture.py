@@ -11,11 +11,16 @@ class CapturedStream:
     """Stands in for a stream. It swallows the bytes when the trace shows them on that very stream."""
 
     def __init__(
-        self, stream: IO[bytes], on_text: Callable[[str], None], on_flush: Callable[[], None], swallows: bool
+        self,
+        stream: IO[bytes],
+        on_text: Callable[[str], None],
+        on_flush: Callable[[], None],
+        swallows: bool,
+        encoding: str = "utf-8",
     ) -> None:
         self._stream, self._on_text, self._on_flush, self._swallows = stream, on_text, on_flush, swallows
         # A program may write a character one byte at a time.
-        self._decode = getincrementaldecoder("utf-8")("surrogateescape").decode
+        self._decode = getincrementaldecoder(encoding)("surrogateescape").decode
 
     def write(self, data: bytes) -> int:
         if text := self._decode(data):

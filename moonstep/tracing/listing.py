@@ -8,7 +8,7 @@ from typing import Final
 
 from interp.recording.events import Source
 from interp.recording.spelling import printable
-from interp.runtime.text import to_text
+from interp.runtime.text import to_bytes
 from moonstep.tracing.canvas import Canvas, Span
 
 _LONGEST_HIGHLIGHTED: Final = 300_000  # bytes; the lexer would hold the trace up for seconds
@@ -28,7 +28,8 @@ _STYLES: Final = (
 class Listing:
     def __init__(self, source: Source, canvas: Canvas) -> None:
         self._canvas = canvas
-        lines = re.split(r"\r\n|\n\r|\r|\n", to_text(source.text))
+        text = to_bytes(source.text).decode(source.encoding, "surrogateescape")
+        lines = re.split(r"\r\n|\n\r|\r|\n", text)
         self._lines = [printable(line.expandtabs(4).rstrip(" ")) for line in lines]
         self._spans = [[("", line)] for line in self._lines]
         if canvas.coloured and len(source.text) <= _LONGEST_HIGHLIGHTED:

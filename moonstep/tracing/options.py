@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Final
 
-from moonstep import python_debugger, shuffling
+from moonstep import encoding_option, python_debugger, shuffling
 
 JSON_FORMATS: Final = ("jsonl", "chrome")
 _EXPORTS: Final = ("html", "svg")
@@ -51,10 +51,12 @@ def _parser() -> ArgumentParser:
     add("--lua", metavar="V", help="the Lua version, 5.0 to 5.5")
     add("--setup", metavar="FILE.py", help="call that file's setup(lua) before the script")
     add("--debugpy", metavar="PORT", help=python_debugger.HELP)
+    encoding_option.add_to(parser)
     add("--format", choices=("pretty", *JSON_FORMATS, *_EXPORTS), help="the default is pretty")
     add("--output", metavar="FILE", help="write the trace to FILE; .html and .svg choose those formats")
     add("--calls", action="store_true", help="leave out lines and writes")
     add("--depth", type=_from(1), metavar="N", help="leave out what is over N calls deep; the script is 1")
+    add("--levels", type=_from(1), metavar="N", help="like --depth, but count only the calls that are shown")
     add("--include", action="append", default=[], metavar="GLOB", help="show only these functions or files")
     add("--exclude", action="append", default=[], metavar="GLOB", help="leave out these functions or files")
     add("--builtins", action="store_true", help="also show calls of builtins")

@@ -11,16 +11,19 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import IO, TYPE_CHECKING, cast
 
+from interp.recording.encodings import UTF8, EncodingHint
 from interp.recording.events import Sink
 from interp.recording.spelling import printable
 from interp.recording.tracer import Tracer
 from interp.runtime.machine import Machine
+from moonstep import encoding_option
 from moonstep.tracing.capture import CapturedStream
 from moonstep.tracing.formats.printer import Destination, Printer, open_stderr
 from moonstep.tracing.options import JSON_FORMATS
 from moonstep.tracing.signals import FatalSignals
 from moonstep.tracing.stages import filters
 from moonstep.tracing.stages.backlog import Backlog
+from moonstep.tracing.stages.depth import DepthLimit, LevelLimit
 from moonstep.tracing.stages.folding import LoopFolder
 from moonstep.tracing.stages.progress import Progress
 from moonstep.tracing.stages.timing import timed
@@ -41,13 +44,33 @@ class Pipeline:
         self._buffer: LoopFolder | Backlog | None = None
         self._summary: Summary | None = None
         self._progress: Progress | None = None
-        self.remarks: Callable[[], list[str]] = list  # for stderr, after the run
+        self._encoding: str = options.encoding or UTF8
+        self._hints: list[str] = []
+        self._remarks: list[Callable[[], list[str]]] = [self._hints.copy]
         sink = self._measuring(self._filtering(self._printer.show))
         self.tracer = self._new_tracer(signals.deferring(sink))
         self.tracer.notes_holes = options.format not in JSON_FORMATS
 
+    def remarks(self) -> list[str]:
+        """For stderr, after the run. They would break JSON there."""
+        return [] if self._json_on_stderr else [remark for source in self._remarks for remark in source()]
+
+    def _predicates(self) -> Iterator[filters.Predicate]:
+        options = self._options
+        chosen = filters.in_code(options.include, options.exclude)
+        if options.levels is not None:
+            yield LevelLimit(options.levels, chosen).passes
+        if options.calls:
+            yield filters.calls_only
+        if options.include or options.exclude:
+            yield chosen
+        if options.depth is not None:
+            limit = DepthLimit(options.depth)
+            self._remarks.append(limit.remarks)
+            yield limit.passes
+
     def _filtering(self, sink: Sink) -> Sink:
-        options, predicates = self._options, list(_predicates(self._options))
+        options, predicates = self._options, list(self._predicates())
         if options.last is not None:
             self._buffer = Backlog(options.last, filters.all_of(predicates), sink, self._json_on_stderr)
         elif options.fold:
@@ -70,12 +93,11 @@ class Pipeline:
     def _new_tracer(self, sink: Sink) -> Tracer:
         options = self._options
         if not options.watch:
-            return Tracer(self._vm, sink, options.builtins)
+            return Tracer(self._vm, sink, options.builtins, self._encoding)
         from moonstep.tracing.watches import WatchingTracer
 
-        tracer = WatchingTracer(self._vm, sink, options.builtins, options.watch)
-        if not self._json_on_stderr:
-            self.remarks = tracer.remarks
+        tracer = WatchingTracer(self._vm, sink, options.builtins, options.watch, self._encoding)
+        self._remarks.append(tracer.remarks)
         return tracer
 
     def start(self) -> None:
@@ -85,14 +107,18 @@ class Pipeline:
         shares_stdout = live and destination.is_terminal_of(1)
         shares_stderr = self._json_on_stderr or (live and options.output is None)
         host, on_stdout = vm.host, partial(self.tracer.output, "stdout")
-        stdout = CapturedStream(host.stdout, on_stdout, partial(self._flush, printer), shares_stdout)
+        stdout = CapturedStream(
+            host.stdout, on_stdout, partial(self._flush, printer), shares_stdout, self._encoding
+        )
         stderr = CapturedStream(
-            host.stderr, self._on_stderr, partial(self._flush, destination), shares_stderr
+            host.stderr, self._on_stderr, partial(self._flush, destination), shares_stderr, self._encoding
         )
         self._captures = stdout, stderr
         host.stdout, host.stderr = cast(IO[bytes], stdout), cast(IO[bytes], stderr)
         printer.start(vm.dialect.version, printable(options.script))
         vm.probes.add(self.tracer)
+        if options.encoding is None:
+            vm.probes.add(EncodingHint(encoding_option.EXAMPLE, self._hints.append))
         if self._summary is not None:
             vm.probes.add(self._summary)
 
@@ -157,12 +183,3 @@ def _printer(name: str, destination: Destination) -> Printer:
     from moonstep.tracing.formats.pretty import PrettyPrinter
 
     return PrettyPrinter(destination, Canvas.for_file(destination.file))
-
-
-def _predicates(options: Namespace) -> Iterator[filters.Predicate]:
-    if options.calls:
-        yield filters.calls_only
-    if options.depth is not None:
-        yield filters.within_depth(options.depth)
-    if options.include or options.exclude:
-        yield filters.in_code(options.include, options.exclude)

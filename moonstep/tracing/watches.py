@@ -17,17 +17,19 @@ from interp.runtime.coroutines import Coroutine
 from interp.runtime.frames import DEPTH, FUNCTION, Frame
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table
-from interp.runtime.text import from_text, to_text
 from interp.runtime.values import Function, Values
 
 
-def first_syntax_error(vm: Machine, expressions: Sequence[str]) -> str | None:
+def first_syntax_error(vm: Machine, expressions: Sequence[str], encoding: str) -> str | None:
+    display = Display(vm, encoding)
     for expression in expressions:
         try:
-            if not Snippet(vm, "return " + from_text(expression), None).results:
+            if not Snippet(vm, "return " + display.string(expression), None).results:
                 return "--watch needs an expression"
         except LoadError as error:
-            return f"cannot watch '{expression}': {to_text(error.message).partition(': ')[2]}"
+            return f"cannot watch '{expression}': {display.text(error.message).partition(': ')[2]}"
+        except UnicodeEncodeError:
+            return f"cannot watch '{expression}': it cannot be written in {encoding}"
         except DebuggerError:  # it needs a frame, as `...` does
             continue
     return None
@@ -45,9 +47,11 @@ class _Watched:
 class WatchingTracer(Tracer):
     """Looks before each statement and each return, so a change follows the line that made it."""
 
-    def __init__(self, vm: Machine, sink: Sink, builtins: bool, expressions: Sequence[str]) -> None:
-        super().__init__(vm, sink, builtins)
-        self._display = Display(vm, "utf-8")
+    def __init__(
+        self, vm: Machine, sink: Sink, builtins: bool, expressions: Sequence[str], encoding: str
+    ) -> None:
+        super().__init__(vm, sink, builtins, encoding)
+        self._display = Display(vm, encoding)
         self._evaluator = Evaluator(vm, self._display)
         self._watched = [_Watched(expression) for expression in expressions]
 

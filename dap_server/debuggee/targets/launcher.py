@@ -21,6 +21,7 @@ from dap_server.wire.conventions import ClientConventions
 from dap_server.wire.launch_options import LaunchOptions
 from interp.debugger.debugger import Debugger
 from interp.dialects import UnknownVersionError, get_dialect
+from interp.recording.encodings import EncodingHint
 from interp.runtime.machine import Host, Machine
 from interp.runtime.python_stack import with_roomy_stack
 from interp.runtime.table import Table
@@ -78,6 +79,9 @@ class Launcher(Target):
         self._vm = vm = new_machine(get_dialect(choice.version), host)
         _extend_package_path(vm, options.package_path)
         shuffle_pairs(vm, options.shuffle_pairs, events)
+        if arguments.optional("sourceEncoding", str) is None:
+            example = '"sourceEncoding": "gbk"'
+            vm.probes.add(EncodingHint(example, lambda hint: events.output("console", hint + "\n")))
         if not options.no_debug:
             options.attach(debugger, vm)
 

@@ -18,6 +18,7 @@ from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
 from interp.runtime.table import Table, new_list
 from interp.runtime.values import Builtin, Function, Value, Values
+from interp.syntax.function_names import is_function_name
 
 _ARGUMENTS_SHOWN: Final = 5
 _FIELDS_SEARCHED: Final = 10_000  # of one table, for builtins
@@ -55,7 +56,7 @@ class FunctionBreakpoints(Probe):
         self._registrar.register(breakpoints, self._all)
         by_name: dict[Hashable, list[FunctionBreakpoint]] = {}
         for each in breakpoints:
-            if all(part.isidentifier() for part in str(each.target).split(".")):
+            if is_function_name(each.name):
                 by_name.setdefault(each.target, []).append(each)
             else:
                 each.unbound = "Give a function's name as it is defined, such as f, M.f or Class:method"

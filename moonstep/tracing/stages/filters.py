@@ -39,19 +39,17 @@ def calls_only(event: Event) -> bool:
     return type(event) not in (Line, Write, Holes)
 
 
-def within_depth(limit: int) -> Predicate:
-    return lambda event: event.nesting <= limit
-
-
 def in_code(include: Sequence[str], exclude: Sequence[str]) -> Predicate:
     """Each glob is tried on the function's name, on its file's path and on that file's name."""
 
     @lru_cache(maxsize=4096)
     def chosen(function: str, path: str) -> bool:
-        names = function, path, path.replace("\\", "/").rpartition("/")[2]
+        # As for a breakpoint, a method's name may be written with a dot or a colon.
+        as_method = ":".join(function.rsplit(".", 1)) if ":" not in function else function.replace(":", ".")
+        names = function, as_method, path, path.replace("\\", "/").rpartition("/")[2]
 
         def matches(globs: Sequence[str]) -> bool:
-            return any(fnmatchcase(name, glob) for glob in globs for name in names)
+            return function in globs or any(fnmatchcase(name, glob) for glob in globs for name in names)
 
         return (not include or matches(include)) and not matches(exclude)
 
