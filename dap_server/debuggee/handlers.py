@@ -43,6 +43,7 @@ class Request(Arguments):
         super().__init__(arguments)
         self.seq, self.command = seq, command
         self.stop: Stop | None = None  # set only where the handler may inspect the program
+        self.is_live = False  # it came while the program was running
         self.cancelled = False
         self.after_response: list[Callable[[], None]] = []  # run once a successful response has been sent
 
@@ -52,6 +53,7 @@ class Dispatch(Enum):
 
     IMMEDIATE = auto()  # on the reader's thread
     STOPPED = auto()  # on the stopped program's thread; refused while the program runs
+    LIVE = auto()  # the same, or else between two statements of the running program, or while it waits
     QUEUED = auto()  # behind the requests that the stopped program's thread has yet to serve, else at once
 
 

@@ -25,8 +25,12 @@ class Lifecycle:
             "configurationDone": Handler(
                 self._configuration_done, Dispatch.IMMEDIATE, {"supportsConfigurationDoneRequest": True}
             ),
-            "disconnect": Handler(self._disconnect, Dispatch.IMMEDIATE, {"supportTerminateDebuggee": True}),
-            "terminate": Handler(self._terminate, Dispatch.IMMEDIATE, {"supportsTerminateRequest": True}),
+            "disconnect": Handler(
+                self._disconnect, Dispatch.IMMEDIATE, {"supportTerminateDebuggee": True}, interrupts=True
+            ),
+            "terminate": Handler(
+                self._terminate, Dispatch.IMMEDIATE, {"supportsTerminateRequest": True}, interrupts=True
+            ),
             "cancel": Handler(self._cancel, Dispatch.IMMEDIATE, {"supportsCancelRequest": True}),
         }
 

@@ -6,7 +6,7 @@ import traceback
 from collections.abc import Mapping
 from functools import partial
 from threading import Lock, Thread
-from time import sleep
+from time import monotonic, sleep
 from typing import Final
 
 from dap_server.debuggee.handlers import Context, Dispatch, Handler, Request
@@ -14,14 +14,19 @@ from dap_server.debuggee.lifecycle import Lifecycle
 from dap_server.debuggee.protocol.events import Events
 from dap_server.debuggee.protocol.handles import HandleTables
 from dap_server.debuggee.protocol.listener import DebuggerListener
+from dap_server.debuggee.targets.console_input import EVALUATE
 from dap_server.debuggee.targets.target import Target
 from dap_server.wire.arguments import Arguments, RequestError
 from dap_server.wire.conventions import ClientConventions
 from dap_server.wire.framing import Connection, Json, error_response_json, response_json
+from interp.debugger.breakpoints.exceptions import HOSTED_FILTERS
+from interp.debugger.control.live_jobs import LiveJob
 from interp.debugger.errors import DebuggerError
 
 _ALLOWED_WITHOUT_TOKEN: Final = ("initialize", "attach", "disconnect")
 _CANCELLED: Final = "cancelled"  # the protocol's word
+_PATIENCE: Final = 3.0  # seconds for which a request waits for a running program
+_UNREACHABLE: Final = "Nothing was evaluated: no Lua is running now, and the program is not waiting for input"
 
 
 class Session:
@@ -32,6 +37,7 @@ class Session:
         events, conventions, handles = Events(connection), ClientConventions(Arguments({})), HandleTables()
         listener = DebuggerListener(events, conventions, handles, target.flush_output)
         self._debugger = listener.debugger
+        self._debugger.breakpoints.exceptions.filters = dict.fromkeys(HOSTED_FILTERS, "")
         self._context = Context(
             self._debugger, conventions, handles, listener.objects, events, target.flush_output
         )
@@ -40,12 +46,16 @@ class Session:
         self._queued: dict[int, Request] = {}  # for the program's thread, and not yet answered
         self._running: Request | None = None
         self._running_lock = Lock()  # keeps a cancellation from hitting the next request
+        self._live: Thread | None = None  # that serves the newest request to the running program
 
     def serve(self) -> None:
         """Returns when the client disconnects or is gone. Raises FramingError."""
-        while not self._lifecycle.ended and (message := self._connection.read()) is not None:
-            if message.get("type") == "request":
-                self.dispatch(message)
+        try:
+            while not self._lifecycle.ended and (message := self._connection.read()) is not None:
+                if message.get("type") == "request":
+                    self.dispatch(message)
+        finally:
+            self._cancel_live()
 
     def dispatch(self, message: Json) -> None:
         arguments = message.get("arguments") or {}
@@ -63,19 +73,38 @@ class Session:
             self._respond(request, {"result": "", "variablesReference": 0})
         else:
             if handler.interrupts:
+                self._cancel_live()
                 self._interrupt()
-            if handler.dispatch is Dispatch.IMMEDIATE or not self._submit(handler, request):
+            if handler.dispatch is Dispatch.IMMEDIATE:
                 self._run(handler, request, False)
+            elif not self._submit(handler, request):
+                if handler.dispatch is Dispatch.LIVE and self._debugger.attached:
+                    self._submit_live(handler, request)
+                else:
+                    self._run(handler, request, False)
 
     def _is_input(self, command: str, arguments: Json) -> bool:
         line = arguments.get("expression")
         typed = command == "evaluate" and arguments.get("context") == "repl"
-        return typed and isinstance(line, str) and self._target.feed(line)
+        if not typed or not isinstance(line, str):
+            return False
+        arguments["expression"] = line.removeprefix(EVALUATE)
+        return not line.startswith(EVALUATE) and self._target.feed(line)
 
     def _interrupt(self) -> None:
         if self._debugger.stop is not None:
             self._debugger.interrupt()
             self._target.end_read()
+        elif (running := self._running) is not None and running.is_live:
+            self._debugger.evaluator.interrupt()
+
+    def _cancel_live(self) -> None:
+        """Waits a little for the evaluation to end, or it would take what is meant for the program."""
+        for request in list(self._queued.values()):
+            if request.is_live:
+                self._cancel(request.seq)
+        if self._live is not None:
+            self._live.join(0.5)
 
     def _cancel(self, seq: int) -> None:
         """A request that has been answered is left alone."""
@@ -99,6 +128,22 @@ class Session:
             self._queued.pop(request.seq, None)
         return submitted
 
+    def _submit_live(self, handler: Handler, request: Request) -> None:
+        """On a thread of its own, so that the reader can still pause and cancel."""
+        debugger, earlier, deadline = self._debugger, self._live, monotonic() + _PATIENCE
+
+        def serve() -> None:
+            if earlier is not None:
+                earlier.join()
+            job = LiveJob(debugger.vm, partial(self._run_queued, handler, request), debugger.submit)
+            if not job.run(lambda: request.cancelled or not debugger.attached or monotonic() > deadline):
+                self._queued.pop(request.seq, None)
+                self._refuse(request, _CANCELLED if request.cancelled else _UNREACHABLE)
+
+        request.is_live, self._queued[request.seq] = True, request
+        self._live = Thread(target=serve, name="live request", daemon=True)
+        self._live.start()
+
     def _run_queued(self, handler: Handler, request: Request) -> None:
         self._running = request
         try:
@@ -114,7 +159,8 @@ class Session:
     def _run(self, handler: Handler, request: Request, on_program_thread: bool) -> None:
         request.stop = self._debugger.stop if on_program_thread else None
         try:
-            if handler.dispatch is Dispatch.STOPPED and request.stop is None:
+            needs_stop = handler.dispatch in (Dispatch.STOPPED, Dispatch.LIVE) and not request.is_live
+            if needs_stop and request.stop is None:
                 raise RequestError("The program is not stopped")
             body = handler.run(self._context, request)
         except DebuggerError as error:

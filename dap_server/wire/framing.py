@@ -31,8 +31,8 @@ def response_json(seq: int, command: str, body: Json | None = None) -> Json:
 
 
 def error_response_json(seq: int, command: str, why: str) -> Json:
-    # As a variable, since braces in a format are placeholders.
-    error = {"id": 1, "format": "{_why}", "variables": {"_why": why}}
+    # As a variable, since braces in a format are placeholders. A leading `_` would mean no user data.
+    error = {"id": 1, "format": "{why}", "variables": {"why": why}}
     return {**response_json(seq, command, {"error": error}), "success": False, "message": why}
 
 

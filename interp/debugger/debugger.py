@@ -17,6 +17,7 @@ from threading import RLock
 from interp.debugger.breakpoints.base import Hit
 from interp.debugger.breakpoints.lines import LineBreakpoint
 from interp.debugger.breakpoints.table import BreakpointTable
+from interp.debugger.control.code_breakpoints import CodeBreakpoints
 from interp.debugger.control.controller import Controller
 from interp.debugger.control.stepping import Step, StepKind
 from interp.debugger.control.stops import Listener, Stop
@@ -44,7 +45,8 @@ class Debugger:
         self.breakpoints = BreakpointTable(self.sources, listener, self._halt_at, self._stopped_frame)
         self._controller = Controller(self.breakpoints, self.sources, listener, self._halt)
         self.past = Past(self._controller, self.breakpoints, self.sources, listener)
-        self._probes = (self._controller, *self.breakpoints.probes)
+        self._code_breakpoints = CodeBreakpoints(self._controller.halt_before)
+        self._probes = (self._controller, self._code_breakpoints, *self.breakpoints.probes)
         self._attaching = RLock()
 
     # Any thread
@@ -66,6 +68,7 @@ class Debugger:
             self.evaluator = Evaluator(vm, self.display, [writes], lambda: self.past.is_visited)
             self.breakpoints.attach(vm, self.display, self.evaluator)
             self._controller.attach(vm)
+            self._code_breakpoints.attach(vm)
             for probe in self._probes:
                 vm.probes.add(probe)
 
@@ -160,6 +163,7 @@ class Debugger:
         stop.raised = stop.raised or self.breakpoints.exceptions.being_handled(stop.thread)
         if not self.attached:
             return
+        self._code_breakpoints.note_stop(stop)
         self.past.arrive(stop)
         shown: Stop | None = stop
         try:

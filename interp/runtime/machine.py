@@ -37,6 +37,7 @@ from interp.runtime.values import (
     first,
     type_name,
 )
+from interp.runtime.waiting import Waiting
 
 # What a message handler may use beyond the limits, so that it can report an overflow.
 _HANDLER_DEPTH = 400
@@ -59,6 +60,7 @@ class Host:
         self.stdout = _or_standard(stdout, sys.stdout)
         self.stderr = _or_standard(stderr, sys.stderr)
         self.ignore_environment = ignore_environment  # as `lua -E`
+        self.waiting = Waiting()
 
 
 def _or_standard(given: IO[bytes] | None, standard: Any) -> IO[bytes]:

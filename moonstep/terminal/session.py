@@ -12,6 +12,7 @@ from interp.debugger.debugger import Debugger
 from interp.debugger.errors import DebuggerError
 from interp.debugger.evaluation.completions import complete
 from interp.runtime.errors import ProgramExit
+from interp.runtime.frames import Frame
 from interp.stdlib.system.streams import flush_output
 from moonstep.terminal.breakpoint_table import BreakpointTable
 from moonstep.terminal.commands.table import command_parser
@@ -42,6 +43,8 @@ class Session(Listener):
         flush_output(self.debugger.vm)
         self._screen.measure()
         self._selection = Selection(stop, stop.thread)
+        if stop.reason == "exception" and stop.raised is not None:
+            self._select(self.debugger.breakpoints.exceptions.focus(stop.raised))
         try:
             self._view.announce(stop, self.status.stops == 1, self._last_message)
             self._breakpoints.remove_temporary(stop)
@@ -50,6 +53,12 @@ class Session(Listener):
                 pass
         finally:
             del self._selection  # it would keep a coroutine and its values from being collected
+
+    def _select(self, frame: Frame | None) -> None:
+        selection = self._selection
+        if frame is not None and frame is not selection.frame:
+            numbered = enumerate(selection.entries)
+            selection.select_frame(next(number for number, entry in numbered if entry.frame is frame))
 
     def on_message(self, text: str, is_problem: bool) -> None:
         flush_output(self.debugger.vm)

@@ -53,7 +53,9 @@ class StopView:
         if raised is None:
             raise DebuggerError("The program is not stopped at an error, or in a message handler")
         title = "Uncaught error" if "uncaught" in raised.filters else "Error"
-        message = (stop.reason == "exception" and stop.description) or raised.message(display)
+        message = (
+            stop.reason == "exception" and stop.description
+        ) or self._debugger.breakpoints.exceptions.message(raised)
         screen.paragraphs("bold red", f"{title}: {message}")
         for name, text in (
             ("value", styled(display, raised.error.value)),
@@ -83,4 +85,6 @@ class StopView:
         if code is None:
             return [("dim", text(entry.name) if entry.is_marker else f"builtin {text(entry.name)}"), *blame]
         place = f"{text(code.chunk.short_name)}:{entry.line if entry.line > 0 else '?'}"
+        if not self._debugger.sources.is_user_code(code.chunk):
+            return [("dim", f"{place} in {text(entry.name)}"), *blame]
         return [("cyan", place), ("", " in "), ("bold", text(entry.name)), *blame]

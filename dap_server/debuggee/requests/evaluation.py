@@ -73,18 +73,18 @@ def completions(context: Context, request: Request) -> Json:
         lines[index].encode("utf-16-le", "surrogatepass")[: 2 * units].decode("utf-16-le", "surrogatepass")
     )
     prefix, found = complete(context.debugger.display, typed, _frame(context, request))
-    span = {"start": conventions.column_after(typed) - len(prefix), "length": len(prefix)}
+    span = {"length": len(prefix)}  # VS Code misreads a `start`, and takes this to end at the cursor
     return {"targets": [{"label": each.name, "type": each.kind, **span} for each in found]}
 
 
 HANDLERS = {
     "evaluate": Handler(
-        evaluate, Dispatch.STOPPED, {"supportsEvaluateForHovers": True, "supportsClipboardContext": True}
+        evaluate, Dispatch.LIVE, {"supportsEvaluateForHovers": True, "supportsClipboardContext": True}
     ),
     "setExpression": Handler(set_expression, Dispatch.STOPPED, {"supportsSetExpression": True}),
     "completions": Handler(
         completions,
-        Dispatch.STOPPED,
+        Dispatch.LIVE,
         {"supportsCompletionsRequest": True, "completionTriggerCharacters": [".", ":"]},
     ),
 }

@@ -9,8 +9,12 @@ from dap_server.debuggee.handlers import Context, Dispatch, Handler, Request
 from dap_server.wire.arguments import Arguments, RequestError
 from dap_server.wire.conventions import ClientConventions
 from dap_server.wire.framing import Json
-from interp.debugger.breakpoints.exceptions import DEFAULT_FILTER
+from interp.debugger.breakpoints.conditions import Trigger
+from interp.debugger.breakpoints.exceptions import HOSTED_FILTERS
+from interp.debugger.debugger import Debugger
+from interp.debugger.errors import DebuggerError
 from interp.debugger.inspection.error_info import place_of
+from interp.dialects import VERSIONS, get_dialect
 from interp.runtime.values import type_name
 
 # Editors show this as the error's title.
@@ -26,6 +30,10 @@ _FILTERS: Final = {
     "uncaught": {
         "en": ("Uncaught errors", "Errors that nothing will catch"),
         "zh": ("未捕获的错误", "不会被任何代码捕获的错误"),
+    },
+    "escaping": {
+        "en": ("Errors that leave my code", "Errors that a test runner, a framework or the host will catch"),
+        "zh": ("离开我的代码的错误", "将被测试运行器、框架或宿主捕获的错误"),
     },
     "pcall": {
         "en": ("Errors under pcall", "Errors that pcall, load or the collector will catch"),
@@ -56,7 +64,7 @@ def _capabilities(client: ClientConventions) -> Json:
                 "filter": name,
                 "label": label,
                 "description": description,
-                "default": name == DEFAULT_FILTER,
+                "default": name in HOSTED_FILTERS,
                 "supportsCondition": True,
                 "conditionDescription": _CONDITION[language],
             }
@@ -68,16 +76,26 @@ def set_exception_breakpoints(context: Context, request: Request) -> Json:
     options = [Arguments(each) for each in request.each("filterOptions", dict)]
     wanted = [(name, "") for name in request.each("filters", str)]
     wanted += [(each.required("filterId", str), each.get("condition", "").strip()) for each in options]
-    context.debugger.breakpoints.exceptions.filters = {
-        name: condition for name, condition in wanted if name in _FILTERS
-    }
-    return {"breakpoints": [_filter_json(name) for name, _ in wanted]}
+    problems = [_problem(context.debugger, name, condition) for name, condition in wanted]
+    context.debugger.breakpoints.exceptions.filters = dict(
+        each for each, problem in zip(wanted, problems, strict=True) if problem is None
+    )
+    return {"breakpoints": [{"verified": False, "message": p} if p else {"verified": True} for p in problems]}
 
 
-def _filter_json(name: str) -> Json:
-    if name in _FILTERS:
-        return {"verified": True}
-    return {"verified": False, "message": f"There is no exception filter '{name}'"}
+def _problem(debugger: Debugger, name: str, condition: str) -> str | None:
+    """Before there is a program, a condition need only suit some version of Lua."""
+    if name not in _FILTERS:
+        return f"There is no exception filter '{name}'"
+    problem = None
+    for dialect in [debugger.vm.dialect] if debugger.attached else map(get_dialect, VERSIONS):
+        try:
+            Trigger(condition).compile(dialect)
+        except DebuggerError as error:
+            problem = str(error)
+        else:
+            return None
+    return problem
 
 
 def exception_info(context: Context, request: Request) -> Json:
@@ -85,7 +103,7 @@ def exception_info(context: Context, request: Request) -> Json:
     raised = stop.raised
     if context.objects.requested_thread(request) is not stop.thread or raised is None:
         raise RequestError("This thread is not stopped at an error")
-    message = raised.message(display)
+    message = context.debugger.breakpoints.exceptions.message(raised)
     headline = stop.description if stop.reason == "exception" else message
     facts = f"level: {raised.level}\nblamed: {raised.blamed}\ncaught by: {raised.caught_by}"
     entries = islice(stop.stack(stop.thread), _MAX_TRACE_FRAMES)

@@ -7,6 +7,7 @@ from itertools import islice
 from dap_server.debuggee.handlers import Context, Dispatch, Handler, Request
 from dap_server.debuggee.protocol.objects import MAIN_THREAD_ID, thread_id
 from dap_server.wire.framing import Json
+from interp.debugger.control.dimming import Dimming
 from interp.debugger.inspection.stack import StackEntry, listed_threads, thread_name
 
 _FRAMES_COUNTED_AHEAD = 1000
@@ -24,10 +25,20 @@ def stack_trace(context: Context, request: Request) -> Json:
     start, levels = request.count("startFrame"), request.count("levels")
     entries = stop.stack(thread)
     skipped = sum(1 for _ in islice(entries, start))
-    frames = [_frame_json(context, entry) for entry in islice(entries, levels or None)]
+    dimming = Dimming(stop, context.debugger.sources)
+    frames = [
+        _dimmed(_frame_json(context, entry), entry, dimming) for entry in islice(entries, levels or None)
+    ]
     # Of a deep stack only the next part is counted: the protocol lets the total grow from page to page.
     beyond = sum(1 for _ in islice(entries, _FRAMES_COUNTED_AHEAD))
     return {"stackFrames": frames, "totalFrames": skipped + len(frames) + beyond}
+
+
+def _dimmed(frame: Json, entry: StackEntry, dimming: Dimming) -> Json:
+    if entry.code is None or "source" not in frame or not dimming.dims(entry.code.chunk):
+        return frame
+    source = {**frame["source"], "presentationHint": "deemphasize"}
+    return {**frame, "source": source, "presentationHint": "subtle"}
 
 
 def _frame_json(context: Context, entry: StackEntry) -> Json:

@@ -69,6 +69,6 @@ def set_variable(context: Context, request: Request) -> Json:
 
 HANDLERS = {
     "scopes": Handler(scopes, Dispatch.STOPPED),
-    "variables": Handler(variables, Dispatch.STOPPED, HEX_FORMAT),
+    "variables": Handler(variables, Dispatch.LIVE, HEX_FORMAT),
     "setVariable": Handler(set_variable, Dispatch.STOPPED, {"supportsSetVariable": True}),
 }

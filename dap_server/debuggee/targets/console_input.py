@@ -8,6 +8,7 @@ from threading import Condition
 from typing import Any, Final
 
 END_OF_INPUT: Final = "^D"
+EVALUATE: Final = "^E "  # begins a line that is Lua, and no input
 
 
 class ConsoleInput(io.RawIOBase):

@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, nullcontext, suppress
 from threading import Event
 
 from dap_server.debuggee.protocol.events import Events
-from dap_server.debuggee.targets.console_input import END_OF_INPUT, ConsoleInput
+from dap_server.debuggee.targets.console_input import END_OF_INPUT, EVALUATE, ConsoleInput
 from dap_server.debuggee.targets.output_capture import OutputCapture
 from dap_server.debuggee.targets.shuffling import shuffle_pairs
 from dap_server.debuggee.targets.syntax_errors import report_syntax_error
@@ -121,6 +121,7 @@ class Launcher(Target):
             self._has_waited = True
             hint = (
                 f"The program waits for input. Type a line in the Debug Console, or {END_OF_INPUT} to end it."
+                f" {EVALUATE}before a line runs it as Lua."
             )
             self._events.output("important", hint + "\n")
 

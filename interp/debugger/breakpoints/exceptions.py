@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Final
 from weakref import WeakSet
 
@@ -10,14 +11,23 @@ from interp.debugger.breakpoints.base import Halt, Hit
 from interp.debugger.errors import DebuggerError
 from interp.debugger.evaluation.evaluator import Evaluator
 from interp.debugger.inspection.display import Display
-from interp.debugger.inspection.error_info import RaisedError
+from interp.debugger.inspection.error_info import MESSAGE_ROOM, RaisedError
+from interp.debugger.inspection.unwinding import (
+    has_unwound_users_code,
+    is_escaping,
+    stays_in_skipped_files,
+    users_frame,
+)
+from interp.debugger.sources.registry import Sources
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.errors import Catcher, LuaError
-from interp.runtime.frames import SITE
+from interp.runtime.frames import FUNCTION, SITE, Frame
 from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
+from interp.runtime.values import first
 
-DEFAULT_FILTER: Final = "uncaught"
+FILTERS: Final = ("uncaught", "escaping", "pcall", "xpcall", "coroutine")
+HOSTED_FILTERS: Final = ("uncaught", "escaping")  # on by default in editors, and under a host
 
 
 class ExceptionBreakpoints(Probe):
@@ -27,9 +37,9 @@ class ExceptionBreakpoints(Probe):
     _display: Display
     _evaluator: Evaluator
 
-    def __init__(self, halt: Halt) -> None:
-        self._halt = halt
-        self.filters: Mapping[str, str] = {DEFAULT_FILTER: ""}
+    def __init__(self, sources: Sources, halt: Halt) -> None:
+        self._sources, self._halt = sources, halt
+        self.filters: Mapping[str, str] = {"uncaught": ""}
         self._shown: WeakSet[LuaError] = WeakSet()
         # For each handler that is running: its latest error, and the sites of all that it has been given.
         self._handling: dict[Catcher, tuple[RaisedError, set[object]]] = {}
@@ -40,6 +50,31 @@ class ExceptionBreakpoints(Probe):
     def being_handled(self, thread: Coroutine) -> RaisedError | None:
         raises = (raised for raised, _ in reversed(self._handling.values()))
         return next((raised for raised in raises if raised.error.thread is thread), None)
+
+    def focus(self, raised: RaisedError) -> Frame | None:
+        """The frame to show first: the user's innermost that the error unwinds, else the one that raised."""
+        return users_frame(raised, self._sources) or raised.frame
+
+    def message(self, raised: RaisedError) -> str:
+        """In full. An object's `__tostring` runs as a watch would."""
+        value = raised.error.value
+        if type(value) is not str and self._vm.metafield(value, "__tostring") is not None:
+            with suppress(DebuggerError):
+                if type(text := first(self._evaluator.describe(value).values)) is str:
+                    return self._display.text(text[:MESSAGE_ROOM]) + "…" * (len(text) > MESSAGE_ROOM)
+        return raised.message(self._display)
+
+    def may_stop(self, error: LuaError, catcher: Catcher) -> bool:
+        """A first test of a recorded error, which needs no travel to it."""
+        filters, kind = self.filters, catcher.kind
+        escapes = "escaping" in filters and kind != "pcall"
+        if error.origin is not None:  # any other filter has stopped inside the coroutine
+            return escapes and self._escapes_anew(error, catcher)
+        return escapes or (kind in filters if kind in ("pcall", "xpcall") else bool(filters))
+
+    def _escapes_anew(self, error: LuaError, catcher: Catcher) -> bool:
+        is_seen = any(name in self.filters for name in (catcher.kind, "coroutine"))
+        return not is_seen and not has_unwound_users_code(error, self._sources)
 
     def on_error(self, error: LuaError, catcher: Catcher) -> None:
         raised = RaisedError(error, catcher)
@@ -73,18 +108,34 @@ class ExceptionBreakpoints(Probe):
             frame = raised.frame or error.frame
             self._halt(Hit("exception", error.thread, frame, description, raised=raised))
 
+    def _is_quiet_exit(self, raised: RaisedError) -> bool:
+        """Where `lua` reports no nil error, libraries end a program with a bare `error()`."""
+        return (
+            raised.error.value is None
+            and self._vm.dialect.standalone.nil_error_is_silent
+            and raised.filters[0] == "uncaught"
+            and raised.frame is not None
+            and not self._sources.is_user_code(raised.frame[FUNCTION].code.chunk)
+        )
+
     def description_if_wanted(self, raised: RaisedError) -> str | None:
         """None unless a filter stops at this error."""
         error, filters = raised.error, self.filters
         if raised.frame is None and raised.filters != ["coroutine"]:
             return None  # no Lua is running here; out of `coroutine.wrap`, it will be seen in the resumer
-        frame, problem = raised.frame or error.frame, ""
-        for name in [name for name in raised.filters if name in filters]:
+        names = [name for name in raised.filters if name in filters]
+        if "escaping" in filters and is_escaping(raised, self._sources):
+            names.append("escaping")
+        if not names or stays_in_skipped_files(raised, self._sources) or self._is_quiet_exit(raised):
+            return None
+        problem = ""
+        for name in names:
+            frame = (self.focus(raised) if name == "escaping" else raised.frame) or error.frame
             try:
                 condition = filters[name]
                 if condition and not self._evaluator.condition(condition, frame, {"error": error.value}):
                     continue
             except DebuggerError as failure:
                 problem = f" (the condition of the filter '{name}' failed: {failure})"
-            return raised.message(self._display) + problem
+            return self.message(raised) + problem
         return None

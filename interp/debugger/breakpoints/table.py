@@ -36,7 +36,7 @@ class BreakpointTable:
         self.lines = LineBreakpoints(sources, self._registrar)
         self.functions = FunctionBreakpoints(self._registrar, halt)
         self.data = DataBreakpoints(self._registrar, listener, halt, stopped_frame)
-        self.exceptions = ExceptionBreakpoints(halt)
+        self.exceptions = ExceptionBreakpoints(sources, halt)
         self.probes: Sequence[Probe] = (self.exceptions, self.functions, self.data)
 
     def attach(self, vm: Machine, display: Display, evaluator: Evaluator) -> None:

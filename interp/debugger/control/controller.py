@@ -152,18 +152,18 @@ class Controller(Probe):
     def on_operation(self, frame: Frame, operation: Operation) -> int | None:
         if self._jump is not None:
             self._jump = None
-            return self._halt_before(Stop("goto", self._vm.thread, frame, operation=operation))
+            return self.halt_before(Stop("goto", self._vm.thread, frame, operation=operation))
         code: Prototype = frame[FUNCTION].code
         hit = self._breakpoints.hit(frame, operation)
         reason = hit[0].reason if hit else self._reason_to_stop(code, frame, operation)
         if reason is not None:
             stop = Stop(reason, self._vm.thread, frame, hit, self._returned, operation=operation)
-            return self._halt_before(stop)
+            return self.halt_before(stop)
         self.follow_tail_calls(frame, operation)
         self._traps.passed(code)
         return None
 
-    def _halt_before(self, stop: Stop) -> int | None:
+    def halt_before(self, stop: Stop) -> int | None:
         self._halt(stop)
         return None if self._jump is None else self._jump.index
 

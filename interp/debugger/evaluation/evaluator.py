@@ -6,10 +6,10 @@ The console may change the program. Anything else is a *watch*, which leaves it 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
 from typing import Final, NamedTuple
 
 from interp.debugger.errors import DebuggerError
+from interp.debugger.evaluation.restrictions import guarded_if_borrowed, wrote_to_program
 from interp.debugger.evaluation.rollback import Transaction
 from interp.debugger.evaluation.snippets import Snippet
 from interp.debugger.evaluation.time_limit import Interrupted, TimeLimit
@@ -32,6 +32,7 @@ WATCH_SECONDS: Final = 2.0
 _SNIPPETS_KEPT: Final = 512
 _CALLS_OF_ROOM: Final = 1000
 _NEW_VALUE: Final = "_new_value_"
+_READ_ONLY: Final = "The past is read-only, so nothing can be set here"
 
 Extra = Mapping[str, Value] | None
 
@@ -53,7 +54,7 @@ class Evaluator:
     ) -> None:
         self._vm, self._display = vm, display
         self._observers = observers  # the probes that see what the console does
-        self._is_read_only = is_read_only  # the console is then a watch, and nothing can be set
+        self._is_read_only = is_read_only  # the console is then a watch that may not write
         self._limit = TimeLimit(vm)
         self._snippets: dict[object, Snippet] = {}
 
@@ -134,7 +135,7 @@ class Evaluator:
 
     def _new_value(self, text: str, frame: Frame | None) -> Value:
         if self._is_read_only():
-            raise DebuggerError("The program is shown read-only here, so nothing can be set")
+            raise DebuggerError(_READ_ONLY)
         snippet = self._compile(text, frame, None)
         if not snippet.results:
             raise DebuggerError("The new value must be an expression")
@@ -194,9 +195,12 @@ class Evaluator:
             vm.frame, vm.nesting, vm.handling = saved
 
     def _run(self, snippet: Snippet, frame: Frame | None, extra: Extra) -> Outcome:
-        if self._is_read_only():
-            return self._look(snippet, frame, extra)
         function = snippet.bind(frame, extra or {})
+        if self._is_read_only():
+            outcome = self._call(function, snippet.varargs(frame), undone=True)
+            if outcome.snapshot and wrote_to_program(self._vm, function, outcome.snapshot):
+                raise DebuggerError(_READ_ONLY)
+            return outcome
         try:
             return self._call(function, snippet.varargs(frame), undone=False)
         finally:
@@ -210,7 +214,7 @@ class Evaluator:
         transaction = Transaction(vm, limit) if undone else None
         with (
             vm.probes.muted(*() if transaction else self._observers),
-            transaction.watching() if transaction else nullcontext(),
+            transaction.watching() if transaction else guarded_if_borrowed(vm),
         ):
             if transaction and before:
                 transaction.repeat(before)

@@ -14,7 +14,7 @@ from interp.runtime.faults import Interruption
 from interp.runtime.frames import FUNCTION, SITE, Frame, current_line, nearest_lua_frame, stack
 from interp.runtime.values import Builtin, Function
 
-_MESSAGE_ROOM: Final = 2000
+MESSAGE_ROOM: Final = 100_000
 _PROTECTING_BUILTINS: Final = frozenset({"pcall", "xpcall", "load", "debug.debug"})
 
 
@@ -43,9 +43,9 @@ class RaisedError:
         return nearest_lua_frame(self.error.frame)
 
     def message(self, display: Display) -> str:
-        """As text for the user. Runs no `__tostring`."""
+        """As text for the user. `ExceptionBreakpoints.message` also asks an object for its own."""
         value = self.error.value
-        if type(value) is str and len(value) <= _MESSAGE_ROOM:
+        if type(value) is str and len(value) <= MESSAGE_ROOM:
             return display.text(value)
         return display.value(value)
 
@@ -81,8 +81,10 @@ class RaisedError:
 
     @property
     def filters(self) -> list[str]:
-        """The exception filters that it falls under."""
+        """The exception filters that it falls under, but for `escaping`, which depends on the sources."""
         kind = self.final_catcher.kind
+        if kind == "lua_pcall" and self.final_catcher.handler is not None:
+            kind = "xpcall"
         final = kind if kind in ("uncaught", "xpcall", "coroutine") else "pcall"
         return [final, "coroutine"] if self.catcher.kind == "coroutine" != final else [final]
 
@@ -93,7 +95,8 @@ class RaisedError:
             return "nothing"
         if kind in ("__gc", "close"):
             return "the collector" if kind == "__gc" else "the closing of the state"
-        return f"{frame[FUNCTION].name if kind == 'coroutine' else kind}{at_place(frame)}"
+        name = frame[FUNCTION].name if kind == "coroutine" else kind
+        return "the host" if name == "?" else name + at_place(frame)
 
 
 def _catcher_in(thread: Coroutine, top: Frame) -> Catcher:

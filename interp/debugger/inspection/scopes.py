@@ -1,4 +1,4 @@
-"""The scopes of a frame: Error, Return, Locals, Upvalues and Globals."""
+"""The scopes of a frame: Locals, Error, Return, Upvalues and Globals."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ def scopes_of(
         scopes.append(Folder("Error", Rows(partial(_error_rows, display, raised))))
     if code is None:
         return scopes
-    scopes.append(Folder("Locals", Rows(partial(local_rows, vm, frame))))
+    scopes.insert(0, Folder("Locals", Rows(partial(local_rows, vm, frame))))  # editors open the first
     if results:
         scopes.append(Folder("Return", ValueList(results)))
     scopes.append(Folder("Upvalues", Rows(partial(upvalue_rows, frame[FUNCTION], frame))))

@@ -310,13 +310,7 @@ class Past:
 
     def _error_hit(self, number: int) -> Stop | None:
         exceptions = self._breakpoints.exceptions
-        error, catcher = self._timeline.entry(number)[0].detail
-        is_certain = catcher.kind in ("pcall", "xpcall")
-        if (
-            error.origin is not None
-            or not exceptions.filters
-            or (is_certain and catcher.kind not in exceptions.filters)
-        ):
+        if not exceptions.may_stop(*self._timeline.entry(number)[0].detail):
             return None
         stop = self._stop_at(number, "exception")
         assert stop.raised is not None

@@ -10,7 +10,7 @@ from interp.runtime.machine import Machine
 from interp.runtime.table import new_table
 from interp.runtime.values import Builtin, Value
 
-_BUNDLED: Final = ("bit", "lfs", "system.core", "term.core")
+_BUNDLED: Final = ("bit", "lfs", "moonstep", "system.core", "term.core")
 _PROVIDED: Final = "_HOST_MODULES"
 
 

@@ -19,7 +19,8 @@ def open_module(vm: Machine) -> Table:
         seconds = vm.check.number(seconds, 1)
         if seconds > 0:
             flush_output(vm)
-            time.sleep(min(seconds, _LONGEST_SLEEP))
+            with vm.host.waiting:
+                time.sleep(min(seconds, _LONGEST_SLEEP))
         return True
 
     functions: Functions = {

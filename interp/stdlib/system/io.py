@@ -116,6 +116,7 @@ class _Files:
     # Opening
 
     def _adopt(self, stream: FileStream) -> Userdata:
+        stream.waiting = self._vm.host.waiting
         # Not through `set_metatable`: a dropped stream closes itself, so the collector need not run for it.
         file = Userdata(stream, self.meta)
         self._opened.add(file)

@@ -70,6 +70,10 @@ class Child:
 
     def wait(self) -> int:
         """The exit code, or on POSIX the negative of the signal that ended it."""
+        with self._vm.host.waiting:
+            return self._wait()
+
+    def _wait(self) -> int:
         while self._open_pipes:
             ended = self.has_ended()
             try:

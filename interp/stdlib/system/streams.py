@@ -9,7 +9,7 @@ import errno
 import os
 import sys
 from abc import ABC, abstractmethod
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import IO, Final
 
 from interp.runtime.errors import ProgramExit
@@ -130,6 +130,7 @@ class FileStream(Stream):
 
     _fetched = b""  # in text mode, what `_ahead` was made from
     _ended = False  # by a Ctrl-Z
+    waiting: AbstractContextManager[None] = nullcontext()  # the host's, where a read may block
 
     def __init__(self, descriptor: int, readable: bool, writable: bool, text: bool = False) -> None:
         """The descriptor is binary. `text` asks for Windows' text mode."""
@@ -146,7 +147,8 @@ class FileStream(Stream):
             raise system_error(errno.EBADF)
         self.flush()
         wanted = count or 1
-        data = os.read(self._descriptor, wanted if self.buffering == "no" else max(wanted, _BLOCK))
+        with self.waiting:
+            data = os.read(self._descriptor, wanted if self.buffering == "no" else max(wanted, _BLOCK))
         if not self._text:
             self._fetched = b""
             return data
@@ -284,7 +286,8 @@ class HostStream(Stream):
         if not self.readable:
             raise system_error(errno.EBADF)
         flush_output(self._vm)
-        return (self._stream().readline() if count is None else self._stream().read(count)) or b""
+        with self._vm.host.waiting:
+            return (self._stream().readline() if count is None else self._stream().read(count)) or b""
 
     def write(self, text: str) -> None:
         try:

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import re
-from typing import Final
 
 from interp.debugger.breakpoints.conditions import Trigger
+from interp.debugger.breakpoints.exceptions import FILTERS
 from interp.debugger.debugger import Debugger
 from interp.debugger.errors import DebuggerError
 from moonstep.terminal.screen import Screen
 from moonstep.terminal.selection import Selection
-
-FILTERS: Final = ("uncaught", "pcall", "xpcall", "coroutine")
 
 
 class ExceptionCommands:

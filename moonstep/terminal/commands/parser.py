@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Final, NamedTuple
 
+from interp.debugger.breakpoints.exceptions import FILTERS
 from interp.debugger.errors import DebuggerError
-from moonstep.terminal.commands.exceptions import FILTERS
 from moonstep.terminal.screen import Screen
 from moonstep.terminal.selection import Selection
 

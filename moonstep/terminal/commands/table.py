@@ -6,12 +6,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Final
 
+from interp.debugger.breakpoints.exceptions import FILTERS
 from interp.debugger.control.stepping import StepKind
 from interp.debugger.debugger import Debugger
 from moonstep.terminal.breakpoint_table import BreakpointTable
 from moonstep.terminal.commands.breakpoints import BreakpointCommands
 from moonstep.terminal.commands.data import DataCommands
-from moonstep.terminal.commands.exceptions import FILTERS, ExceptionCommands
+from moonstep.terminal.commands.exceptions import ExceptionCommands
 from moonstep.terminal.commands.execution import ExecutionCommands
 from moonstep.terminal.commands.parser import Command, CommandParser
 from moonstep.terminal.commands.source import SourceCommands
@@ -24,7 +25,10 @@ _PLACES: Final = (
     "PLACE is LINE, FILE:LINE, or a function's name as it is defined (f, M.f, Class:method, string.rep). "
     "A condition may follow: 'b 12, n > 3' or 'b 12 if n > 3'."
 )
-_KINDS: Final = f"KIND says what is about to catch the error: {', '.join(FILTERS)} or all."
+_KINDS: Final = (
+    f"KIND says what is about to catch the error: {', '.join(FILTERS)} or all."
+    " With escaping, it leaves your code for a library's xpcall or the host, as in a failing test."
+)
 
 
 def command_parser(

@@ -10,6 +10,8 @@ from textwrap import dedent
 import pytest
 from rich.cells import cell_len
 
+from tests.support.runners import SPEC, UNIT_TESTS, needs
+
 ROOT = Path(__file__).parents[3]
 SHOP = """\
     local cart = {total = 0, items = {}}
@@ -264,3 +266,24 @@ def test_a_long_line_can_be_read_whole(session):
     run = session(f"x = {'1 + ' * 30}first\ny = {'2 + ' * 30}second", "l 2, 2")
     assert ("1 + first" in run.opening, "second" in run.opening) == (True, False)
     assert "second" in run.answers[0]
+
+
+def test_a_write_in_the_past_is_refused(session):
+    run = session(SHOP, "b @store", "c", "back", "price = 5", "p price")
+    assert "read-only" in run.answers[3] and run.answers[4] == "10\n"
+
+
+def test_the_program_can_ask_for_a_stop(session):
+    run = session("local m = require 'moonstep'\nm.breakpoint()\nprint(m.attached()) --@next\n", "c", "c")
+    assert run.marks[0] == "next" and run.answers[1].startswith("true\n")
+
+
+@pytest.mark.parametrize("runner", ["busted", "luaunit"])
+def test_a_failing_test_selects_its_own_frame(session, tmp_path, runner):
+    needs(runner, "5.4")
+    (tmp_path / "spec").mkdir()
+    (tmp_path / "spec/cart_spec.lua").write_text(SPEC)
+    source = "require 'busted.runner' {standalone = false}" if runner == "busted" else UNIT_TESTS
+    run = session(source, "catch escaping", "c", "p total", "c")
+    assert re.search(r"->.*41", run.answers[1]) and (run.answers[2], run.status) == ("3\n", 1)
+    assert run.answers[1].partition("  value")[0].count("long") == 500

@@ -138,7 +138,8 @@ def test_restart_frame_rewinds_to_its_entry(debug):
 def test_the_past_is_read_only(debug):
     run = debug(COUNTING, "end")
     back(run)
-    run.console("total = 100")
+    with pytest.raises(Refused, match="read-only"):
+        run.console("total = 100")
     with pytest.raises(Refused, match="read-only"):
         run.client.request("setExpression", expression="total", value="5", frameId=run.frame()["id"])
     assert (run.resume(), run.watch("total")) == ("end", "6")

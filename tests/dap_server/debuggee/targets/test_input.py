@@ -39,8 +39,7 @@ def test_a_step_over_a_read_waits_for_the_line(debug):
 def test_a_line_is_not_input_unless_the_program_waits(debug):
     run = debug("print('go') while true do end", wait=False)
     run.wait_for_output("go")
-    with pytest.raises(Refused, match="not stopped"):
-        run.type("hello")
+    assert run.type("hello")["result"] == "nil"
 
 
 def test_redirection_and_children_leave_the_protocol_intact(debug):
