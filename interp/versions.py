@@ -10,14 +10,14 @@ from typing import Final
 from interp.dialects import DEFAULT_VERSION, VERSIONS, UnknownVersionError
 
 _VARIABLE: Final = "MOONSTEP_LUA"
-_SETTINGS: Final = ".luarc.json"
+SETTINGS_FILES: Final = (".luarc.json", ".luarc.jsonc")  # in one folder, the first hides the second
 _JIT_NOTICE: Final = "LuaJIT is treated as Lua 5.1, without its extensions"
 _TOKEN: Final = r'(?s)//[^\n]*|/\*.*?(?:\*/|\Z)|("(?:[^"\\]|\\.)*"|[{}\[\]:,]|[^\s"{}\[\]:,/]+)'
 _LARGEST_READ: Final = 1 << 20
 
 
 class Choice:
-    """`source` is "option", "MOONSTEP_LUA", "#! line", the path of a .luarc.json, or "default"."""
+    """`source` is "option", "MOONSTEP_LUA", "#! line", the path of a settings file, or "default"."""
 
     def __init__(self, version: str, source: str, notice: str | None = None) -> None:
         self.version, self.source, self.notice = version, source, notice
@@ -91,11 +91,13 @@ def _nearest_settings(script_path: str | None) -> str | None:
         folder = os.getcwd() if script_path is None else os.path.dirname(os.path.abspath(script_path))
     except OSError:  # the working folder is gone
         return None
-    while not os.path.isfile(path := os.path.join(folder, _SETTINGS)):
+    while True:
+        for name in SETTINGS_FILES:
+            if os.path.isfile(path := os.path.join(folder, name)):
+                return path
         if folder == os.path.dirname(folder):
             return None
         folder = os.path.dirname(folder)
-    return path
 
 
 def _settings(text: str) -> Iterator[tuple[str, str]]:

@@ -133,7 +133,11 @@ def on_resolve(ls: Session, item: types.CompletionItem) -> types.CompletionItem:
 def on_code_action(ls: Session, params: types.CodeActionParams) -> list[types.CodeAction] | None:
     uri, only = params.text_document.uri, params.context.only
     document = ls.document_for("diagnostics", uri)
-    if document is None or (only and types.CodeActionKind.QuickFix not in only):
+    if (
+        document is None
+        or not ls.takes_action_literals
+        or (only and types.CodeActionKind.QuickFix not in only)
+    ):
         return None
     lines = document.lines
     start, end = lines.offset(params.range.start), lines.offset(params.range.end)

@@ -8,22 +8,21 @@ from __future__ import annotations
 
 import asyncio
 import os
-from collections.abc import Generator
 from typing import Any
 
 from lsprotocol import types
 from pygls.capabilities import get_capability
 from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
-from pygls.protocol import LanguageServerProtocol, lsp_method
 from pygls.uris import to_fs_path
 
 from interp.dialects import DEFAULT_VERSION, UnknownVersionError
-from interp.versions import Choice, choose_version
+from interp.versions import SETTINGS_FILES, Choice, choose_version
 from lsp.documents import Document
 from lsp.library import language_of
 from lsp.line_index import LineIndex
 from lsp.markup import Markup
+from lsp.protocol import Protocol, tolerant_converter
 from lsp.settings import SECTION, Settings, read_settings, section_of
 
 VERSION_NOTIFICATION = "moonstep/versionChanged"
@@ -32,16 +31,9 @@ _REVIEW_PERIOD = 2.0
 _FIRST_LINE_ROOM = 512
 
 
-class _Protocol(LanguageServerProtocol):
-    @lsp_method(types.TEXT_DOCUMENT_DID_CHANGE)
-    def lsp_text_document__did_change(self, params: object) -> Generator[Any, Any, None]:
-        """Skips pygls's own copy of the text, which splits lines where the protocol does not."""
-        yield self.fm.features[types.TEXT_DOCUMENT_DID_CHANGE], (params,), None
-
-
 class Session(LanguageServer):
     def __init__(self, release: str) -> None:
-        super().__init__("moonstep", release, protocol_cls=_Protocol)
+        super().__init__("moonstep", release, protocol_cls=Protocol, converter_factory=tolerant_converter)
         self.documents: dict[str, Document] = {}
         self.settings = Settings()
         self.ended_in_order = False
@@ -57,6 +49,8 @@ class Session(LanguageServer):
         self._locale = params.locale
         self._initial_settings = section_of(params.initialization_options)
         self._apply(None)
+        if not self.takes_action_literals:  # only such a client may be told of their kinds
+            self.protocol.fm.feature_options.pop(types.TEXT_DOCUMENT_CODE_ACTION, None)
 
     def _capability(self, path: str) -> Any:
         return get_capability(self.client_capabilities, path)
@@ -65,13 +59,17 @@ class Session(LanguageServer):
         return bool(self._capability(path))
 
     @property
+    def takes_action_literals(self) -> bool:
+        return self.client_can("text_document.code_action.code_action_literal_support")
+
+    @property
     def language(self) -> str:
         return self.settings.language or language_of(self._locale)
 
     def markup(self, formats_path: str) -> Markup:
         """The client lists the formats that it reads, the one it prefers first."""
-        formats = self._capability(formats_path) or [types.MarkupKind.PlainText]
-        return Markup(self.language, formats[0] == types.MarkupKind.Markdown)
+        known = [each for each in self._capability(formats_path) or () if isinstance(each, types.MarkupKind)]
+        return Markup(self.language, known[:1] == [types.MarkupKind.Markdown])
 
     def _warn(self, message: str) -> None:
         self.window_show_message(types.ShowMessageParams(types.MessageType.Warning, f"Moonstep: {message}"))
@@ -115,7 +113,7 @@ class Session(LanguageServer):
         """A client watches only its workspace, if at all, so the files are also looked at now and then."""
         if self.client_can("workspace.did_change_watched_files.dynamic_registration"):
             options = types.DidChangeWatchedFilesRegistrationOptions(
-                [types.FileSystemWatcher("**/.luarc.json")]
+                [types.FileSystemWatcher(f"**/{name}") for name in SETTINGS_FILES]
             )
             watch = types.Registration("luarc", types.WORKSPACE_DID_CHANGE_WATCHED_FILES, options)
             self.client_register_capability(types.RegistrationParams([watch]))

@@ -9,6 +9,7 @@ from lsprotocol.types import CompletionItem, CompletionItemKind, CompletionItemT
 from interp.syntax import ast, keywords
 from interp.syntax.lexer import BAD, NAME, NUMBER, STRING
 from lsp import library
+from lsp.analysis.classes import classes_of
 from lsp.analysis.declarations import declaration_text, headline
 from lsp.analysis.parsed_file import Token
 from lsp.analysis.semantic_model import Place, SemanticModel
@@ -99,9 +100,11 @@ class _Candidates:
         owner = node.table if isinstance(node, ast.Index) else node.callee
         place = self.model.place(owner)
         fields = list(self._fields(place)) if place else []
+        classes = classes_of(self.model, owner)
+        fields += [item for each in classes for item in self._fields(each) if not item.label.startswith("__")]
         if separator.kind == ":":
             fields = [item for item in fields if item.kind == CompletionItemKind.Function]
-            if not fields and isinstance(node, ast.Call):
+            if not fields and not classes and isinstance(node, ast.Call):
                 for prefix in self.model.method_prefixes(self.model.type_of(owner)):
                     yield from self._standard(prefix)
         yield from fields

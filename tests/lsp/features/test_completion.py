@@ -63,6 +63,35 @@ def test_nothing_is_offered(marked):
     assert offers(marked) == {}
 
 
+CLASSES = """
+local Stack = {size = 0}
+Stack.__index = Stack
+function Stack.new() return setmetatable({}, Stack) end
+function Stack:push() end
+local Queue = setmetatable({}, {__index = Stack})
+function Queue:shift() end
+local function make() local made = {} setmetatable(made, {__index = Queue}) return made end
+"""
+
+
+@pytest.mark.parametrize(
+    ("marked", "labels"),
+    [
+        ("function Stack:pop() self:‸ end", "new push pop"),
+        ("function Stack.pop(self)\n  self:p‸\nend", "new push pop"),
+        ("function Queue:peek() self:‸ end", "new push shift peek"),
+        ("function Stack:pop() return self.‸ end", "new push pop size"),
+        ("local s = Stack.new()\ns:‸", "new push"),
+        ("s = Stack.new()\ns:‸", "new push"),
+        ("make():‸", "new push shift"),
+        ("local List = require 'list'\nlocal s = List.new()\ns:‸", ""),
+        ("local function again() return again() end\nlocal s = setmetatable({}, again())\ns.‸", ""),
+    ],
+)
+def test_an_object_offers_the_methods_of_its_class(marked, labels):
+    assert set(offers(CLASSES + marked)) == set(labels.split())
+
+
 def test_the_dot_of_a_concatenation_opens_no_list():
     assert offers("x = a ..‸", trigger=".") == {}
 
