@@ -26,6 +26,14 @@ _HEAVY = """local big = {}
 for i = 1, 1000000 do big[i] = i end
 assert(require("luacheck").check_strings({"local unused = undefined"}).warnings == 2)
 """
+_OBJECTS = """local Vec = {__tostring = function(v) return ("Vec(%d, %d)"):format(v.x, v.y) end}
+""" + "".join(f"local v{n} = setmetatable({{x = {n}, y = 2}}, Vec)\n" for n in range(100))
+# Every step stays in the function whose locals the objects are.
+_FLAT_LOOP = """local total = 1 --@start
+while true do
+  total = total + 1
+end
+"""
 _LOOP = """local function twice(n)
   local result = n * 2
   return result
@@ -83,10 +91,10 @@ def _step_and_look(story: Story) -> None:
         raise SystemExit("a step showed no locals")
 
 
-def _latencies(prelude: str) -> tuple[float, float, float]:
+def _latencies(source: str) -> tuple[float, float, float]:
     """In one session: the first step in, the median of later steps, and the slowest pause."""
     with session() as story:
-        story.launch(story.write("main.lua", prelude + _LOOP), break_at="start", luaVersion="5.1")
+        story.launch(story.write("main.lua", source), break_at="start", luaVersion="5.1")
         if story.wait() != "start":
             raise SystemExit(f"the program did not reach its breakpoint: {story.output_of('stderr')}")
         story.client.checks = False  # the schema costs more than the adapter does
@@ -99,8 +107,8 @@ def _latencies(prelude: str) -> tuple[float, float, float]:
         return first, median(later), max(pauses)
 
 
-def _latency_rows(setting: str, prelude: str) -> list[Row]:
-    sessions = [_latencies(prelude) for _ in range(_REPEATS)]
+def _latency_rows(setting: str, source: str) -> list[Row]:
+    sessions = [_latencies(source) for _ in range(_REPEATS)]
     first, later, pause = (median(column) for column in zip(*sessions, strict=True))
     return [
         Row(f"first step in, {setting}", first, "ms", at_most=20, note="with stack and locals"),
@@ -112,7 +120,11 @@ def _latency_rows(setting: str, prelude: str) -> list[Row]:
 def latency_rows() -> list[Row]:
     if not _LUACHECK.is_dir():
         raise SystemExit(f"the benchmark loads Debian's lua-check, which is not in {_LUACHECK}")
-    return _latency_rows("small program", "") + _latency_rows("1,000,000 entries and luacheck", _HEAVY)
+    return [
+        *_latency_rows("small program", _LOOP),
+        *_latency_rows("1,000,000 entries and luacheck", _HEAVY + _LOOP),
+        *_latency_rows("100 objects with __tostring", _OBJECTS + _FLAT_LOOP),
+    ]
 
 
 def measure() -> list[Row]:

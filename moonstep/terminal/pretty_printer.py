@@ -1,4 +1,4 @@
-"""Values in colour, on one line or several. It runs no Lua, and its size is bounded."""
+"""Values in colour, on one line or several. Its size is bounded."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from typing import Final
 
 from interp.debugger.inspection.display import Display
-from interp.debugger.inspection.variables import Folder, Row, TableContents, Variable
+from interp.debugger.inspection.proxies import PairsContents
+from interp.debugger.inspection.variables import Contents, Folder, Row, Variable, contents_of
 from interp.runtime.table import Table
-from interp.runtime.values import Value
+from interp.runtime.values import Userdata, Value
 from moonstep.terminal.screen import Screen
 from moonstep.tracing.canvas import Span, width_of
 
@@ -19,7 +20,7 @@ _LONGEST_STRING: Final = 20_000
 
 def styled(display: Display, value: Value, room: int = 200) -> Span:
     plain = value is None or type(value) in (bool, int, float)
-    return "green" if type(value) is str else "cyan" if plain else "", display.value(value, room)
+    return "green" if type(value) is str else "cyan" if plain else "", display.readable().value(value, room)
 
 
 def comma_separated(values: list[Span]) -> Iterator[Span]:
@@ -30,49 +31,63 @@ def comma_separated(values: list[Span]) -> Iterator[Span]:
 
 
 class PrettyPrinter:
+    """It opens every object, with what its `__tostring` says as a comment."""
+
     def __init__(self, screen: Screen, display: Display) -> None:
         self._screen, self._display = screen, display
         self._rows_left = _ROWS
 
-    def show(self, value: Value, label: str = "", within: tuple[Table, ...] = ()) -> None:
-        screen, indent, comma = self._screen, 2 * len(within), "," if within else ""
+    def show(self, value: Value) -> None:
+        self._show(Variable("", value), "", (), "")
+
+    def _show(self, row: Variable, label: str, within: tuple[Value, ...], end: str) -> None:
+        screen, indent, value = self._screen, 2 * len(within), row.value
+        display = self._display.styled(row.snapshot)
         self._rows_left -= 1
         if any(value is each for each in within):
-            screen.say(label, ("dim", "<cycle>"), comma, indent=indent)
+            screen.say(label, ("dim", "<cycle>"), end, indent=indent)
             return
-        span = styled(self._display, value, 200 if within else _LONGEST_STRING)
-        if type(value) is not Table or len(within) == _DEEPEST or self._is_whole(value, label, indent):
-            screen.say(label, span, comma, indent=indent)
+        opens = isinstance(value, Userdata) or (
+            type(value) is Table and not self._is_whole(display, value, label, indent)
+        )
+        contents = contents_of(display, value) if opens and len(within) < _DEEPEST else None
+        if contents is None:
+            screen.say(label, styled(display, value, 200 if within else _LONGEST_STRING), end, indent=indent)
             return
-        screen.say(label, "{", indent=indent)
-        contents = TableContents(self._display, value)
-        items = contents.items(0, min(contents.length, _ROWS + 1))
-        if not (
-            self._rows(items, (*within, value), False) and self._rows(contents.named(), (*within, value))
-        ):
+        title = display.readable().described(value) or (type(value) is not Table and display.atom(value))
+        screen.say(label, "{", ("dim", f" -- {title}" if title else ""), indent=indent)
+        items, within = contents.items(0, min(contents.length, _ROWS + 1)), (*within, value)
+        if not (self._rows(items, within, False) and self._rows(contents.named(), within)):
             screen.say(("dim", "…"), indent=indent + 2)
-        screen.say("}", comma, indent=indent)
+        screen.say("}", end, indent=indent)
 
-    def _is_whole(self, table: Table, label: str, indent: int) -> bool:
+    def _is_whole(self, display: Display, table: Table, label: str, indent: int) -> bool:
         """Whether its preview leaves nothing out, and fits."""
-        text, seen = self._display.value(table), self._display.seen(table)
-        if seen.meta is not None or "…" in text or "function" in text:
+        text, seen = display.value(table), display.seen(table)
+        if seen.meta is not None or "…" in text or "function" in text or Table in map(type, seen.hash):
             return False
         return indent + width_of(label + text) < self._screen.canvas.width
 
-    def _rows(self, rows: list[Row], within: tuple[Table, ...], labelled: bool = True) -> bool:
+    def _rows(self, rows: list[Row], within: tuple[Value, ...], labelled: bool = True) -> bool:
         """Says whether there was room for all."""
         for row in rows:
             if self._rows_left <= 0:
                 return False
             if isinstance(row, Folder):
+                if isinstance(row.contents, PairsContents):
+                    self._comment("by __pairs:", within)
+                elif type(row.contents) is Contents:
+                    self._comment(row.summary, within)
                 if not self._rows(row.contents.rows(), within):
                     return False
             elif row.name == "(metatable)":
-                self._metatable(row, len(within))
+                self._comment(f"metatable: {self._display.styled(row.snapshot).value(row.value)}", within)
+            elif type(row.key) is Table:
+                self._show(Variable("", row.key, snapshot=row.snapshot), "[", within, "] =")
+                self._show(row, "  ", within, ",")
             else:
-                self.show(row.value, f"{row.name} = " if labelled else "", within)
+                self._show(row, f"{row.name} = " if labelled else "", within, ",")
         return True
 
-    def _metatable(self, row: Variable, depth: int) -> None:
-        self._screen.say(("dim", f"-- metatable: {self._display.value(row.value)}"), indent=2 * depth)
+    def _comment(self, text: str, within: tuple[Value, ...]) -> None:
+        self._screen.say(("dim", f"-- {text}"), indent=2 * len(within))

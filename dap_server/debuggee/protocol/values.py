@@ -8,7 +8,7 @@ from dap_server.debuggee.protocol.handles import Handles
 from dap_server.wire.arguments import Arguments
 from dap_server.wire.framing import Json
 from interp.debugger.inspection.display import Display
-from interp.debugger.inspection.variables import Contents, Description, Row, Variable, contents_of
+from interp.debugger.inspection.variables import Contents, Description, Row, Variable, contents_of_row
 from interp.runtime.frames import Frame
 from interp.runtime.values import type_name
 
@@ -28,7 +28,7 @@ class ValueFormatter:
     ) -> None:
         self._handles, self._shows_types, self._frame = handles, shows_types, frame
         options: Json = request.get("format", {})
-        self.display = display.styled(hexadecimal=Arguments(options).get("hex", False))
+        self.display = display.styled(hexadecimal=Arguments(options).get("hex", False)).readable()
 
     def reference(self, contents: Contents | None) -> Json:
         if contents is None or type(contents) is Contents:
@@ -40,11 +40,16 @@ class ValueFormatter:
     def value(self, variable: Variable, text_field: str = "value") -> Json:
         """The protocol calls the text `value` in some places and `result` in others."""
         display, value = self.display.styled(variable.snapshot), variable.value
-        body = self.reference(contents_of(display, value, variable.path))
+        body = self.reference(contents_of_row(display, variable))
         body[text_field] = display.value(value)
         if self._shows_types:
             body["type"] = type_name(value)
         return body
+
+    def rows(self, rows: list[Row]) -> list[Json]:
+        if variables := [row for row in rows if isinstance(row, Variable)]:
+            self.display.styled(variables[0].snapshot).prepare([each.value for each in variables])
+        return [self.row(row) for row in rows]
 
     def row(self, row: Row) -> Json:
         if not isinstance(row, Variable):

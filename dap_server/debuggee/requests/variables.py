@@ -30,7 +30,7 @@ def variables(context: Context, request: Request) -> Json:
     formatter = context.formatter(request, contents.frame)
     if isinstance(contents, Description):
         return {"variables": [_description_json(context, formatter, contents.subject)]}
-    return {"variables": [formatter.row(row) for row in _page(contents, request)]}
+    return {"variables": formatter.rows(_page(contents, request))}
 
 
 def _page(contents: Contents, request: Request) -> list[Row]:
@@ -64,7 +64,7 @@ def set_variable(context: Context, request: Request) -> Json:
         )
     finally:
         context.flush_output()
-    return formatter.value(Variable(variable.name, value, variable.place, variable.path))
+    return formatter.value(Variable(variable.name, value, variable.place, variable.path, key=variable.key))
 
 
 HANDLERS = {

@@ -41,7 +41,7 @@ _INPUT_OUTPUT: Final = ("io.", "file:", "lfs.", "directory.", "print", "warn", "
 
 
 class Transaction(Probe):
-    """For one evaluation."""
+    """For one evaluation, or several in turn."""
 
     watches_writes = True
 
@@ -63,9 +63,10 @@ class Transaction(Probe):
                 yield
             finally:
                 vm.probes.remove(self, ())
-                self._roll_back()
+                self.roll_back()
 
-    def _roll_back(self) -> None:
+    def roll_back(self) -> None:
+        """Within `watching`, this makes room for another evaluation."""
         for table, (contents, meta) in self._tables.items():
             table.restore(contents)
             table.meta = meta
@@ -76,6 +77,8 @@ class Transaction(Probe):
         for thread in self._threads:
             self._vm.threads.pop(thread, None)
             thread.greenlet = None
+        for noted in (self._tables, self._written, self._cells, self._attributes, self._threads):
+            noted.clear()
 
     def snapshot(self) -> Snapshot | None:
         """To be taken just before the end of `watching`."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from threading import Thread, get_ident
-from time import monotonic, sleep
+from time import monotonic, process_time, sleep
 from typing import Any, Final, TypeVar
 
 from interp.debugger.evaluation.alarm import set_alarm
@@ -20,6 +20,7 @@ from interp.runtime.probes import Probe
 T = TypeVar("T")
 
 _TICK: Final = 0.04
+_BRIEF_TICK: Final = 0.004
 _MARGIN: Final = 0.4  # of a time limit, kept for stopping and rolling back
 _IDLE_TICKS: Final = 50
 
@@ -47,7 +48,10 @@ def _raise_in(thread: int, exception: type[BaseException] | None) -> None:
 class TimeLimit:
     """Serves one evaluation at a time. Its state is guarded by `vm.probes.lock`."""
 
-    def __init__(self, vm: Machine) -> None:
+    def __init__(self, vm: Machine, is_brief: bool = False) -> None:
+        """A brief limit is of milliseconds, so it does not count the time that other processes take."""
+        self._is_brief = is_brief
+        self._processor_deadline = 0.0
         self._probes, self._interrupter = vm.probes, _Interrupter()
         self._thread: int | None = None  # that evaluates
         self._seconds: float | None = None
@@ -68,13 +72,23 @@ class TimeLimit:
             self._end()  # again, since it may have been what was cut off
             raise Interrupted(str(interruption) or self._why or self._too_long()) from None
 
+    @property
+    def has_expired(self) -> bool:
+        """Whether the last evaluation was stopped from outside."""
+        return self._why is not None or self._forced
+
     def interrupt(self, why: str) -> None:
         """From any thread."""
         with self._probes.lock:
             if self._thread is not None and self._why is None:
                 self._why = why
                 self._probes.add(self._interrupter)
-                self._deadline = monotonic() + _TICK
+                self._allow(_TICK)
+
+    def _allow(self, seconds: float) -> None:
+        self._deadline = monotonic() + seconds
+        if self._is_brief:
+            self._processor_deadline = process_time() + seconds
 
     def set_alarm(self) -> None:
         if self._seconds is not None and self._cancel_alarm is None:
@@ -92,7 +106,7 @@ class TimeLimit:
         with self._probes.lock:
             self._thread, self._seconds, self._why, self._forced = get_ident(), seconds, None, False
             if seconds is not None:
-                self._deadline = monotonic() + seconds - _MARGIN
+                self._allow(seconds if self._is_brief else seconds - _MARGIN)
                 if not self._watched:
                     self._watched = True
                     Thread(target=self._watch, name="evaluation limit", daemon=True).start()
@@ -112,7 +126,7 @@ class TimeLimit:
         """It stays for a while, since a condition would otherwise start a thread at every hit."""
         idle = 0
         while True:
-            sleep(_TICK)
+            sleep(_BRIEF_TICK if self._is_brief else _TICK)
             with self._probes.lock:
                 if self._thread is None or self._seconds is None:
                     idle += 1
@@ -121,7 +135,7 @@ class TimeLimit:
                         return
                     continue
                 idle = 0
-                if monotonic() < self._deadline or self._forced:
+                if monotonic() < self._deadline or process_time() < self._processor_deadline or self._forced:
                     continue
                 if self._why is None:
                     self.interrupt(self._too_long())

@@ -24,6 +24,7 @@ class Variable:
     place: Place | None = None  # None where nothing can change it
     path: str | None = None  # an expression for it, in the frame that it was reached from
     snapshot: Snapshot | None = None  # of the watch that it came from
+    key: Value = None  # of a table's entry
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,7 @@ class Contents:
         return []
 
     def folded_items(self, start: int = 0) -> list[Row]:
-        return in_folders(self.items, start, max(start, self.length), "[{}..{}]")
+        return in_folders(self.items, start, max(start, self.length), numbered("[{}..{}]"))
 
     def rows(self) -> list[Row]:
         """All of it, for a front end that does not page."""
@@ -77,7 +78,14 @@ class Rows(Contents):
         return list(self._make())
 
 
-def in_folders(read: Callable[[int, int], list[Row]], start: int, end: int, label: str) -> list[Row]:
+def numbered(pattern: str) -> Callable[[int, int], str]:
+    """Labels a folder by its first and last position, from 1."""
+    return lambda start, end: pattern.format(start + 1, end)
+
+
+def in_folders(
+    read: Callable[[int, int], list[Row]], start: int, end: int, label: Callable[[int, int], str]
+) -> list[Row]:
     if end - start <= PAGE:
         return read(start, end)
     size = _FOLDER
@@ -85,8 +93,7 @@ def in_folders(read: Callable[[int, int], list[Row]], start: int, end: int, labe
         size *= _FOLDER
     ranges = [(low, min(low + size, end)) for low in range(start, end, size)]
     return [
-        Folder(label.format(low + 1, high), Rows(partial(in_folders, read, low, high, label)))
-        for low, high in ranges
+        Folder(label(low, high), Rows(partial(in_folders, read, low, high, label))) for low, high in ranges
     ]
 
 
@@ -97,5 +104,5 @@ class ValueList(Contents):
         self._values, self.length, self._after = values, len(values), snapshot
 
     def items(self, start: int, end: int) -> list[Row]:
-        numbered = enumerate(self._values[start:end], start + 1)
-        return [Variable(f"[{n}]", value, snapshot=self._after) for n, value in numbered]
+        values = enumerate(self._values[start:end], start + 1)
+        return [Variable(f"[{n}]", value, snapshot=self._after) for n, value in values]
