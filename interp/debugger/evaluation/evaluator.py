@@ -9,18 +9,20 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Final, NamedTuple
 
 from interp.debugger.errors import DebuggerError
+from interp.debugger.evaluation.aside import run_aside
+from interp.debugger.evaluation.metamethods import MetamethodRunner
 from interp.debugger.evaluation.restrictions import guarded_if_borrowed, wrote_to_program
 from interp.debugger.evaluation.rollback import Transaction
 from interp.debugger.evaluation.snippets import Snippet
-from interp.debugger.evaluation.time_limit import Interrupted, TimeLimit
+from interp.debugger.evaluation.time_limit import TimeLimit
 from interp.debugger.inspection.bindings import cell_of, environment
 from interp.debugger.inspection.display import Display
 from interp.debugger.inspection.places import CellPlace, FieldPlace, Place, local_place
 from interp.debugger.inspection.snapshot import Snapshot
 from interp.engine.loader import LoadError
-from interp.runtime.coroutines import NESTING_LIMIT, ClosedItself
-from interp.runtime.errors import LuaError, ProgramExit
-from interp.runtime.frames import DEPTH, FUNCTION, SITE, Frame, nearest_lua_frame
+from interp.runtime.coroutines import NESTING_LIMIT
+from interp.runtime.errors import LuaError
+from interp.runtime.frames import FUNCTION, SITE, Frame, nearest_lua_frame
 from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
 from interp.runtime.protection import CATCHABLE
@@ -30,7 +32,6 @@ from interp.syntax import ast
 
 WATCH_SECONDS: Final = 2.0
 _SNIPPETS_KEPT: Final = 512
-_CALLS_OF_ROOM: Final = 1000
 _NEW_VALUE: Final = "_new_value_"
 _READ_ONLY: Final = "The past is read-only, so nothing can be set here"
 
@@ -53,6 +54,7 @@ class Evaluator:
         is_read_only: Callable[[], bool] = lambda: False,
     ) -> None:
         self._vm, self._display = vm, display
+        display.metamethods = MetamethodRunner(vm)  # without an evaluator, a display is always raw
         self._observers = observers  # the probes that see what the console does
         self._is_read_only = is_read_only  # the console is then a watch that may not write
         self._limit = TimeLimit(vm)
@@ -79,7 +81,8 @@ class Evaluator:
     def show(self, text: str, frame: Frame | None, extra: Extra = None) -> str:
         """As part of a message: strings stand without quotes."""
         values, snapshot = self.look(text, frame, extra)
-        return ", ".join([self._message(value, snapshot) for value in values])
+        display = self._display.styled(snapshot).readable()
+        return ", ".join([self._message(value, display) for value in values])
 
     def describe(self, value: Value, snapshot: Snapshot | None = None) -> Outcome:
         """What the value's `__tostring` gives."""
@@ -218,40 +221,17 @@ class Evaluator:
         ):
             if transaction and before:
                 transaction.repeat(before)
-            outcome = self._aside(
+            outcome = run_aside(
+                vm,
                 lambda: limit.run(
                     lambda: vm.run(function, *arguments), WATCH_SECONDS if transaction else None
-                )
+                ),
             )
             snapshot = transaction.snapshot() if transaction else None
         if isinstance(outcome, LuaError):
-            raise DebuggerError(self._message(outcome.result, snapshot))
+            raise DebuggerError(self._message(outcome.result, self._display.styled(snapshot)))
         return Outcome(outcome, snapshot)
 
-    def _aside(self, action: Callable[[], Values]) -> Values | LuaError:
-        """Runs on top of the program's stack, with room even where that has just overflowed."""
-        vm = self._vm
-        thread, top = vm.thread, vm.frame
-        site, pending = top[SITE], len(thread.closing)
-        saved = vm.nesting, vm.handling, thread.frame, thread.status
-        vm.nesting = vm.handling = 0
-        if top[DEPTH] > (deepest := vm.dialect.call_depth_limit - _CALLS_OF_ROOM):
-            vm.frame = [*top[:DEPTH], deepest, *top[DEPTH + 1 :]]
-        try:
-            return action()
-        except LuaError as error:
-            return error
-        except Interrupted as interruption:
-            raise DebuggerError(str(interruption)) from None
-        except ProgramExit:
-            raise DebuggerError("An evaluation cannot end the program") from None
-        except ClosedItself:
-            raise DebuggerError("An evaluation cannot close the coroutine that is stopped") from None
-        finally:
-            vm.thread, vm.frame, top[SITE] = thread, top, site
-            vm.nesting, vm.handling, thread.frame, thread.status = saved
-            del thread.closing[pending:]
-
-    def _message(self, value: Value, snapshot: Snapshot | None) -> str:
-        display = self._display.styled(snapshot)
+    @staticmethod
+    def _message(value: Value, display: Display) -> str:
         return display.text(value) if type(value) is str else display.value(value)

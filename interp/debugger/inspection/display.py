@@ -36,8 +36,9 @@ _ESCAPES: Final = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\
 class Display:
     """`encoding` says how the program's bytes are shown as text."""
 
-    def __init__(self, vm: Machine, encoding: str, metamethods: Metamethods | None = None) -> None:
-        self.vm, self._encoding, self.metamethods = vm, encoding, metamethods
+    def __init__(self, vm: Machine, encoding: str) -> None:
+        self.vm, self._encoding = vm, encoding
+        self.metamethods: Metamethods | None = None
         self.sorted_keys = KeySorter()
         self._texts: dict[tuple[Value, Snapshot | None], str | None] | None = None  # if it is readable
         self._keywords = keywords(vm.dialect)

@@ -121,7 +121,7 @@ def test_list_goes_on(session):
 def test_pp_shows_nesting_and_survives_cycles_and_size(session):
     source = "t = {1, sub = {deep = {2}}}; t.self = t; big = {} for i = 1, 2000 do big[i] = i end\nx = 1 --@x"
     run = session(source, "b @x", "c", "pp t", "pp big")
-    assert run.answers[2] == "{\n  1,\n  sub = {\n    deep = {2},\n  },\n  self = <cycle>,\n}\n"
+    assert run.answers[2] == "{\n  1,\n  self = <cycle>,\n  sub = {\n    deep = {2},\n  },\n}\n"
     assert run.answers[3].endswith("  499,\n  …\n}\n")
 
 

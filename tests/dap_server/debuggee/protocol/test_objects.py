@@ -36,6 +36,16 @@ def test_an_object_shows_its_tostring_now_and_in_the_past(debug, version):
     assert (run.resume(), run.resume(), run.output) == ("after", "ended", "5\n")
 
 
+def test_a_logpoint_shows_it_too(debug):
+    run = debug(OBJECTS, stopOnEntry=True)
+    path, line = run.marks["after"]
+    run.client.request(
+        "setBreakpoints", source={"path": path}, breakpoints=[{"line": line, "logMessage": "v is {v}"}]
+    )
+    assert run.resume() == "ended"
+    assert "v is Vec(5, 2)" in run.output_of("console")
+
+
 def test_a_proxy_and_a_key_open(debug):
     run = debug(OBJECTS, "before")
     rows = local_rows(run)

@@ -106,7 +106,18 @@ def test_tables_are_shown_raw(debug):
     table = run.children(run.scopes()["Locals"])["t"]
     assert (table["type"], table["value"][:14]) == ("table", "{10, [0] = 5, ")
     rows = run.children(table)
-    assert set(rows) == {"[1]", "[0]", "x", '["a b"]', "[true]", "[1.5]", "self", "(metatable)", "(tostring)"}
+    assert set(rows) == {
+        "[1]",
+        "[0]",
+        "x",
+        '["a b"]',
+        "[true]",
+        "[1.5]",
+        "self",
+        "(metatable)",
+        "(tostring)",
+        "(pairs)",
+    }
     assert run.values(rows["self"])["[true]"] == "3"
     assert (run.resume(), run.output) == ("ended", "")
 
