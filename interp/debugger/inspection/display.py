@@ -30,6 +30,7 @@ _NESTED_STRING_ROOM: Final = 24
 _NESTED_TEXT_ROOM: Final = 40
 _PREVIEW_ENTRIES: Final = 5
 _PREVIEW_SEARCH: Final = 50  # fields, among which the numbers come first
+_MEASURED_FIELDS: Final = 20_000  # to find `#` of a table with holes, its growth is replayed
 _ESCAPES: Final = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
 
 
@@ -231,6 +232,8 @@ class Display:
         is_list = table.get(1) is not None or table.get(2) is not None
         if not (is_list or len(table.hash) <= _PREVIEW_SEARCH) or not table.has_holes():
             return ""
+        if len(table.hash) > _MEASURED_FIELDS:
+            return " (has holes)"
         length = self.vm.layouts.peek_length(table)
         return f" (has holes, # = {length})" if is_list or length else ""
 

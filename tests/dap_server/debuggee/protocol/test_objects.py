@@ -131,6 +131,11 @@ def test_keys_are_sorted_and_folders_are_named_by_them(debug):
     assert list(run.values(folders["k0101 … k0200"]).values()) == [str(n) for n in range(101, 201)]
 
 
+def test_a_large_list_with_holes_is_not_measured(debug):
+    run = debug("local t = {}\nfor i = 2, 30000 do t[i] = i end\nreturn --@here", "here", record=False)
+    assert run.scope()["t"].endswith("[6] = 6, …} (has holes)")
+
+
 def test_a_userdata_shows_its_name_metatable_and_user_value(debug):
     run = debug(
         """
