@@ -18,6 +18,7 @@ export function registerDebugging(locator: Locator): vscode.Disposable[] {
       },
       resolveDebugConfigurationWithSubstitutedVariables(folder, config) {
         config.sourceEncoding ??= encodingOf(placeOf(config, folder));
+        config.sourceRoots ??= rootsOf(config, folder);
         return config.request === 'launch' ? { luaVersion: chosenVersion(), ...config, ...shortName(config) } : config;
       },
     }),
@@ -47,6 +48,16 @@ function placeOf({ program, cwd }: vscode.DebugConfiguration, folder?: vscode.Wo
   const parts = [cwd, program].filter(each => typeof each === 'string');
   const place = parts.length ? vscode.Uri.file(path.resolve(folder?.uri.fsPath ?? '', ...parts)) : undefined;
   return place && vscode.workspace.getWorkspaceFolder(place) ? place : folder?.uri;
+}
+
+/** The working folder, which is the program's unless given, and the workspace's. */
+function rootsOf({ program, cwd }: vscode.DebugConfiguration, folder?: vscode.WorkspaceFolder): string[] | undefined {
+  const working: unknown = cwd || (typeof program === 'string' && path.dirname(program));
+  const roots = [
+    ...typeof working === 'string' ? [path.resolve(folder?.uri.fsPath ?? '', working)] : [],
+    ...(vscode.workspace.workspaceFolders ?? []).map(each => each.uri.fsPath),
+  ];
+  return roots.length ? [...new Set(roots)] : undefined;
 }
 
 /** Lua puts a script's name into each message, where a full path would crowd out the rest. */

@@ -1,6 +1,7 @@
 /** "Trace File". A process task gives it a real terminal that outlives it, with no shell between. */
 import * as path from 'node:path';
 import * as vscode from 'vscode';
+import { encodingOf } from './encodings';
 import { fileToRun } from './files';
 import type { Locator } from './locator';
 import { chosenVersion } from './version';
@@ -8,11 +9,12 @@ import { chosenVersion } from './version';
 export async function traceFile(locator: Locator, given?: unknown): Promise<void> {
   const uri = await fileToRun(given), command = uri && await locator.find();
   if (!uri || !command) return;
-  const version = chosenVersion(), name = path.basename(uri.fsPath);
+  const version = chosenVersion(), encoding = encodingOf(uri), name = path.basename(uri.fsPath);
   const args = [
     ...command.args,
     'trace',
     ...version ? ['--lua', version] : [],
+    ...encoding ? ['--encoding', encoding] : [],
     ...vscode.workspace.getConfiguration('moonstep', uri).get<string[]>('traceOptions', []),
     name.startsWith('-') ? `./${name}` : name,
   ];

@@ -202,6 +202,60 @@ export const usage = {
     await code.ended();
   },
 
+  async 'a failing busted test stops on its line, with the snippet as it comes'({ code, host, shot }) {
+    const { configurationSnippets } = JSON.parse(fs.readFileSync('package.json', 'utf8')).contributes.debuggers[0];
+    const { body } = configurationSnippets.find(each => each.label.includes('busted'));
+    const launch = { ...body, name: 'Tests', program: /:(.*)\}/.exec(body.program)[1], cwd: body.cwd.replace(/[\^"\\]/g, '') };
+    host.write(`${host.project}/.vscode/launch.json`, JSON.stringify({ version: '0.2.0', configurations: [launch] }));
+    await code.open('count.lua');
+    await code.command('View: Show Run and Debug');
+    await code.see('.start-debug-action-item', 'Tests');
+    await code.press('F5');
+    await code.see('.tab.active', 'cart_spec.lua');
+    await code.see('.exception-widget', /Expected objects to be equal.*Passed in.*30.*Expected.*31/s);
+    await code.see('.debug-variables .monaco-list-row', /total\s*=\s*30/);
+    await code.see('.debug-breakpoints .monaco-list-row', 'Errors that leave my code');
+    await shot('failing test');
+    await code.press('F5');
+    await code.ended();
+  },
+
+  async 'the arrow follows an edit that is made while stopped'({ code, shot }) {
+    await code.open('edited.lua');
+    await code.breakAt('local doubled');
+    await code.command('Moonstep: Debug File');
+    await code.stoppedAt('local doubled');
+    await code.line('for pass').click({ position: { x: 2, y: 8 } });
+    await code.press('Control+Home');
+    await code.page.keyboard.type('-- one\n-- two\n');
+    await code.press('Control+S');
+    await code.gone('.tab.active.dirty');
+    await code.press('F5');
+    await code.variable('Locals', /pass\s*=\s*2/);
+    await code.stoppedAt('local doubled');
+    await code.press('F10');
+    await code.stoppedAt('print(doubled');
+    await code.variable('Locals', /doubled\s*=\s*4/);
+    await code.frame(/edited\.lua\s*5/);
+    await code.command('Debug Console: Focus on Debug Console View');
+    await code.see('.repl .monaco-list-row', /edited\.lua.*(newer|older|changed)/);
+    await shot('edit while stopped');
+  },
+
+  async 'the Debug Console completes and evaluates while the program runs'({ code }) {
+    await code.open('spin.lua');
+    await code.command('Moonstep: Debug File');
+    await code.command('Debug Console: Focus on Debug Console View');
+    await code.see('.repl .monaco-list-row', 'spinning');
+    await code.click('.repl-input-wrapper .view-lines');
+    await code.page.keyboard.type('1 + bal');
+    await code.press('Control+Space');
+    await code.click('.suggest-widget .monaco-list-row', 'balance');
+    await code.see('.repl-input-wrapper .view-line', /^1\s\+\sbalance$/);
+    await code.press('Enter');
+    await code.see('.repl .monaco-list-row', /^4712$/);
+  },
+
   async 'output is read in the encoding that is set for Lua files'({ code, host }) {
     const settings = { '[lua]': { 'files.encoding': 'gbk' }, 'debug.internalConsoleOptions': 'openOnSessionStart' };
     host.write(`${host.project}/.vscode/settings.json`, JSON.stringify(settings));
@@ -210,6 +264,8 @@ export const usage = {
     await code.control('Run File');
     await code.see('.repl .monaco-list-row', '你好');
     await code.ended();
+    await code.command('Moonstep: Trace File');
+    await code.see('.xterm-rows', /print\("你\s*好/);
   },
 
   async 'each encoding that VS Code offers is known'({ host }) {

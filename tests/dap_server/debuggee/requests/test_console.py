@@ -86,6 +86,17 @@ def test_the_console_works_while_a_builtin_blocks(debug, wait):
     assert typed(run, "answer") == "42"
 
 
+def test_a_line_is_refused_when_the_program_cannot_take_it(editor):
+    editor.initialize()
+    launching = editor.client.send("launch", {"program": str(editor.write("main.lua", "print(typed)"))})
+    editor.client.event("initialized")
+    with pytest.raises(Refused, match="Nothing was evaluated"):
+        editor.type("typed = true")
+    editor.client.request("configurationDone")
+    editor.client.response(launching)
+    assert (editor.wait(), editor.output) == ("ended", "nil\n")
+
+
 def test_a_pause_ends_an_endless_line(debug):
     run = debug("print('go')\nwhile true do end --@loop", wait=False)
     run.wait_for_output("go")

@@ -1,7 +1,5 @@
 """Errors that leave the user's code, and errors that stay within skipped files."""
 
-from pathlib import Path
-
 import pytest
 
 from tests.support.runners import BUSTED, SPEC, UNIT_TESTS, needs
@@ -81,6 +79,32 @@ def test_a_condition_sees_the_users_frame(debug):
     assert stops(run) == ["assertion"]
 
 
+@pytest.mark.parametrize(
+    ("runner", "source", "condition"),
+    [
+        (
+            "busted",
+            "it('waits', function() pending('later') end)",
+            '(getmetatable(error) or {}).__type ~= "pending"',
+        ),
+        (
+            "luaunit",
+            "local lu = require 'luaunit' function test() lu.skip('later') end os.exit(lu.LuaUnit.run())",
+            'not tostring(error):find("LuaUnit test SKIP")',
+        ),
+    ],
+    ids=["busted", "luaunit"],
+)
+def test_a_condition_leaves_out_skipped_tests(editor, runner, source, condition):
+    needs(runner, "5.4")
+    test = editor.write("spec/cart_spec.lua", source)
+    editor.initialize()
+    editor.launch(BUSTED if runner == "busted" else test, cwd=str(editor.folder), stopOnEntry=True)
+    editor.wait()
+    set_filters(editor, escaping=condition)
+    assert (editor.resume(), editor.exit_code) == ("ended", 0)
+
+
 def test_a_breakpoint_in_a_library_keeps_the_focus(debug):
     assert in_focus(debug(USER, "check", files=ROCK)) == "check"
 
@@ -126,7 +150,7 @@ def test_a_failing_test_stops_once_on_its_line(editor, runner, source, version):
     test = editor.write("spec/cart_spec.lua", source)
     editor.initialize()
     program = BUSTED if runner == "busted" else test
-    editor.launch(Path(program), cwd=str(editor.folder), luaVersion=version)
+    editor.launch(program, cwd=str(editor.folder), luaVersion=version)
     editor.wait()
     assert (in_focus(editor), editor.stop["reason"]) == ("fails", "exception")
     assert editor.frame()["presentationHint"] == "subtle"

@@ -1,0 +1,3 @@
+balance = 4711
+print("spinning")
+while true do end
