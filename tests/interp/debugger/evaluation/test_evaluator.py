@@ -35,7 +35,9 @@ def evaluator(vm):
 
 def test_read_only_makes_the_console_a_watch_and_refuses_to_set(vm):
     evaluator = Evaluator(vm, Display(vm, "utf-8"), is_read_only=lambda: True)
-    assert evaluator.console("x = 1 return x", None).values == (1,)
+    assert evaluator.console("local x = 1 return x", None).values == (1,)
+    with pytest.raises(DebuggerError, match="read-only"):
+        evaluator.console("x = 1", None)
     with pytest.raises(DebuggerError, match="read-only"):
         evaluator.set_place(FieldPlace(vm.globals, "x"), "2", None)
     with pytest.raises(DebuggerError, match="read-only"):
