@@ -36,7 +36,7 @@ def bytes_per_statement(source: str) -> float:
         nonlocal counted
         counted += statements
         if counted >= _SAMPLE:
-            steps = sum(type(key) is Operation for key in journal.log[1::3])
+            steps = sum(type(key) is Operation and key.stops for key in journal.log[1::3])
             before = tracemalloc.get_traced_memory()[0]
             journal.stop()
             sizes.append((before - tracemalloc.get_traced_memory()[0]) / steps)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 from contextlib import suppress
 from typing import TYPE_CHECKING, Final
@@ -25,6 +26,8 @@ class DebugOptions:
     def __init__(self, arguments: Arguments) -> None:
         self._path_in = ClientConventions(Arguments({})).path_in
         self.source_roots = self._roots(arguments, self._path_in(arguments.get("cwd", "")))
+        self.path_mappings = self._mappings(arguments)
+        self.source_maps = arguments.get("sourceMaps", True)
         self.stop_on_entry = arguments.get("stopOnEntry", False)
         self.skip_files = arguments.each("skipFiles", str)
         self.encoding = _encoding(arguments)
@@ -36,10 +39,22 @@ class DebugOptions:
         roots = [self._path_in(each) for each in arguments.each("sourceRoots", str)]
         if any("\0" in each for each in (cwd, *roots)):
             raise RequestError("'cwd' and each item of 'sourceRoots' must be a path")
-        return [os.path.abspath(os.path.join(cwd, each)) for each in roots or [""]]
+        roots = roots or ["", *[local for local, _ in self._mappings(arguments)]]
+        return [os.path.abspath(os.path.join(cwd, each)) for each in roots]
+
+    def _mappings(self, arguments: Arguments) -> list[tuple[str, str]]:
+        cwd, mappings = self._path_in(arguments.get("cwd", "")), []
+        for each in map(Arguments, arguments.each("pathMappings", dict)):
+            local, remote = self._path_in(each.required("localRoot", str)), each.required("remoteRoot", str)
+            if "\0" in local or not local or not remote:
+                raise RequestError("'localRoot' and 'remoteRoot' in 'pathMappings' must be paths")
+            mappings.append((os.path.abspath(os.path.join(cwd, local)), remote))
+        return mappings
 
     def attach(self, debugger: Debugger, vm: Machine) -> None:
         debugger.sources.set_roots(self.source_roots)
+        debugger.sources.finder.set_mappings(self.path_mappings)
+        debugger.sources.read_json = json.loads if self.source_maps else None
         debugger.sources.skip(self.skip_files)
         debugger.past.set_mode(self.record, self.record_statements, self.record_bytes)
         debugger.attach(vm, self.encoding)

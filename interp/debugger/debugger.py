@@ -6,7 +6,8 @@ Which thread owns what:
   evaluation, `resume` and `step` belong to it. During a stop it stays inside the probe's report, on the
   greenlet of the coroutine that stopped, and runs the jobs that others `submit`.
 - Any *other thread*, such as a protocol's reader, may call `submit`, `pause`, `interrupt`, `set_breakpoints`,
-  `attach` and `detach`. What these share with the program's thread is guarded by `vm.probes.lock`.
+  `follow_edits`, `attach` and `detach`. What these share with the program's thread is guarded by
+  `vm.probes.lock`.
 """
 
 from __future__ import annotations
@@ -25,7 +26,8 @@ from interp.debugger.errors import DebuggerError
 from interp.debugger.evaluation.evaluator import Evaluator
 from interp.debugger.inspection.display import Display
 from interp.debugger.past.time_travel import Past
-from interp.debugger.sources.registry import Source, Sources
+from interp.debugger.sources.registry import Sources
+from interp.debugger.sources.source import Source
 from interp.engine.operations import Operation
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.frames import Frame
@@ -41,7 +43,7 @@ class Debugger:
     evaluator: Evaluator
 
     def __init__(self, listener: Listener) -> None:
-        self.sources = Sources()
+        self.sources = Sources(listener.on_notice)
         self.breakpoints = BreakpointTable(self.sources, listener, self._halt_at, self._stopped_frame)
         self._controller = Controller(self.breakpoints, self.sources, listener, self._halt)
         self.past = Past(self._controller, self.breakpoints, self.sources, listener)
@@ -87,11 +89,15 @@ class Debugger:
         """Replaces those of a file, and binds the new ones."""
         with self._attaching:
             if not self.attached:
-                self.breakpoints.lines.replace(where, breakpoints, ())
+                self.breakpoints.replace_lines(where, breakpoints)
                 return
         with self.vm.probes.lock:
-            chunks = self.breakpoints.lines.replace(where, breakpoints, list(self._controller.chunks))
-            self.vm.probes.refresh([code for chunk in chunks for code in chunk.prototypes()])
+            self.breakpoints.replace_lines(where, breakpoints)
+
+    def follow_edits(self) -> None:
+        """Moves the breakpoints of files that have been edited. Each stop does so too."""
+        with self.vm.probes.lock:
+            self.breakpoints.follow_edits()
 
     def pause(self, reason: str = "pause") -> None:
         """Stops at a statement soon. A builtin that is running returns first."""
@@ -168,6 +174,7 @@ class Debugger:
         shown: Stop | None = stop
         try:
             while shown is not None:
+                self.follow_edits()
                 self._controller.hold(shown)
                 shown = self.past.next_stop()
         finally:

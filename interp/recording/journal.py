@@ -2,7 +2,7 @@
 
 The log is one flat list, three items to an entry, since an object for each would triple the memory:
 
-    frame, Operation, None    a statement begins
+    frame, Operation, None    a statement begins, or a function is at its `end`
     frame, RETURN, None       the frame has returned
     frame, Variable, value    a local's slot is written; a bare slot number where no variable is known
     Table, key, value         a field is written
@@ -184,6 +184,8 @@ class Journal(Probe):
                 return following
             if not returns:
                 return step(f)
+            if not stops and self.recording:
+                extend((f, operation, None))
             step(f)
             if type(f[RESULT]) is not list and self.recording:  # a list is a tail call still to make
                 extend((f, RETURN, None))

@@ -71,7 +71,7 @@ class Timeline:
         for at in range(3 * now - 3, 3 * applied - 1, -3) if backwards else range(3 * now, 3 * applied, 3):
             owner, key = log[at], log[at + 1]
             if type(key) is Operation:
-                steps += 1
+                steps += key.stops
             elif key is not RETURN:
                 log[at + 2] = self._exchange(owner, key, log[at + 2], backwards)
         self._undone = len(self) - applied
@@ -112,10 +112,13 @@ class Timeline:
         for thread in self._switched:
             if thread is not self._vm.thread:
                 parked = thread.frame
-                self._place(parked, self._sites.get(id(parked), (parked, parked[SITE]))[1])
+                self._place(parked, self.present_site(parked))
         self._switched.clear()
         self._place(top, site)
         self._vm.frame = top
+
+    def present_site(self, frame: Frame) -> object:
+        return self._sites.get(id(frame), (frame, frame[SITE]))[1]
 
     def _place(self, frame: Frame, site: object) -> None:
         while frame[PARENT] is not None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import sys
 from argparse import REMAINDER, ArgumentParser, Namespace
@@ -58,6 +59,7 @@ def main(argv: list[str]) -> int:
     vm = new_machine(get_dialect(choice.version), _host(screen))
     shuffling.shuffle(vm, options.shuffle_pairs)
     session = Session(screen, options.script)
+    session.debugger.sources.read_json = json.loads
     session.debugger.past.set_mode(_RECORDING[options.record])
     session.debugger.attach(vm, encoding)
     if options.encoding is None:

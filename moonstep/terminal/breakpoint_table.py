@@ -10,12 +10,11 @@ from interp.debugger.breakpoints.base import Breakpoint
 from interp.debugger.breakpoints.conditions import Trigger
 from interp.debugger.breakpoints.data import DataBreakpoint
 from interp.debugger.breakpoints.functions import FunctionBreakpoint
-from interp.debugger.breakpoints.lines import LineBreakpoint
+from interp.debugger.breakpoints.lines import LineBreakpoint, identity_of
 from interp.debugger.control.stops import Stop
 from interp.debugger.debugger import Debugger
 from interp.debugger.errors import DebuggerError
-from interp.debugger.sources.registry import Source, file_key
-from interp.engine.chunks import Chunk
+from interp.debugger.sources.source import Place, Source
 from interp.runtime.text import to_message
 from moonstep.terminal.selection import Selection
 
@@ -31,7 +30,7 @@ class BreakpointTable:
         """Reads `LINE`, `FILE:LINE` or `FUNCTION`, and perhaps a condition."""
         place, trigger = _split_condition(text)
         if found := re.fullmatch(r"(?:(.+):)?([0-9]{1,9})", place):
-            where = self._file(found[1]) if found[1] else self._where(selection.lua_frame()[1].chunk)
+            where = self._file(found[1]) if found[1] else self._where(selection)
             if int(found[2]) == 0:
                 raise DebuggerError("Lines count from 1")
             return LineBreakpoint(int(found[2]), where, trigger=trigger)
@@ -45,9 +44,10 @@ class BreakpointTable:
         return DataBreakpoint(self._debugger.breakpoints.data.offer(name, place), trigger=trigger)
 
     def add(self, breakpoint: Breakpoint) -> int:
-        """Keeps it only if it can work."""
+        """Keeps it only if it can work, now or when more is loaded."""
         self._install(breakpoint, [*self.all.values(), breakpoint])
-        if problem := breakpoint.problem:
+        is_pending = isinstance(breakpoint, LineBreakpoint) and breakpoint.is_pending
+        if problem := breakpoint.broken if is_pending else breakpoint.problem:
             self._install(breakpoint, list(self.all.values()))
             raise DebuggerError(problem)
         number = next(self._numbers)
@@ -68,6 +68,7 @@ class BreakpointTable:
 
     def find(self, text: str, selection: Selection) -> list[int]:
         """The numbers that `text` lists, or those of the breakpoints at the place that it names."""
+        self.follow_edits()
         if re.fullmatch(r"[0-9]{1,9}([ ,]+[0-9]{1,9})*", text):
             numbers = list(dict.fromkeys(map(int, re.split("[ ,]+", text))))
             for number in numbers:
@@ -83,13 +84,18 @@ class BreakpointTable:
             raise DebuggerError(f"There is no breakpoint at {text}")
         return numbers
 
-    def lines_in(self, chunk: Chunk) -> set[int]:
-        return {each.line or 0 for each in self._in_source(self._where(chunk), list(self.all.values()))}
+    def follow_edits(self) -> None:
+        self._debugger.follow_edits()
+
+    def lines_in(self, place: Place) -> set[int]:
+        self.follow_edits()
+        there = self._in_source(place.path or place.source, list(self.all.values()))
+        return {each.line or 0 for each in there}
 
     def location(self, breakpoint: Breakpoint) -> str:
         if isinstance(breakpoint, LineBreakpoint):
             name = (
-                _relative(breakpoint.where)
+                relative_path(breakpoint.where)
                 if isinstance(breakpoint.where, str)
                 else to_message(breakpoint.where.name)
             )
@@ -123,12 +129,15 @@ class BreakpointTable:
             debugger.breakpoints.data.replace([p for p in breakpoints if isinstance(p, DataBreakpoint)])
 
     def _in_source(self, where: str | Source, breakpoints: list[Breakpoint]) -> list[LineBreakpoint]:
-        wanted = _identity(where)
-        return [p for p in breakpoints if isinstance(p, LineBreakpoint) and _identity(p.where) == wanted]
+        wanted = identity_of(where)
+        return [p for p in breakpoints if isinstance(p, LineBreakpoint) and identity_of(p.where) == wanted]
 
-    def _where(self, chunk: Chunk) -> str | Source:
-        source = self._debugger.sources.of(chunk)
-        return source.path or source
+    def _where(self, selection: Selection) -> str | Source:
+        """The text that a listing shows."""
+        place = selection.lua_frame()[0].place(self._debugger.sources)
+        if place is None:
+            raise DebuggerError("This function was loaded without its source")
+        return place.path or place.source
 
     def _file(self, name: str) -> str:
         for folder in ("", self._folder):
@@ -136,10 +145,13 @@ class BreakpointTable:
                 if os.path.isfile(path := os.path.join(folder, spelling)):
                     return os.path.abspath(path)
         ending = os.sep + os.path.normpath(name)
-        paths = [each.path for each in self._debugger.sources.loaded() if each.path]
-        paths = [path for path in paths if path.endswith((ending, ending + ".lua"))]
+        sources, endings = self._debugger.sources, (ending, ending + ".lua")
+        paths = [each.path for each in sources.loaded() if each.path and each.path.endswith(endings)]
+        if not paths:
+            listed = [path for each in endings for path in sources.finder.listed(os.path.basename(each))]
+            paths = [path for path in listed if path.endswith(endings) and os.path.isfile(path)]
         if len(paths) > 1:
-            raise DebuggerError(f"'{name}' could be {' or '.join(map(_relative, paths))}")
+            raise DebuggerError(f"'{name}' could be {' or '.join(map(relative_path, paths))}")
         if not paths:
             raise DebuggerError(f"There is no file '{name}' here, beside the script or among those loaded")
         return paths[0]
@@ -156,9 +168,5 @@ def _split_condition(text: str) -> tuple[str, Trigger]:
     return text, Trigger()
 
 
-def _identity(where: str | Source) -> object:
-    return file_key(where) if isinstance(where, str) else where.identity
-
-
-def _relative(path: str) -> str:
+def relative_path(path: str) -> str:
     return path.removeprefix(os.path.join(os.getcwd(), ""))

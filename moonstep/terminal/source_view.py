@@ -5,42 +5,41 @@ from __future__ import annotations
 import re
 from collections.abc import Container
 from typing import Final
-from weakref import WeakKeyDictionary
 
-from interp.engine.chunks import Chunk
+from interp.debugger.sources.source import Place
 from interp.recording.encodings import message_text
 from interp.recording.events import Source
 from interp.recording.spelling import printable
 from moonstep.terminal.screen import Screen
 from moonstep.tracing.listing import Listing
 
+_TEXTS_KEPT: Final = 32
 _LONGEST_WRAPPED: Final = 400  # bytes; a minified source is all one line
 
 
 class SourceView:
     def __init__(self, screen: Screen) -> None:
         self._screen = screen
-        self._known: WeakKeyDictionary[Chunk, tuple[Listing, list[str]]] = WeakKeyDictionary()
+        self._known: dict[str, tuple[Listing, list[str]]] = {}
 
-    def _read(self, chunk: Chunk) -> tuple[Listing, list[str]]:
-        """The text that is running, whatever is on disk by now, and its plain lines."""
-        if chunk not in self._known:
-            lines = re.split(r"\r\n|\n\r|\r|\n", chunk.text)
+    def _read(self, text: str) -> tuple[Listing, list[str]]:
+        if text not in self._known:
+            if len(self._known) == _TEXTS_KEPT:
+                self._known.clear()
+            lines = re.split(r"\r\n|\n\r|\r|\n", text)
             lines = [line.expandtabs(4).rstrip(" ") for line in (lines if lines[-1] else lines[:-1])]
-            self._known[chunk] = (
-                Listing(Source("", chunk.text, self._screen.source_encoding), self._screen.canvas),
+            self._known[text] = (
+                Listing(Source("", text, self._screen.source_encoding), self._screen.canvas),
                 lines,
             )
-        return self._known[chunk]
+        return self._known[text]
 
-    def length(self, chunk: Chunk) -> int:
-        return 0 if chunk.stripped else len(self._read(chunk)[1])
+    def length(self, place: Place) -> int:
+        return len(self._read(place.text)[1])
 
-    def show(self, chunk: Chunk, first: int, last: int, current: int, marked: Container[int]) -> None:
-        if chunk.stripped:
-            self._screen.say(("dim", "This function was loaded without its source."))
-            return
-        (listing, lines), canvas = self._read(chunk), self._screen.canvas
+    def show(self, place: Place, first: int, last: int, marked: Container[int]) -> None:
+        """Lines of the text that the place is in."""
+        (listing, lines), canvas, current = self._read(place.text), self._screen.canvas, place.line
         digits = max(len(str(len(lines))), 3)
         room = canvas.width - digits - 6
         for line in range(max(first, 1), min(last, len(lines)) + 1):

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 from dap_server.wire.arguments import RequestError
 from interp.debugger.inspection.stack import StackEntry
 from interp.debugger.inspection.variables import Contents
-from interp.debugger.sources.registry import Source
+from interp.debugger.sources.source import Source
 
 T = TypeVar("T")
 

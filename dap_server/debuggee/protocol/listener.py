@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import islice
 
 from dap_server.debuggee.protocol.events import Events
 from dap_server.debuggee.protocol.handles import HandleTables
@@ -13,7 +14,7 @@ from dap_server.wire.framing import Json
 from interp.debugger.breakpoints.base import Breakpoint
 from interp.debugger.control.stops import Listener, Stop
 from interp.debugger.debugger import Debugger
-from interp.debugger.sources.registry import Source
+from interp.debugger.sources.source import Source
 
 
 class DebuggerListener(Listener):
@@ -34,6 +35,8 @@ class DebuggerListener(Listener):
 
     def on_stop(self, stop: Stop) -> None:
         self._flush_output()
+        if entry := next((each for each in islice(stop.stack(stop.thread), 10) if each.code), None):
+            entry.place(self.debugger.sources)  # tells of an edited file before the stop is shown
         body: Json = {"reason": stop.reason, "threadId": thread_id(stop.thread), "allThreadsStopped": True}
         if stop.breakpoints:
             body["hitBreakpointIds"] = [each.id for each in stop.breakpoints]
@@ -48,6 +51,9 @@ class DebuggerListener(Listener):
     def on_message(self, text: str, is_problem: bool) -> None:
         self._flush_output()
         self._events.output("important" if is_problem else "console", text + "\n")
+
+    def on_notice(self, text: str) -> None:
+        self._events.output("important", text + "\n")
 
     def on_source(self, source: Source) -> None:
         self._events.send("loadedSource", {"reason": "new", "source": self.objects.source_json(source)})

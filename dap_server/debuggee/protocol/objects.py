@@ -14,7 +14,8 @@ from interp.debugger.breakpoints.lines import LineBreakpoint
 from interp.debugger.debugger import Debugger
 from interp.debugger.inspection.places import Place
 from interp.debugger.inspection.stack import find_thread
-from interp.debugger.sources.registry import Source
+from interp.debugger.sources.source import Place as SourcePlace
+from interp.debugger.sources.source import Source
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.text import to_text
 
@@ -53,11 +54,20 @@ class ProtocolObjects:
 
     def source_json(self, source: Source) -> Json:
         path = self._debugger.sources.shown_path(source)
-        if path is not None:
-            return file_json(self._conventions, path)
+        return self._text_json(source) if path is None else file_json(self._conventions, path)
+
+    def _text_json(self, source: Source) -> Json:
+        """The text as it was loaded, which the client asks us for."""
         with self._debugger.sources.lock:
             reference = self._handles.sources.add(source, key=source.identity)
-        return {"name": self.shown_text(source.name), "sourceReference": reference}
+        if source.path is None:
+            return {"name": self.shown_text(source.name), "sourceReference": reference}
+        origin = "the text that is running, which its file no longer has"
+        return {"name": os.path.basename(source.path), "sourceReference": reference, "origin": origin}
+
+    def place_json(self, place: SourcePlace) -> Json:
+        source = file_json(self._conventions, place.path) if place.path else self._text_json(place.source)
+        return {"source": source, "line": self._conventions.line_out(place.line)}
 
     def shown_text(self, string: str) -> str:
         """A Lua string as text, also before there is a program."""
@@ -81,8 +91,10 @@ class ProtocolObjects:
             where = breakpoint.where
             body["line"] = self._conventions.line_out(breakpoint.line or breakpoint.wanted_line)
             body["source"] = (
-                file_json(self._conventions, where) if isinstance(where, str) else self.source_json(where)
+                file_json(self._conventions, where) if isinstance(where, str) else self._text_json(where)
             )
         if breakpoint.problem is not None:
             body["message"] = breakpoint.problem
+            if isinstance(breakpoint, LineBreakpoint) and breakpoint.is_pending:
+                body["reason"] = "pending"
         return body

@@ -53,14 +53,14 @@ def breakpoint_locations(context: Context, request: Request) -> Json:
     )
     if where is None:
         return {"breakpoints": []}
-    last, statements = request.get("endLine", line), context.debugger.breakpoints.lines.locations(where)
+    last, columns = request.get("endLine", line), context.debugger.breakpoints.lines.columns(where)
     start, end = (line, request.get("column", 0)), (last, request.get("endColumn", 1 << 53))
     places = [
         (
             conventions.line_out(each),
-            conventions.column_after(context.objects.shown_text(statements.text_before(each))),
+            conventions.column_after(context.objects.shown_text(text_before)),
         )
-        for each in statements.lines
+        for each, text_before in columns.items()
         if line <= conventions.line_out(each) <= last
     ]
     return {"breakpoints": [{"line": each[0], "column": each[1]} for each in places if start <= each <= end]}

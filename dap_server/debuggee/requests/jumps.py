@@ -5,11 +5,10 @@ from __future__ import annotations
 from typing import Final
 
 from dap_server.debuggee.handlers import Context, Dispatch, Handler, Request
-from dap_server.wire.arguments import Arguments, RequestError
+from dap_server.wire.arguments import RequestError
 from dap_server.wire.framing import Json
 from interp.debugger.control.jumps import calls_ahead, statement_on
 from interp.debugger.inspection.stack import StackEntry
-from interp.debugger.sources.registry import file_key
 from interp.engine.prototype import Prototype
 from interp.syntax import ast
 
@@ -36,20 +35,13 @@ def _label(context: Context, code: Prototype, call: ast.Call) -> str:
 def goto_targets(context: Context, request: Request) -> Json:
     """Offers even a jump that `goto` will refuse, since only that can tell the user why."""
     stop, line = context.debugger.current_stop(), context.conventions.line_in(request.required("line", int))
-    code, source = StackEntry(stop.thread, stop.frame).code, Arguments(request.required("source", dict))
-    target = statement_on(code, line) if code and _is_source_of(context, source, code) else None
+    code, where = StackEntry(stop.thread, stop.frame).code, context.objects.requested_source(request)
+    target = statement_on(context.debugger.sources, code, where, line) if code and where else None
     if target is None:
         return {"targets": []}
     return {
         "targets": [{"id": target.index, "label": f"line {line}", "line": context.conventions.line_out(line)}]
     }
-
-
-def _is_source_of(context: Context, given: Arguments, code: Prototype) -> bool:
-    source = context.debugger.sources.of(code.chunk)
-    if reference := given.count("sourceReference"):
-        return context.handles.sources.get(reference) is source
-    return file_key(context.conventions.path_in(given.required("path", str))) == source.key
 
 
 def goto(context: Context, request: Request) -> None:

@@ -49,8 +49,9 @@ def _write_json(context: Context, write: Write) -> Json:
         "function": debugger.display.text(frame_name(write.frame)),
     }
     if write.line > 0:
-        body["source"] = context.objects.source_json(debugger.sources.of(write.frame[FUNCTION].code.chunk))
-        body["line"] = context.conventions.line_out(write.line)
+        body |= context.objects.place_json(
+            debugger.sources.place(write.frame[FUNCTION].code.chunk, write.line)
+        )
     return body
 
 

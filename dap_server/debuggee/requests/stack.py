@@ -42,20 +42,19 @@ def _dimmed(frame: Json, entry: StackEntry, dimming: Dimming) -> Json:
 
 
 def _frame_json(context: Context, entry: StackEntry) -> Json:
-    debugger, code = context.debugger, entry.code
+    debugger = context.debugger
     raised = debugger.current_stop().raised
     blamed = raised is not None and raised.error.blamed is entry.frame
     body: Json = {
         "id": context.handles.frames.add(entry, key=id(entry.frame)),
         "name": debugger.display.text(entry.name) + (" (blamed)" if blamed else ""),
     }
-    if code is None or code.chunk.stripped:
+    if (place := entry.place(debugger.sources)) is None:
         return {**body, "line": 0, "column": 0, "presentationHint": "label" if entry.is_marker else "subtle"}
     return {
         **body,
-        "source": context.objects.source_json(debugger.sources.of(code.chunk)),
-        "line": context.conventions.line_out(entry.line),
-        "column": context.conventions.column_after(debugger.display.text(entry.text_before)),
+        **context.objects.place_json(place),
+        "column": context.conventions.column_after(debugger.display.text(place.text_before)),
     }
 
 

@@ -70,6 +70,10 @@ class BreakpointListener:
     def on_message(self, text: str, is_problem: bool) -> None:
         """A logpoint's line, or a breakpoint's complaint."""
 
+    def on_notice(self, text: str) -> None:
+        """Something about the sources that the user should know. On any thread."""
+        self.on_message(text, False)
+
     def on_breakpoint_change(self, breakpoint: Breakpoint) -> None:
         pass
 

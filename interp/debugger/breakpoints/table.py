@@ -8,10 +8,11 @@ from interp.debugger.breakpoints.base import Breakpoint, BreakpointListener, Che
 from interp.debugger.breakpoints.data import DataBreakpoints
 from interp.debugger.breakpoints.exceptions import ExceptionBreakpoints
 from interp.debugger.breakpoints.functions import FunctionBreakpoints
-from interp.debugger.breakpoints.lines import LineBreakpoints
+from interp.debugger.breakpoints.lines import LineBreakpoint, LineBreakpoints
 from interp.debugger.evaluation.evaluator import Evaluator
 from interp.debugger.inspection.display import Display
 from interp.debugger.sources.registry import Sources
+from interp.debugger.sources.source import Source
 from interp.engine.chunks import Chunk
 from interp.engine.operations import Operation
 from interp.engine.prototype import Prototype
@@ -42,8 +43,8 @@ class BreakpointTable:
     def attach(self, vm: Machine, display: Display, evaluator: Evaluator) -> None:
         self.checker = Checker(evaluator, self._listener)
         self.exceptions.attach(vm, display, evaluator)
-        changed = self.lines.restart(vm.dialect)
         self._registrar.dialect = vm.dialect
+        changed = self.lines.restart(vm.dialect)
         changed += self.functions.attach(vm, display, self.checker)
         changed += self.data.attach(vm, display, self.checker)
         self._report(changed)
@@ -54,6 +55,12 @@ class BreakpointTable:
 
     def bind_to(self, chunk: Chunk) -> None:
         self._report(self.lines.bind_to(chunk))
+
+    def replace_lines(self, where: str | Source, breakpoints: Sequence[LineBreakpoint]) -> None:
+        self._report(self.lines.replace(where, breakpoints))
+
+    def follow_edits(self) -> None:
+        self._report(self.lines.follow_edits())
 
     def _report(self, changed: Iterable[Breakpoint]) -> None:
         for each in dict.fromkeys(changed):

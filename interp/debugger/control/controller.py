@@ -22,7 +22,7 @@ from interp.engine.prototype import Prototype
 from interp.engine.statement_nodes import is_tail_call
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.errors import Catcher, LuaError
-from interp.runtime.frames import FUNCTION, Frame
+from interp.runtime.frames import FUNCTION, SITE, Frame
 from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
 from interp.runtime.values import Values
@@ -145,8 +145,9 @@ class Controller(Probe):
         with self._vm.probes.lock:
             self.chunks[chunk] = None
             source = self._sources.of(chunk)
-            if self._sources.add_to_list(source):
-                self._listener.on_source(source)
+            for each in filter(None, (source, *source.originals)):
+                if self._sources.add_to_list(each):
+                    self._listener.on_source(each)
             self._breakpoints.bind_to(chunk)
 
     def on_operation(self, frame: Frame, operation: Operation) -> int | None:
@@ -159,9 +160,14 @@ class Controller(Probe):
         if reason is not None:
             stop = Stop(reason, self._vm.thread, frame, hit, self._returned, operation=operation)
             return self.halt_before(stop)
+        if self._is_looking_ahead() and self._sources.of(code.chunk).map is not None:
+            self._traps.arm_function(code)  # its trap may be at a statement that no original has
         self.follow_tail_calls(frame, operation)
         self._traps.passed(code)
         return None
+
+    def _is_looking_ahead(self) -> bool:
+        return self.pause_reason is not None or (self._step is not None and self._step.enters_calls)
 
     def halt_before(self, stop: Stop) -> int | None:
         self._halt(stop)
@@ -182,14 +188,15 @@ class Controller(Probe):
     def _reason_to_stop(self, code: Prototype, frame: Frame, operation: Operation) -> str | None:
         step = self._step
         if step is None:
-            return self.pause_reason if operation.stops else None
-        ends = step.ends_at(self._vm.thread, frame, operation) and not self._sources.is_skipped(code.chunk)
-        return "step" if ends else None
+            # A pause that the user asks for must not wait for code that may never come.
+            waits = self.pause_reason in ("entry", "step") and self._sources.is_generated(code, operation)
+            return self.pause_reason if operation.stops and not waits else None
+        return "step" if step.ends_at(self._vm.thread, frame, operation, self._sources) else None
 
     def on_return(self, frame: Frame, results: Values) -> None:
         step = self._step
         if step is not None and frame is step.returning:
-            self._returned = Return(frame, results)
+            self._returned = Return(frame, results, frame[SITE])
 
     def on_catch(self, error: LuaError, catcher: Catcher) -> None:
         self._returned = None

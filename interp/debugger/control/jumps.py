@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import takewhile
 
+from interp.debugger.breakpoints.lines import identity_of
 from interp.debugger.control.stops import Stop
 from interp.debugger.errors import DebuggerError
+from interp.debugger.sources.registry import Sources
+from interp.debugger.sources.source import Source
 from interp.engine.operations import Operation
 from interp.engine.prototype import Prototype
 from interp.runtime.frames import FIRST_LOCAL, FUNCTION
@@ -40,8 +43,11 @@ def _own_nodes(nodes: list[ast.Node]) -> Iterator[ast.Node]:
             nodes += children(node)
 
 
-def statement_on(code: Prototype, line: int) -> Operation | None:
-    return next((each for each in code.operations if each.stops and each.line == line), None)
+def statement_on(sources: Sources, code: Prototype, where: str | Source, line: int) -> Operation | None:
+    """`line` is as the user sees it, in a file or in a text in memory."""
+    places = ((each, sources.place_of(code.chunk, each)) for each in code.operations if each.stops)
+    there = ((each, place.path or place.source) for each, place in places if place.line == line)
+    return next((each for each, shown in there if identity_of(shown) == identity_of(where)), None)
 
 
 def check_jump(stop: Stop, target: Operation) -> None:

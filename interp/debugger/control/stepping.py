@@ -15,6 +15,7 @@ from __future__ import annotations
 
 from enum import Enum
 
+from interp.debugger.sources.registry import Sources
 from interp.engine.operations import Operation
 from interp.engine.statement_nodes import is_tail_call
 from interp.runtime.coroutines import Coroutine
@@ -74,9 +75,11 @@ class Step:
         self.returning = frame
         return True
 
-    def ends_at(self, thread: Coroutine, frame: Frame, operation: Operation) -> bool:
-        if not (operation.starts_line if frame is self._origin else operation.stops):
-            return False
+    def ends_at(self, thread: Coroutine, frame: Frame, operation: Operation, sources: Sources) -> bool:
+        is_origin = frame is self._origin
+        return self._may_end_in(thread, frame) and sources.is_step(frame[FUNCTION].code, operation, is_origin)
+
+    def _may_end_in(self, thread: Coroutine, frame: Frame) -> bool:
         if self._origin is not None and self._origin[SITE] in self._target_sites:
             return True
         if self._frames is not None:

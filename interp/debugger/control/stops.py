@@ -9,12 +9,12 @@ from interp.debugger.breakpoints.base import Breakpoint, BreakpointListener
 from interp.debugger.inspection.display import Display
 from interp.debugger.inspection.error_info import RaisedError
 from interp.debugger.inspection.rows import Folder
-from interp.debugger.inspection.scopes import scopes_of
+from interp.debugger.inspection.scopes import FinishedCall, scopes_of
 from interp.debugger.inspection.stack import StackEntry, entries_from
-from interp.debugger.sources.registry import Source
+from interp.debugger.sources.source import Source
 from interp.engine.operations import Operation
 from interp.runtime.coroutines import Coroutine
-from interp.runtime.frames import Frame
+from interp.runtime.frames import SITE, Frame
 from interp.runtime.values import Values
 
 
@@ -22,6 +22,13 @@ from interp.runtime.values import Values
 class Return:
     frame: Frame
     results: Values
+    site: object  # at which the frame returned
+
+    def final_frame(self) -> Frame:
+        """A copy, since a trip to the past moves the frame's own site."""
+        frame = self.frame.copy()
+        frame[SITE] = self.site
+        return frame
 
 
 @dataclass(eq=False)
@@ -48,8 +55,9 @@ class Stop:
 
     def scopes(self, display: Display, entry: StackEntry) -> list[Folder]:
         raised = self.raised if entry.thread is self.thread else None
-        results = self.returned.results if self.returned and entry.frame is self.frame else ()
-        return scopes_of(display, entry, raised, results)
+        returned = self.returned if entry.frame is self.frame else None
+        call = FinishedCall(display.vm, returned.final_frame(), returned.results) if returned else None
+        return scopes_of(display, entry, raised, call)
 
 
 class Listener(BreakpointListener):

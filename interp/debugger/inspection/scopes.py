@@ -35,10 +35,22 @@ _FUNCTIONS: Final = frozenset({
 })  # fmt: skip
 
 
+class FinishedCall(ValueList):
+    """Its results, and then its locals as it left them. No write or expression reaches those."""
+
+    def __init__(self, vm: Machine, frame: Frame, results: Values) -> None:
+        super().__init__(results)
+        self._vm, self._frame = vm, frame
+
+    def named(self) -> list[Row]:
+        rows = local_rows(self._vm, self._frame, with_paths=False)
+        return [Variable(row.name, row.value) for row in rows if isinstance(row, Variable)]
+
+
 def scopes_of(
-    display: Display, entry: StackEntry, raised: RaisedError | None, results: Values
+    display: Display, entry: StackEntry, raised: RaisedError | None, call: FinishedCall | None
 ) -> list[Folder]:
-    """`results` are those of a call that has just returned to this frame."""
+    """`call` has just returned to this frame."""
     vm, code, frame = display.vm, entry.code, entry.frame
     scopes = []
     if raised is not None:
@@ -46,8 +58,8 @@ def scopes_of(
     if code is None:
         return scopes
     scopes.insert(0, Folder("Locals", Rows(partial(local_rows, vm, frame))))  # editors open the first
-    if results:
-        scopes.append(Folder("Return", ValueList(results)))
+    if call is not None and (call.length or call.named()):
+        scopes.append(Folder("Return", call))
     scopes.append(Folder("Upvalues", Rows(partial(upvalue_rows, frame[FUNCTION], frame))))
     globals_table = environment(vm, frame)
     if type(globals_table) is Table:

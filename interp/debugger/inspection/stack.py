@@ -8,6 +8,8 @@ from itertools import islice
 from typing import Final
 
 from interp.debugger.inspection.error_info import at_place
+from interp.debugger.sources.registry import Sources
+from interp.debugger.sources.source import Place
 from interp.engine.prototype import Prototype
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.faults import called_as
@@ -82,9 +84,18 @@ class StackEntry:
         if code is None:
             return ""
         text, offset = code.chunk.text, code.offset_of(self.frame[SITE])
+        if self.frame[SITE] is code.operations[-1].site:
+            offset = max(code.tree.end - len("end"), 0)
         if text.count("\n", 0, offset) + 1 != self.line:
             return ""
         return text[text.rfind("\n", 0, offset) + 1 : offset]
+
+    def place(self, sources: Sources) -> Place | None:
+        """Where the user sees it, if it has a source."""
+        code = self.code
+        if code is None or code.chunk.stripped:
+            return None
+        return sources.place(code.chunk, self.line, self.text_before)
 
 
 def entries_from(thread: Coroutine, frame: Frame) -> Iterator[StackEntry]:

@@ -182,8 +182,8 @@ class Past:
         inner = None  # the frame of the step after this one
         for number, owner, key in self._timeline.entries(range(self._number - 1, -1, -1)):
             if type(key) is Operation and id(owner) in frames:
-                if not self._sources.is_skipped(owner[FUNCTION].code.chunk):
-                    if key.starts_line:
+                if self._sources.is_step(owner[FUNCTION].code, key, whole_lines=False):
+                    if self._sources.is_step(owner[FUNCTION].code, key, whole_lines=True):
                         return self._stop_at(number, "step")
                     inner = number if inner is None else inner
             elif type(owner) is Mark and owner.kind == "switch" and owner.top is thread.root:
@@ -204,9 +204,8 @@ class Past:
         return self._start()
 
     def _start(self) -> Stop:
-        steps = (
-            n for n, _, key in self._timeline.entries(range(len(self._timeline))) if type(key) is Operation
-        )
+        entries = self._timeline.entries(range(len(self._timeline)))
+        steps = (n for n, _, key in entries if type(key) is Operation and key.stops)
         stop = self._stop_at(next(steps, len(self._timeline)), "entry")
         stop.description = "Start of the recording"
         if self.journal.is_cut:
@@ -221,19 +220,17 @@ class Past:
             if (stop := self._hit(number, owner, key)) is not None:
                 is_last = timeline.steps_back == 0 and stop.operation is None
                 return self._again() if is_last and stop.reason == present.reason else stop
-            if type(key) is Operation and self._controller.pause_reason is not None:
+            if type(key) is Operation and key.stops and self._controller.pause_reason is not None:
                 return self._stop_at(number, "pause")
             if step is None:
                 continue
             if type(key) is Operation:
                 if step.has_target:
                     self._stop_at(number, "step")
-                if step.ends_at(thread, owner, key) and not self._sources.is_skipped(
-                    owner[FUNCTION].code.chunk
-                ):
+                if step.ends_at(thread, owner, key, self._sources):
                     return replace(self._stop_at(number, "step"), returned=returned)
             elif key is RETURN and step.returning is not None and owner is step.returning:
-                returned = Return(owner, as_tuple(owner[RESULT]))
+                returned = Return(owner, as_tuple(owner[RESULT]), timeline.present_site(owner))
             elif type(owner) is Mark and owner.kind == "catch":
                 returned = None
             elif type(owner) is Mark and owner.kind == "switch":
@@ -247,7 +244,9 @@ class Past:
             self._breakpoints.at(present.frame, present.operation), present.frame, {}
         ):
             return replace(present, reason=hit[0].reason, breakpoints=hit, returned=returned)
-        elif step is not None and step.ends_at(present.thread, present.frame, present.operation):
+        elif step is not None and step.ends_at(
+            present.thread, present.frame, present.operation, self._sources
+        ):
             return replace(present, reason="step", breakpoints=(), returned=returned)
         self._controller.run_on(step, top, present.frame, returned)
         return None

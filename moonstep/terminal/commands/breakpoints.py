@@ -31,12 +31,15 @@ class BreakpointCommands:
         if once:
             self._breakpoints.temporary.add(number)
         note = ""
-        if isinstance(breakpoint, LineBreakpoint) and breakpoint.line != breakpoint.wanted_line:
+        if breakpoint.problem:
+            note = f" (pending: {breakpoint.problem})"
+        elif isinstance(breakpoint, LineBreakpoint) and breakpoint.line != breakpoint.wanted_line:
             note = f" (no statement starts on line {breakpoint.wanted_line})"
         self._screen.say(self._breakpoints.describe(number), ("dim", note))
 
     def _list(self) -> None:
         breakpoints = self._breakpoints
+        breakpoints.follow_edits()
         for number, breakpoint in breakpoints.all.items():
             hits = f" ({breakpoint.hits} hit{'s' * (breakpoint.hits != 1)})"
             self._screen.say(

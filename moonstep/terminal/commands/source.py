@@ -19,7 +19,8 @@ class SourceCommands:
         self._source, self._view = source, view
 
     def list_source(self, selection: Selection, text: str) -> None:
-        entry, code = selection.lua_frame()
+        if (place := self._view.place_to_list(selection)) is None:
+            return
         bounds = (
             []
             if text in ("", ".")
@@ -28,16 +29,15 @@ class SourceCommands:
         if not text and selection.last_listed is not None:
             first = selection.last_listed + 1
         else:
-            first = bounds[0] if len(bounds) == 2 else max((bounds or [entry.line])[0] - _LISTED // 2, 1)
+            first = bounds[0] if len(bounds) == 2 else max((bounds or [place.line])[0] - _LISTED // 2, 1)
         last = first + _LISTED - 1
         if len(bounds) == 2:  # as in pdb, a second number below the first is a count
             last = bounds[1] if bounds[1] >= first else first + bounds[1]
-        if 0 < (length := self._source.length(code.chunk)) < first:
+        if (length := self._source.length(place)) < first:
             raise DebuggerError(f"The source ends at line {length}")
-        self._view.show_source(selection, code.chunk, first, last)
+        self._view.show_source(place, first, last)
         selection.last_listed = last
 
     def list_function(self, selection: Selection, _: str) -> None:
-        code = selection.lua_frame()[1]
-        last = code.tree.end_line if code.tree.line else self._source.length(code.chunk)
-        self._view.show_source(selection, code.chunk, code.tree.line, last)
+        if place := self._view.place_to_list(selection):
+            self._view.show_source(place, *self._view.lines_of_function(selection.lua_frame()[1], place))
