@@ -25,8 +25,7 @@ class DebugOptions:
 
     def __init__(self, arguments: Arguments) -> None:
         self._path_in = ClientConventions(Arguments({})).path_in
-        self.source_roots = self._roots(arguments, self._path_in(arguments.get("cwd", "")))
-        self.path_mappings = self._mappings(arguments)
+        self._read_folders(arguments, self._path_in(arguments.get("cwd", "")))
         self.source_maps = arguments.get("sourceMaps", True)
         self.stop_on_entry = arguments.get("stopOnEntry", False)
         self.skip_files = arguments.each("skipFiles", str)
@@ -35,21 +34,18 @@ class DebugOptions:
         self.record_statements = _positive(arguments, "recordStatements", STATEMENTS_KEPT)
         self.record_bytes = _positive(arguments, "recordMegabytes", BYTES_KEPT // _MEGABYTE) * _MEGABYTE
 
-    def _roots(self, arguments: Arguments, cwd: str) -> list[str]:
-        roots = [self._path_in(each) for each in arguments.each("sourceRoots", str)]
-        if any("\0" in each for each in (cwd, *roots)):
-            raise RequestError("'cwd' and each item of 'sourceRoots' must be a path")
-        roots = roots or ["", *[local for local, _ in self._mappings(arguments)]]
-        return [os.path.abspath(os.path.join(cwd, each)) for each in roots]
+    def _read_folders(self, arguments: Arguments, cwd: str) -> None:
+        def folder(path: str, name: str) -> str:
+            if "\0" in cwd + path:
+                raise RequestError(f"'cwd' and '{name}' must hold paths")
+            return os.path.abspath(os.path.join(cwd, self._path_in(path)))
 
-    def _mappings(self, arguments: Arguments) -> list[tuple[str, str]]:
-        cwd, mappings = self._path_in(arguments.get("cwd", "")), []
-        for each in map(Arguments, arguments.each("pathMappings", dict)):
-            local, remote = self._path_in(each.required("localRoot", str)), each.required("remoteRoot", str)
-            if "\0" in local or not local or not remote:
-                raise RequestError("'localRoot' and 'remoteRoot' in 'pathMappings' must be paths")
-            mappings.append((os.path.abspath(os.path.join(cwd, local)), remote))
-        return mappings
+        self.path_mappings = [
+            (folder(each.required("localRoot", str), "pathMappings"), each.required("remoteRoot", str))
+            for each in map(Arguments, arguments.each("pathMappings", dict))
+        ]
+        roots = arguments.each("sourceRoots", str) or ["", *[local for local, _ in self.path_mappings]]
+        self.source_roots = [folder(each, "sourceRoots") for each in roots]
 
     def attach(self, debugger: Debugger, vm: Machine) -> None:
         debugger.sources.set_roots(self.source_roots)
@@ -73,7 +69,7 @@ class LaunchOptions(DebugOptions):
         # The name that Lua puts into messages: as `lua` has it, when started in `cwd`.
         self.script = program if cwd and not program.startswith("-") else self.program
         self.cwd = cwd or os.path.dirname(self.program)
-        self.source_roots = self._roots(arguments, self.cwd)
+        self._read_folders(arguments, self.cwd)
         setup = arguments.optional("setup", str)
         self.setup = os.path.join(os.getcwd(), self.cwd, conventions.path_in(setup)) if setup else None
         if self.setup is not None and not os.path.isfile(self.setup):

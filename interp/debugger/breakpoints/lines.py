@@ -244,7 +244,7 @@ class LineBreakpoints:
             old = edits.old_line(line)
             found = Binding(line, problem=_TOO_NEW) if old is None else locations.bind(old)
             if old is not None and not found.problem:
-                # What was a blank or a comment must not pass its breakpoint on to another statement.
+                # A line that was a blank or a comment must not pass its breakpoint on to another statement.
                 is_other = found.line != old and not now.problem and edits.unchanged(old) is None
                 found = (
                     Binding(line, problem=_TOO_NEW)

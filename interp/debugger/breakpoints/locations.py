@@ -76,9 +76,13 @@ class Locations:
         search = _Search(listing, self._text, self._lines, line)
         found = search.in_block(listing.function.body)
         if starts := self._starts.get(line):
-            # The statements after a condition's last part may not run, though the line does.
-            is_split = found is not None and search.is_in_condition and found not in starts
-            return Binding(line, [*starts, found] if found and is_split else starts)
+            # The line may begin with the rest of a statement, after which those on the line need not run.
+            if found is None or found in starts or not search.continues:
+                return Binding(line, starts)
+            following = {listing.operations[index] for index in (found.next, found.other or found.next)}
+            if any(each.listing is listing for each in starts) and not following <= set(starts):
+                return Binding(line, [*starts, found])
+            return Binding(line, starts)
         if found is None and listing.function.line == 0:
             return Binding(line, problem=_NO_STATEMENT)
         if found is None:
@@ -117,7 +121,7 @@ class _Search:
         self._text, self._lines, self._line, self._start = text, lines, line, lines.start_of(line)
         statements = [each for each in listing.operations if each.stops]
         self._operations = sorted(statements, key=lambda each: each.site.start)
-        self.is_in_condition = False
+        self.continues = False  # the line begins in the middle of what was found
 
     def _first(self, node: ast.Node) -> Operation | None:
         at = bisect_left(self._operations, node.start, key=lambda each: each.site.start)
@@ -143,24 +147,31 @@ class _Search:
         if type(node) is ast.Do:
             return self.in_block(node.body) or self._last(node.body)
         if type(node) is ast.Repeat:
+            self.continues = node.until.start < self._start
             return self.in_block(node.body) or self._first(node.until)
         if isinstance(node, ast.For | ast.While):
             if self._line > self._line_of_opening("do", node.body):
                 return self.in_block(node.body) or self._first(node)
-            self.is_in_condition = True
+        self.continues = True
         return self._first(node)
 
     def _in_if(self, node: ast.If) -> Operation | None:
-        clause = [each for each in node.clauses if each.line <= self._line][-1]
+        clause = [each for each in node.clauses if each.start < self._start][-1]
         if self._line <= clause.then_line:
-            self.is_in_condition = clause.line < self._line
+            self.continues = True
             return self._first(clause)
-        block = clause.body
-        if node.otherwise is not None and self._line >= self._line_of_opening("else", node.otherwise):
-            block = node.otherwise
-        if self._line == self._lines.line_of(node.end - 1):
+        found, block = self.in_block(clause.body), clause.body
+        is_last = clause is node.clauses[-1]
+        if (
+            not found
+            and is_last
+            and node.otherwise
+            and self._line >= self._line_of_opening("else", node.otherwise)
+        ):
+            found, block = self.in_block(node.otherwise), node.otherwise
+        if not found and self._line == self._lines.line_of(node.end - 1):
             return self._first(node)
-        return self.in_block(block) or self._last(block) or self._first(clause)
+        return found or self._last(block) or self._first(clause)
 
 
 class OriginalLocations:

@@ -14,8 +14,11 @@ class Edits:
     """Takes two `comparable` texts. A line whose indentation alone has changed is unchanged."""
 
     def __init__(self, old: str, new: str) -> None:
-        self.old, self.new = old, new
-        self._before, self._after = ([line.strip() for line in text.split("\n")] for text in (old, new))
+        self.new = new
+        self.new_lines = new.split("\n")
+        self._before, self._after = (
+            [line.strip() for line in lines] for lines in (old.split("\n"), self.new_lines)
+        )
         self._changes: list[tuple[range, range]] = []
         self._moved: dict[int, int] = {}
         a = b = 1

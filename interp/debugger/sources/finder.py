@@ -35,12 +35,13 @@ class Finder:
         self._roots = [os.path.abspath(folder) for folder in folders]
         spellings = [each for root in self._roots for each in (root, file_key(root))]
         self._prefixes = [slashed(os.path.join(each, "")) for each in spellings]
+        self._own: dict[str, bool] = {}
         self._listing: dict[str, list[str]] | None = None
         self._has_foreign_files = not all(map(self.is_own, self.opened.values()))
 
     def set_mappings(self, mappings: Sequence[tuple[str, str]]) -> None:
         """Each is a folder here, and what the program calls it."""
-        pairs = [(local, remote.replace("\\", "/").rstrip("/") + "/") for local, remote in mappings]
+        pairs = [(local, _anchored(remote).rstrip("/") + "/") for local, remote in mappings]
         self._mappings = sorted(pairs, key=lambda pair: -len(pair[1]))
 
     def open(self, path: str) -> None:
@@ -54,15 +55,16 @@ class Finder:
 
     def is_own(self, path: str) -> bool:
         """Whether it is under a root, and no installed rock."""
-        paths = [slashed(each) for each in (os.path.abspath(path), file_key(path))]
-        inside = [each[len(root) :] for each in paths for root in self._prefixes if each.startswith(root)]
-        return any(not _ROCK_TREE.search(each) for each in inside)
+        if path not in self._own:
+            paths = [slashed(each) for each in (os.path.abspath(path), file_key(path))]
+            inside = [each[len(root) :] for each in paths for root in self._prefixes if each.startswith(root)]
+            self._own[path] = any(not _ROCK_TREE.search(each) for each in inside)
+        return self._own[path]
 
     def mapped(self, name: str) -> str | None:
         """The file that a mapping makes of a name."""
         for spelling in (name, os.path.abspath(name)) if self._mappings else ():
-            spelling = spelling.replace("\\", "/")
-            spelling = spelling if re.match(r"\.?/|\w:", spelling) else "./" + spelling
+            spelling = _anchored(spelling)
             for local, remote in self._mappings:
                 folded = str.lower if re.match(r"\w:", remote) else str
                 if folded(spelling).startswith(folded(remote)) and (
@@ -137,6 +139,12 @@ def is_rock(path: str) -> bool:
 
 def slashed(path: str) -> str:
     return os.path.normcase(path).replace(os.sep, "/")
+
+
+def _anchored(path: str) -> str:
+    """A path of any system, with slashes, and with `./` before it if it is relative."""
+    path = path.replace("\\", "/")
+    return path if re.match(r"\.?/|\.$|\w:", path) else "./" + path
 
 
 def _endings(name: str) -> list[list[str]]:

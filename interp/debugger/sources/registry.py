@@ -13,7 +13,7 @@ from interp.debugger.sources.edits import Edits
 from interp.debugger.sources.finder import Finder, existing, is_rock, slashed
 from interp.debugger.sources.source import Place, Source
 from interp.debugger.sources.source_maps import JsonReader, Original, SourceMapError, read_map
-from interp.debugger.sources.texts import Disk, LineIndex, file_key
+from interp.debugger.sources.texts import Disk, file_key
 from interp.engine.chunks import Chunk
 from interp.engine.operations import Operation
 from interp.engine.prototype import Prototype
@@ -192,7 +192,7 @@ class Sources:
             return Place(source, path if is_there else None, source.text, line, text_before)
         if (moved := edits.unchanged(line)) is None:
             return Place(source, None, source.text, line, text_before)
-        now = LineIndex(edits.new).text_of(moved)
+        now = edits.new_lines[moved - 1]
         indent = now[: len(now) - len(now.lstrip())]
         return Place(source, path, edits.new, moved, indent + text_before.lstrip())
 

@@ -132,7 +132,7 @@ def test_stepping_out_into_a_fused_caller(hot, version):
     assert run.marks_on_stack == ["rare", "call", "main"]
     assert run.scope(level=1) == {"sum": "1999", "step": "1", "i": "1000"}
     assert run.step_out() == "after"
-    assert run.scope("Return") == {"[1]": "1000", "[2]": '"rare"'}
+    assert run.scope("Return") == {"[1]": "1000", "[2]": '"rare"', "i": "1000"}
     assert run.scope() == {"sum": "1999", "step": "1", "i": "1000", "got": "1000"}
     assert [run.step_over(), run.step_over(), run.step_over()] == ["loop", "before", "call"]
     assert (run.resume(), run.output) == ("ended", "2004\n")
@@ -145,7 +145,7 @@ def test_stepping_out_of_a_metamethod(hot, event, call):
     assert run.marks_on_stack == ["rare", "method", "call", "main"]
     assert run.step_out() == "after"
     assert (run.scope()["got"], run.scope()["sum"]) == ("1000", "1999")
-    assert run.scope("Return") == {"[1]": "1000", "[2]": '"rare"'}
+    assert run.scope("Return") == {"[1]": "1000", "[2]": '"rare"', "i": "1000"}
 
 
 def test_stepping_out_of_a_coroutine(hot):

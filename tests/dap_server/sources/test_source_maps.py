@@ -85,6 +85,7 @@ def test_a_broken_map_gives_a_message_and_the_lua(debug):
 
 def test_in_the_terminal(run):
     said = answers(run.folder / "out", ["main.lua"], "b ../src/cart.ts:7", "c", "n", "bt")
-    assert "main.ts:1 in main chunk" in said[0] and "pending" in said[1]
+    assert "-> import { add" in said[0] and "pending" in said[1]
     assert "B->   const position" in said[2] and "->   const cost" in said[3]
-    assert "main.ts:8" in said[4] and "cart.ts:9" in said[4]
+    stack = "".join(said[4].split())  # a long path is wrapped
+    assert "main.ts:8" in stack and "cart.ts:9" in stack

@@ -60,7 +60,7 @@ def test_step_back_is_step_over_in_reverse(debug):
     assert run.marks_on_stack == ["return", "call"]
     assert [back(run), back(run)] == ["add", "call"]
     run.step_in()
-    assert (run.step_out(), list(run.scope("Return").values())) == ("print", ["6"])
+    assert (run.step_out(), run.scope("Return")) == ("print", {"[1]": "6", "n": "3"})
 
 
 def test_going_forward_repeats_no_output_and_then_runs_on(debug):

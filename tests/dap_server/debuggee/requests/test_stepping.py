@@ -190,7 +190,7 @@ def test_continue_after_a_step_in_does_not_stop_again(debug):
 def test_the_return_scope_shows_the_results_for_one_stop(debug):
     run = debug(CALLS + "    print(x)", break_at="add")
     run.step_out()
-    assert run.scope("Return") == {"[1]": "3", "[2]": '"more"'}
+    assert run.scope("Return") == {"[1]": "3", "[2]": '"more"', "a": "1", "b": "2", "sum": "3"}
     run.step_over()
     assert "Return" not in run.scopes()
 
@@ -214,7 +214,7 @@ def test_the_return_scope_follows_tail_calls(debug, start, move):
     """
     run = debug(source, break_at=start)
     assert getattr(run, "step_" + move)() == "after"
-    assert run.scope("Return") == {"[1]": "4"}
+    assert run.scope("Return") == {"[1]": "4", "n": "0"}
 
 
 def test_the_callee_of_a_tail_call_is_not_named_after_its_caller(debug):

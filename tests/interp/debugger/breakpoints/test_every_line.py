@@ -3,6 +3,7 @@
 The hook also reports a line of a function when it is only made. That is no reason to stop inside it.
 """
 
+import os
 import random
 from functools import cache
 
@@ -14,9 +15,13 @@ from interp.debugger.debugger import Debugger
 from interp.dialects import get_dialect
 from interp.engine.loader import load
 from interp.syntax import parse
+from tests.interp.engine.test_lines import GOTOS, STATEMENTS
 from tests.support.interpreters import ORACLE_VERSIONS, quiet_machine, real_lua
 from tests.support.meddling import one_version_of_each
+from tests.support.programs import Program
 
+SEEDS = 5 * int(os.environ.get("MOONSTEP_TEST_SEEDS", "1"))
+TOO_LONG = ("endless_recursion", "tail_calls_take_no_stack")
 HOOKED = b"""
 local source, name = ...
 local reached, getinfo, sethook = {}, debug.getinfo, debug.sethook
@@ -36,6 +41,7 @@ PROGRAMS = [
     each
     for each in one_version_of_each()
     if each.version in ORACLE_VERSIONS and not each.needs_debian and each.path.parent.name != "collection"
+    if each.path.stem not in TOO_LONG
 ]
 
 
@@ -78,31 +84,48 @@ class Visitor(Listener):
             self.debugger.past.reverse_continue()
 
 
+def missed_lines(program, mode, lines):
+    breakpoints = [LineBreakpoint(line) for line in lines]
+    vm, visitor = quiet_machine(program.version), Visitor(program, mode)
+    vm.fusing = "always" if mode == "fused" else vm.fusing
+    visitor.debugger.past.set_mode(mode == "past")
+    visitor.debugger.attach(vm)
+    try:
+        visitor.set([] if mode == "past" else breakpoints)
+        vm.run(load(vm, program.source, program.chunk_name))
+        if mode == "past":
+            visitor.set(breakpoints)
+            visitor.debugger.pause()
+            vm.run(load(vm, "return", "=end"))
+    finally:
+        visitor.debugger.detach()
+        vm.close()
+    return [
+        f"{program.path.name}:{each.wanted_line}"
+        for each in visitor.left
+        if each.wanted_line in reached_lines(program)
+    ]
+
+
+def broken_up(folder, seed):
+    """Each kind of statement, with line ends at random places."""
+    chance, version = random.Random(seed), ORACLE_VERSIONS[seed % len(ORACLE_VERSIONS)]
+    # A statement after a `goto` never runs, though Lua may close the block's variables on its line.
+    words = (STATEMENTS + GOTOS.replace("continue; d = 1", "continue") * (version != "5.1")).split()
+    path = folder / f"statements{seed}.lua"
+    path.write_text("".join(word + chance.choice("\n  ") for word in words).replace("\n(", " (") + "\n")
+    return Program(path, version)
+
+
 @pytest.mark.parametrize("mode", ["live", "past", "fused"])
-def test_no_breakpoint_is_reached_and_never_stops(mode, monkeypatch):
+def test_no_breakpoint_is_reached_and_never_stops(mode, monkeypatch, tmp_path):
     chance, missed, tried = random.Random(mode), [], 0
-    for program in PROGRAMS if mode == "live" else chance.sample(PROGRAMS, len(PROGRAMS) // 3):
+    for program in [*PROGRAMS, *[broken_up(tmp_path, seed) for seed in range(SEEDS)]]:
         monkeypatch.chdir(program.path.parent)
         lines = range(1, program.source.count("\n") + 1)
         # Fused code is left at a breakpoint, so with one on every line none of it would run.
-        breakpoints = [LineBreakpoint(n) for n in lines if mode != "fused" or chance.random() < 0.3]
-        vm, visitor = quiet_machine(program.version), Visitor(program, mode)
-        vm.fusing = "always" if mode == "fused" else vm.fusing
-        visitor.debugger.past.set_mode(mode == "past")
-        visitor.debugger.attach(vm)
-        try:
-            visitor.set([] if mode == "past" else breakpoints)
-            function = load(vm, program.source, program.chunk_name)
-            vm.run(function)
-            if mode == "past":
-                visitor.set(breakpoints)
-                visitor.debugger.pause()
-                vm.run(load(vm, "return", "=end"))
-        finally:
-            visitor.debugger.detach()
-            vm.close()
-        reached = reached_lines(program)
-        tried += sum(each.wanted_line in reached for each in breakpoints)
-        missed += [f"{program}:{each.wanted_line}" for each in visitor.left if each.wanted_line in reached]
-    assert tried > 100
+        lines = [line for line in lines if mode != "fused" or chance.random() < 0.3]
+        tried += len(reached_lines(program).intersection(lines))
+        missed += missed_lines(program, mode, lines)
+    assert tried > 200
     assert missed == []
