@@ -149,9 +149,8 @@ class _Search:
         if type(node) is ast.Repeat:
             self.continues = node.until.start < self._start
             return self.in_block(node.body) or self._first(node.until)
-        if isinstance(node, ast.For | ast.While):
-            if self._line > self._line_of_opening("do", node.body):
-                return self.in_block(node.body) or self._first(node)
+        if isinstance(node, ast.For | ast.While) and self._line > self._line_of_opening("do", node.body):
+            return self.in_block(node.body) or self._first(node)
         self.continues = True
         return self._first(node)
 
