@@ -156,6 +156,8 @@ class Relay:
         self._router.refuse_pending()
         self._router.backend, self._router.candidate = backend, None
         self._start, self._router.terminated = (command, arguments), False
+        if not self._router.initialized:  # the first worker was closed before that event was read
+            self._router.on_event(event_json("initialized"))
         self._router.accept(request)
         if request["command"] == "restart":
             self._router.send_to_editor(event_json("continued", {"threadId": 1, "allThreadsContinued": True}))

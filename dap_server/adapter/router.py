@@ -56,6 +56,7 @@ class Router:
         self.early_events: list[Json] = []  # the candidate's
         self.terminal_response: Json | None = None  # the editor's, to `runInTerminal`
         self.terminated = False
+        self.initialized = False  # the editor has had that event
         self.framing_error: FramingError | None = None
 
     def start(self) -> None:
@@ -123,6 +124,7 @@ class Router:
 
     def on_event(self, event: Json) -> None:
         self._translate(event)
+        self.initialized |= event.get("event") == "initialized"
         self.terminated |= event.get("event") == "terminated"
         self.send_to_editor(event)
 
