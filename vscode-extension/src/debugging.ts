@@ -50,12 +50,15 @@ function placeOf({ program, cwd }: vscode.DebugConfiguration, folder?: vscode.Wo
   return place && vscode.workspace.getWorkspaceFolder(place) ? place : folder?.uri;
 }
 
-/** The working folder, which is the program's unless given, and the workspace's. */
-function rootsOf({ program, cwd }: vscode.DebugConfiguration, folder?: vscode.WorkspaceFolder): string[] | undefined {
+/** The working folder, which is the program's unless given, the workspace's, and those that are mapped. */
+function rootsOf(config: vscode.DebugConfiguration, folder?: vscode.WorkspaceFolder): string[] | undefined {
+  const { program, cwd, pathMappings } = config;
+  const mappings = Array.isArray(pathMappings) ? pathMappings as ({ localRoot?: unknown } | null)[] : [];
   const working: unknown = cwd || (typeof program === 'string' && path.dirname(program));
   const roots = [
     ...typeof working === 'string' ? [path.resolve(folder?.uri.fsPath ?? '', working)] : [],
     ...(vscode.workspace.workspaceFolders ?? []).map(each => each.uri.fsPath),
+    ...mappings.map(each => each?.localRoot).filter(each => typeof each === 'string'),
   ];
   return roots.length ? [...new Set(roots)] : undefined;
 }

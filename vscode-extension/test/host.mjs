@@ -40,6 +40,7 @@ export class Host {
     this.storage = path.join(this.state, 'data/User/globalStorage/moonstep.moonstep');
     fs.cpSync('test/project', this.project, { recursive: true });
     this.write(`${this.project}/gbk.lua`, Buffer.from('print("\xc4\xe3\xba\xc3")\n', 'latin1'));
+    this.write(`${this.project}/typed.ts`, 'const typed = 1;\n');
     fs.mkdirSync(this.wheels);
     this.write(`${this.state}/data/User/settings.json`, JSON.stringify(SETTINGS));
     // Through a server, settings that name programs are the machine's and not the user's.

@@ -238,7 +238,7 @@ export const usage = {
     await code.variable('Locals', /doubled\s*=\s*4/);
     await code.frame(/edited\.lua\s*5/);
     await code.command('Debug Console: Focus on Debug Console View');
-    await code.see('.repl .monaco-list-row', /edited\.lua.*(newer|older|changed)/);
+    await code.see('.repl .monaco-list-row', 'edited.lua is newer');
     await shot('edit while stopped');
   },
 
@@ -258,7 +258,8 @@ export const usage = {
 
   async 'output is read in the encoding that is set for Lua files'({ code, host }) {
     const settings = { '[lua]': { 'files.encoding': 'gbk' }, 'debug.internalConsoleOptions': 'openOnSessionStart' };
-    host.write(`${host.project}/.vscode/settings.json`, JSON.stringify(settings));
+    host.write(`${host.project}/.vscode/settings.json`, JSON.stringify({ ...settings, 'window.title': 'In GBK' }));
+    await code.page.waitForFunction(() => globalThis.document.title.includes('In GBK')); // or the file opens as UTF-8
     await code.open('gbk.lua');
     await code.line('你好').waitFor();
     await code.control('Run File');
@@ -266,6 +267,13 @@ export const usage = {
     await code.ended();
     await code.command('Moonstep: Trace File');
     await code.see('.xterm-rows', /print\("你\s*好/);
+  },
+
+  async 'a breakpoint can be set in TypeScript'({ code }) {
+    await code.open('typed.ts');
+    await code.breakAt('const typed');
+    await code.command('Remove All Breakpoints');
+    await code.open('count.lua');
   },
 
   async 'each encoding that VS Code offers is known'({ host }) {
