@@ -8,6 +8,7 @@ Which thread owns what:
 - Any *other thread*, such as a protocol's reader, may call `submit`, `pause`, `interrupt`, `set_breakpoints`,
   `follow_edits`, `attach` and `detach`. What these share with the program's thread is guarded by
   `vm.probes.lock`.
+- A `LiveJob` takes the program's thread between two statements, or stands in for it while it waits.
 """
 
 from __future__ import annotations
