@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from interp.traits import VERSIONS
 from interp.traits.base import BaseTraits
+from interp.traits.c_api import CApiTraits
 from interp.traits.core import CoreTraits
 from interp.traits.debugging import DebugTraits
 from interp.traits.grammar import GrammarTraits
@@ -28,6 +29,7 @@ class Dialect(CoreTraits):
     grammar: GrammarTraits
     base: BaseTraits
     layout: LayoutTraits
+    c_api: CApiTraits
     strings: StringTraits
     tables: TableTraits
     system: SystemTraits
@@ -39,6 +41,7 @@ class Dialect(CoreTraits):
         vars(self).update(
             grammar=GrammarTraits(version),
             base=BaseTraits(version),
+            c_api=CApiTraits(version),
             layout=LayoutTraits(version),
             strings=StringTraits(version),
             tables=TableTraits(version),

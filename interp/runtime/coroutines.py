@@ -6,6 +6,8 @@ a Python variable across a yield: when the program drops a coroutine, it goes at
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Final
 
 from interp.runtime.calls import apply
@@ -32,8 +34,8 @@ class Coroutine:
     """A Lua thread. The main thread is one too, with no function."""
 
     __slots__ = (
-        "__weakref__", "caller", "closing", "error", "frame", "function", "globals", "greenlet", "hook",
-        "number", "resumer", "root", "status", "wrapped",
+        "__weakref__", "c_state", "caller", "closing", "error", "frame", "function", "globals", "greenlet",
+        "hook", "number", "resumer", "root", "status", "wrapped", "yields",
     )  # fmt: skip
     lua_type = "thread"
 
@@ -51,6 +53,8 @@ class Coroutine:
         self.hook: Any = None  # the debug library's
         self.greenlet: Any = None
         self.caller: Any = None  # the greenlet to yield to
+        self.c_state: Any = None  # its stack for C code, once that has needed one
+        self.yields = 0
 
 
 class ClosedItself(BaseException):
@@ -63,13 +67,23 @@ class Scheduler:
         self._created = 0
         self._greenlet: Any = None
         self._current: Any = None
+        self.start_deeper: Callable[[Callable[[], object]], object] | None = None  # set by the C API
+        self.suspended_main: Frame | None = None
 
-    def create(self, function: Value) -> Coroutine:
-        vm = self._vm
+    def _new_greenlet(self) -> Any:
         if self._greenlet is None:
             import greenlet  # most programs never need it
 
             self._greenlet, self._current = greenlet.greenlet, greenlet.getcurrent
+        if self.start_deeper is None or self._current().parent is not None:
+            return self._greenlet(self._run)
+        # A switch copies away the C stack from where its target began, and C may have lent a pointer to it.
+        made = self._greenlet(lambda: self._run(self._current().parent.switch()))
+        self.start_deeper(made.switch)
+        return made
+
+    def create(self, function: Value) -> Coroutine:
+        vm = self._vm
         self._created += 1
         thread = Coroutine(vm.new_root(), function, vm.thread.globals, self._created)
         vm.threads[thread] = None
@@ -81,7 +95,9 @@ class Scheduler:
 
     def is_yieldable(self) -> bool:
         vm = self._vm
-        return vm.nesting <= NESTING_MASK and vm.thread is not vm.main_thread
+        return vm.nesting <= NESTING_MASK and (
+            vm.thread is not vm.main_thread or vm.thread.caller is not None
+        )
 
     def resume(self, thread: Coroutine, arguments: Values) -> Values | LuaError:
         """Runs a suspended thread. Gives what it yields or returns, or the error that ends it."""
@@ -97,7 +113,7 @@ class Scheduler:
         else:
             me.status, thread.status, thread.resumer = "normal", "running", me
         if thread.greenlet is None:
-            thread.greenlet = self._greenlet(self._run)
+            thread.greenlet = self._new_greenlet()
         thread.caller = self._current()
         try:
             outcome: Values | LuaError = thread.greenlet.switch([arguments])[0]
@@ -114,6 +130,34 @@ class Scheduler:
         else:
             me.status, thread.status, thread.resumer = "running", "suspended", None
         return outcome
+
+    def resume_main(self, arguments: Values) -> Values | LuaError:
+        """A C host may run the main thread as a coroutine. Between resumes it can still call into that."""
+        vm, main = self._vm, self._vm.main_thread
+        main.greenlet = main.greenlet or self._new_greenlet()
+        main.caller, self.suspended_main = self._current(), None
+        try:
+            outcome: Values | LuaError = main.greenlet.switch([arguments])[0]
+        finally:
+            main.greenlet, main.caller = main.greenlet or None, None
+            self.suspended_main = vm.frame if main.greenlet else None
+            vm.frame, vm.nesting = main.root, 0
+        return outcome
+
+    @contextmanager
+    def borrowed(self, thread: Coroutine) -> Iterator[None]:
+        """C code may call a function on a thread that is not running, on top of whatever that is in."""
+        vm = self._vm
+        me, frame, top, status = vm.thread, vm.frame, thread.frame, thread.status
+        is_waiting = status == "normal"  # for us, so it keeps its own resumer
+        me.frame = frame
+        vm.thread, vm.frame = thread, top
+        self._switch("resume", me, "normal", thread, thread.resumer if is_waiting else me, ())
+        try:
+            yield
+        finally:
+            vm.thread, vm.frame, thread.frame = me, frame, top
+            self._switch("yield", thread, status, me, thread.resumer if is_waiting else None, ())
 
     def _ended(self, thread: Coroutine, resumer: Coroutine, outcome: Values | LuaError) -> None:
         thread.greenlet = None
@@ -135,7 +179,7 @@ class Scheduler:
         vm = self._vm
         vm.store(left, "status", status)
         vm.store(entered, "status", "running")
-        vm.store(left if resumer is None else entered, "resumer", resumer)
+        vm.store(entered if kind in ("resume", "close") else left, "resumer", resumer)
         frame = vm.frame
         for probe in vm.probes.switch_hearers:
             if probe.enabled:
@@ -146,6 +190,7 @@ class Scheduler:
         """Yields from the running thread, which `is_yieldable`."""
         vm = self._vm
         frame, nesting = vm.frame, vm.nesting
+        vm.thread.yields += 1
         # In a list, since greenlet unpacks a tuple of one.
         arguments = vm.thread.caller.switch([values])[0]
         vm.frame, vm.nesting = frame, nesting
@@ -155,6 +200,8 @@ class Scheduler:
         vm = self._vm
         root, nesting = vm.frame, vm.nesting
         outcome: Values | LuaError
+        if vm.thread.c_state is not None:
+            vm.store(vm.thread, "function", vm.thread.c_state.take_function())
         try:
             try:
                 outcome = as_tuple(apply(vm.thread.function, root, arguments.pop()))

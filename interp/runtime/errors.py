@@ -49,5 +49,6 @@ class Catcher:
 class ProgramExit(BaseException):
     """Ends the program past every `pcall`. `close` asks for pending variables and finalizers to run."""
 
-    def __init__(self, status: int, close: bool = False) -> None:
+    def __init__(self, status: int, close: bool = False, crash: int = 0) -> None:
         self.status, self.close = status, close
+        self.crash = crash  # the signal, if C code has crashed

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Mapping
-from typing import IO, Any
+from typing import IO, Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 from interp.dialects import Dialect
@@ -38,6 +38,8 @@ from interp.runtime.values import (
     type_name,
 )
 from interp.runtime.waiting import Waiting
+
+T = TypeVar("T")
 
 # What a message handler may use beyond the limits, so that it can report an overflow.
 _HANDLER_DEPTH = 400
@@ -78,8 +80,8 @@ class Machine:
     __slots__ = (
         "Cell", "__weakref__", "_yieldable", "at_close", "check", "collector", "coroutines", "dialect",
         "extra_arguments", "faults", "frame", "fused_depth", "fusing", "handling", "host", "ipairs_step",
-        "layouts", "main_thread", "metatables", "natives", "nesting", "next_function", "probes", "registry",
-        "thread", "threads", "warn", "writable",
+        "layouts", "main_thread", "metatables", "natives", "nesting", "next_function", "parts", "probes",
+        "registry", "thread", "threads", "warn", "writable",
     )  # fmt: skip
 
     def __init__(self, dialect: Dialect, host: Host | None = None) -> None:
@@ -101,6 +103,7 @@ class Machine:
         # Fused code is entered only below this depth. It is -1 while a probe watches writes or builtins.
         self.fused_depth = dialect.call_depth_limit
         self.fusing = os.environ.get("MOONSTEP_FUSE", "")
+        self.parts: dict[type, Any] = {}
         self.probes = Probes(self)
         self.natives = Natives(self)
         self.faults = Faults(self)
@@ -127,6 +130,11 @@ class Machine:
     @property
     def globals(self) -> Table:
         return self.thread.globals
+
+    def part(self, kind: type[T]) -> T:
+        """The machine's one object of a library's class, for what Lua and C code both use."""
+        part: T = self.parts.get(kind) or self.parts.setdefault(kind, cast(Any, kind)(self))
+        return part
 
     def new_root(self) -> Frame:
         return [self.builtin("?", tuple), None, None, 0]

@@ -115,14 +115,18 @@ class Marker:
         elif type(value) is Builtin:
             pending += (value.env, *value.holds)
         elif isinstance(value, Userdata):
-            self.size += 48
+            self.size += 48 + getattr(value.payload, "size", 0)
             pending += (value.meta, *value.user_values)
         elif type(value) is Coroutine:
             self.size += 1000
             pending += (value.function, value.globals, value.resumer, value.error)
             pending.append(value.hook and value.hook.function)
             pending += [entry[2] for entry in value.closing]
-            for frame in stack(vm.frame if value is vm.thread else value.frame):
+            pending += value.c_state.values() if value.c_state is not None else ()
+            frames = list(stack(vm.frame if value is vm.thread else value.frame))
+            if value is vm.main_thread and vm.coroutines.suspended_main is not None:
+                frames += stack(vm.coroutines.suspended_main)
+            for frame in frames:
                 self.size += 200
                 self.work += 30
                 pending += (frame[FUNCTION], *frame[FUNCTION].code.live_values(frame))

@@ -71,6 +71,16 @@ class Userdata:
         self.user_values: Values = ()
 
 
+class LightUserdata:
+    """A bare address. A machine has one object for each, so identity is equality."""
+
+    __slots__ = ("__weakref__", "address")
+    lua_type = "userdata"
+
+    def __init__(self, address: int) -> None:
+        self.address = address
+
+
 _PRIMITIVE_NAMES: Final = {type(None): "nil", bool: "boolean", int: "number", float: "number", str: "string"}
 
 
@@ -102,4 +112,6 @@ def as_tuple(results: Results) -> Values:
 
 
 def address(value: Value) -> str:
-    return f"0x{id(value):012x}"
+    """C's own, where it has given the value one."""
+    known = getattr(getattr(value, "payload", value), "address", None)
+    return "(nil)" if known == 0 else f"0x{id(value) if known is None else known:012x}"

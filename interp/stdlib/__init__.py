@@ -2,6 +2,7 @@
 
 from interp.dialects import Dialect
 from interp.runtime.machine import Host, Machine
+from interp.runtime.values import Values
 from interp.stdlib import coroutine
 from interp.stdlib.base import library as base_library
 from interp.stdlib.debug import library as debug_library
@@ -13,20 +14,33 @@ from interp.stdlib.strings import utf8
 from interp.stdlib.system import io, os
 from interp.stdlib.tables import library as table_library
 
-_LIBRARIES = (
-    base_library, package, coroutine, table_library, io, os, string_library, bit32, math, utf8, debug_library,
-)  # fmt: skip
+_LIBRARIES = {
+    "_G": base_library, "package": package, "coroutine": coroutine, "table": table_library, "io": io,
+    "os": os, "string": string_library, "bit32": bit32, "math": math, "utf8": utf8, "debug": debug_library,
+}  # fmt: skip
 
 
 def new_machine(dialect: Dialect, host: Host | None = None) -> Machine:
     """A Lua state with all its libraries."""
     vm = Machine(dialect, host)
-    for library in _LIBRARIES:
+    open_libraries(vm)
+    return vm
+
+
+def open_libraries(vm: Machine) -> None:
+    for library in _LIBRARIES.values():
         library.open_library(vm)
     _join_twins(vm)
-    if dialect.base.libraries_have_known_order:
+    if vm.dialect.base.libraries_have_known_order:
         arrange_libraries(vm)
-    return vm
+
+
+def open_library(vm: Machine, name: str) -> Values:
+    """Opens what one `luaopen_` function does, and gives the tables."""
+    names = [name, *vm.dialect.c_api.opened_together.get(name, ())]
+    for each in names:
+        _LIBRARIES[each].open_library(vm)
+    return tuple([table for each in names if (table := vm.globals.get(each)) is not None])
 
 
 def _join_twins(vm: Machine) -> None:

@@ -10,9 +10,9 @@ def moonstep_command(version):
 
 
 def clean_environment():
-    """MOONSTEP_FUSE stays, so that one setting decides the tier for a whole test run."""
-    settings = ("LUA_", "MOONSTEP_")
-    return {k: v for k, v in os.environ.items() if k == "MOONSTEP_FUSE" or not k.startswith(settings)}
+    """The tier and the C compiler's flags stay, so that one setting decides them for a whole test run."""
+    settings, kept = ("LUA_", "MOONSTEP_"), ("MOONSTEP_FUSE", "MOONSTEP_CFLAGS")
+    return {k: v for k, v in os.environ.items() if k in kept or not k.startswith(settings)}
 
 
 def outcome(command, **options):

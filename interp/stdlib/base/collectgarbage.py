@@ -125,7 +125,7 @@ class Collection:
 
 
 def add_functions(vm: Machine) -> None:
-    traits, collection = vm.dialect.debug, Collection(vm)
+    traits, collection = vm.dialect.debug, vm.part(Collection)
     collect = collection.by_threshold if traits.collects_by_threshold else collection.by_option
     vm.globals.set("collectgarbage", vm.builtin("collectgarbage", collect))
     if traits.has_gcinfo:

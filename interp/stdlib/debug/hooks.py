@@ -23,8 +23,9 @@ from interp.runtime.values import Value, Values
 class Hook:
     """The hook of one thread."""
 
-    def __init__(self, function: Value, mask: str, count: int) -> None:
+    def __init__(self, function: Value, mask: str, count: int, address: int = 0) -> None:
         self.function, self.mask, self.count = function, mask, count
+        self.address = address  # of the C function, if C code has set it
         self.left = count
         self.sees_instructions = "l" in mask or count > 0
         # By the id of each frame: its cursor, or until it needs one, its site when the hook was set.

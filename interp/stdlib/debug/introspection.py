@@ -52,13 +52,13 @@ class Introspection:
             raise vm.check.fail(at + 1, "invalid option")
         fields: dict[str, Value] = {}
         for option in options:
-            fields.update(self._fields(option, subject, frame))
+            fields.update(self.fields(option, subject, frame))
         fields = {key: vm.number(value) if type(value) is int else value for key, value in fields.items()}
         if vm.dialect.base.libraries_have_known_order:
             return info_table(vm, fields)
         return new_table({key: value for key, value in fields.items() if value is not None})
 
-    def _fields(self, option: str, function: Value, frame: Frame | None) -> dict[str, Value]:
+    def fields(self, option: str, function: Value, frame: Frame | None) -> dict[str, Value]:
         code = function.code if type(function) is Function else None
         assert code is None or isinstance(code, Prototype)
         if option == "S":
@@ -152,7 +152,10 @@ class Introspection:
             named = type(level) is not Builtin and not level.code.chunk.stripped
             parameters = level.code.tree.parameters if named else []
             return parameters[number - 1].name if 0 < number <= len(parameters) else None
-        frame = self._local_frame(thread, level, at)
+        return self.local(self._local_frame(thread, level, at), number, arguments)
+
+    def local(self, frame: Frame, number: int, arguments: Values = ()) -> tuple[str, Value] | None:
+        """`arguments` are those of the running builtin."""
         variables, varargs = self._locals(frame), self._varargs(frame)
         if 0 < number <= len(variables):
             return self._name(frame, variables[number - 1]), frame[FUNCTION].code.read(
@@ -172,7 +175,9 @@ class Introspection:
         thread, at, (level, number, value, *_) = self.thread_and_rest(arguments)
         frame = self._local_frame(thread, level, at)
         number = self._vm.check.integer(number, at + 1)
-        self._vm.check.any(value, at + 2)
+        return self.set_local(frame, number, self._vm.check.any(value, at + 2))
+
+    def set_local(self, frame: Frame, number: int, value: Value) -> str | None:
         variables, varargs = self._locals(frame), list(self._varargs(frame))
         if 0 < number <= len(variables):
             frame[FUNCTION].code.write(frame, variables[number - 1], value)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from weakref import WeakKeyDictionary
+from weakref import WeakValueDictionary
 
 from interp.engine.environments import environment_of, set_environment
 from interp.engine.loader import LoadError, load
@@ -13,17 +13,10 @@ from interp.runtime.machine import Machine
 from interp.runtime.protection import protected_call
 from interp.runtime.table import Table
 from interp.runtime.text import from_bytes, to_bytes
-from interp.runtime.values import MISSING, Builtin, Cell, Function, Results, Userdata, Value
+from interp.runtime.values import MISSING, Builtin, Function, LightUserdata, Results, Userdata, Value
 from interp.stdlib.debug.hooks import Hook, Hooks
 from interp.stdlib.debug.introspection import Introspection
 from interp.stdlib.debug.traceback import traceback
-
-
-class UpvalueIdentity:
-    """Lua's light userdata, which only `debug.upvalueid` makes."""
-
-    __slots__ = ()
-    lua_type = "userdata"
 
 
 class DebugLibrary:
@@ -31,10 +24,12 @@ class DebugLibrary:
         self._vm = vm
         self._check = vm.check
         self._traits = vm.dialect.debug
-        self._hooks = Hooks(vm)
+        self._hooks = vm.part(Hooks)
         self.stack = Introspection(vm, self._hooks)
-        self._identities: WeakKeyDictionary[Cell, UpvalueIdentity] = WeakKeyDictionary()
-        self._builtin_identities: dict[tuple[int, int], UpvalueIdentity] = {}
+        self._light: WeakValueDictionary[int, LightUserdata] = WeakValueDictionary()
+
+    def light_userdata(self, address: int) -> LightUserdata:
+        return self._light.get(address) or self._light.setdefault(address, LightUserdata(address))
 
     def traceback(self, *arguments: Value) -> Results:
         vm, traits = self._vm, self._traits
@@ -69,7 +64,7 @@ class DebugLibrary:
         hook = self.stack.thread_and_rest(arguments)[0].hook
         if hook is None:
             return None if self._traits.numbers_user_values else (None, "", 0)
-        return hook.function, hook.mask, hook.count
+        return "external hook" if hook.address else hook.function, hook.mask, hook.count
 
     def _upvalue_count(self, function: Value) -> int:
         if type(function) is Builtin:
@@ -99,10 +94,21 @@ class DebugLibrary:
     ) -> Results:
         self._check.any(value, 3)
         index = self._upvalue_index(function, number, 1)
-        if index is None or type(function) is Builtin:
+        if index is None:
             return ()
+        if type(function) is Builtin:
+            return (
+                "" if hasattr(function.run, "is_callback") and self.set_held(function, index, value) else ()
+            )
         function.upvalues[index].value = value
         return self._upvalue_name(function, index)
+
+    def set_held(self, function: Builtin, index: int, value: Value) -> bool:
+        """Sets an upvalue of a C function, if it has that one."""
+        holds = function.holds
+        if 0 <= index < len(holds):
+            self._vm.store(function, "holds", (*holds[:index], value, *holds[index + 1 :]))
+        return 0 <= index < len(holds)
 
     def upvalueid(self, function: Value = MISSING, number: Value = MISSING, *_: Value) -> Results:
         index = self._upvalue_index(function, number, 1)
@@ -110,9 +116,8 @@ class DebugLibrary:
             if self._traits.bad_upvalue_has_no_identity:
                 return None
             raise self._check.fail(2, "invalid upvalue index")
-        if type(function) is Builtin:
-            return self._builtin_identities.setdefault((id(function), index), UpvalueIdentity())
-        return self._identities.setdefault(function.upvalues[index], UpvalueIdentity())
+        is_builtin = type(function) is Builtin
+        return self.light_userdata(id(function) + index + 1 if is_builtin else id(function.upvalues[index]))
 
     def upvaluejoin(self, *arguments: Value) -> Results:
         target, i, source, j = (*arguments, *[MISSING] * 4)[:4]
@@ -165,27 +170,31 @@ class DebugLibrary:
         return value
 
     def getuservalue(self, value: Value = None, number: Value = None, *_: Value) -> Results:
-        if self._traits.numbers_user_values:  # the standard libraries give their userdata no such slots
-            self._check.integer(number, 2, 1)
-            return None
+        if self._traits.numbers_user_values:
+            number = self._check.integer(number, 2, 1)
+            exists = isinstance(value, Userdata) and 0 < number <= len(value.user_values)
+            return (value.user_values[number - 1], True) if exists else None
         return value.user_values[0] if isinstance(value, Userdata) and value.user_values else None
 
     def setuservalue(
         self, target: Value = MISSING, value: Value = MISSING, number: Value = None, *_: Value
     ) -> Results:
-        if self._traits.numbers_user_values:
-            self._check.integer(number, 3, 1)
+        number = self._check.integer(number, 3, 1) if self._traits.numbers_user_values else 1
         if not isinstance(target, Userdata):
-            kind = "light userdata" if type(target) is UpvalueIdentity else self._vm.faults.shown_type(target)
-            full = "full " if self._traits.user_values_are_tables and type(target) is UpvalueIdentity else ""
+            kind = "light userdata" if type(target) is LightUserdata else self._vm.faults.shown_type(target)
+            full = "full " if self._traits.user_values_are_tables and type(target) is LightUserdata else ""
             raise self._check.fail(1, f"{full}userdata expected, got {kind}")
         if self._traits.user_values_are_tables:
             value = None if value is None or value is MISSING else self._check.table(value, 2)
         self._check.any(value, 2)
-        if self._traits.numbers_user_values:
-            return None
-        self._vm.store(target, "user_values", (value,))
-        return target
+        return target if self.set_user_value(target, number, value) else None
+
+    def set_user_value(self, target: Userdata, number: int, value: Value) -> bool:
+        """Says whether it has that one."""
+        values = target.user_values if self._traits.numbers_user_values else (None,)
+        if 0 < number <= len(values):
+            self._vm.store(target, "user_values", (*values[: number - 1], value, *values[number:]))
+        return 0 < number <= len(values)
 
     def setcstacklimit(self, limit: Value = MISSING, *_: Value) -> Results:
         self._check.integer(limit, 1)
@@ -211,7 +220,7 @@ class DebugLibrary:
 
 
 def open_library(vm: Machine) -> None:
-    library, traits = DebugLibrary(vm), vm.dialect.debug
+    library, traits = vm.part(DebugLibrary), vm.dialect.debug
     functions: dict[str, tuple[Callable[..., Results], bool]] = {
         "debug": (library.debug, True),
         "getfenv": (library.getfenv, traits.has_environment_functions),

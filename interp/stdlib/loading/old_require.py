@@ -10,6 +10,7 @@ from interp.runtime.table import Table, new_table
 from interp.runtime.text import from_system, to_system
 from interp.runtime.values import MISSING, Results, Value, first, is_true
 from interp.stdlib import modules
+from interp.stdlib.loading.c_libraries import load_function
 from interp.stdlib.loading.load import load_file
 from interp.stdlib.loading.search_paths import is_readable
 from interp.stdlib.registration import define_globals
@@ -49,11 +50,7 @@ def add_functions(vm: Machine) -> None:
         return module
 
     def loadlib(path: Value = MISSING, function: Value = MISSING, *_: Value) -> Results:
-        path = vm.check.string(path, 1)
-        vm.check.string(function, 2)
-        if not is_readable(path):
-            return None, f"{path}: cannot open shared object file: No such file or directory", "open"
-        return None, "`loadlib' not supported", "absent"
+        return load_function(vm, vm.check.string(path, 1), vm.check.string(function, 2))
 
     vm.globals.set("_LOADED", new_table())
     define_globals(vm, {"require": require, "loadlib": loadlib})

@@ -4,19 +4,26 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from typing import Final
 
 from interp.engine.loader import LoadError
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table, new_list, new_table
-from interp.runtime.values import MISSING, Results, Userdata, Value, as_tuple, first, is_function, is_true
+from interp.runtime.values import (
+    MISSING,
+    Builtin,
+    Results,
+    Userdata,
+    Value,
+    as_tuple,
+    first,
+    is_function,
+    is_true,
+)
 from interp.stdlib import modules
-from interp.stdlib.loading import module_function, old_require
+from interp.stdlib.loading import c_libraries, module_function, old_require
 from interp.stdlib.loading.load import load_file
 from interp.stdlib.loading.search_paths import initial_path, search
 from interp.stdlib.registration import define_globals
-
-_NO_DYNAMIC_LIBRARIES: Final = "dynamic libraries not enabled; check your Lua installation"
 
 
 def open_library(vm: Machine) -> None:
@@ -62,9 +69,7 @@ class Package:
         return self._vm.check.string(value, position, default).partition("\0")[0]
 
     def loadlib(self, path: Value = MISSING, function: Value = MISSING, *_: Value) -> Results:
-        self._string(path, 1)
-        self._string(function, 2)
-        return None, _NO_DYNAMIC_LIBRARIES, "absent"
+        return c_libraries.load_function(self._vm, self._string(path, 1), self._string(function, 2))
 
     def searchpath(
         self, name: Value = MISSING, path: Value = MISSING, dot: Value = None, slash: Value = None, *_: Value
@@ -94,6 +99,8 @@ class Package:
         if module is not None:
             vm.assign(loaded, name, module)
         module = vm.index(loaded, name)
+        if type(loader) is Builtin:
+            c_libraries.name_functions(name, module)
         if module is unset:
             module = True
             vm.assign(loaded, name, module)
@@ -142,20 +149,31 @@ class Package:
             raise self._failed(name, file, error.message) from None
 
     def in_cpath(self, name: Value = MISSING, *_: Value) -> Results:
-        """Modules written in Python stand in for C libraries."""
-        name = self._string(name, 1)
-        loader = modules.find_loader(self._vm, name)
-        return self._c_library(name, name) if loader is None else self._found(loader, ":builtin:")
+        """A host's module comes before a C library, and a stand-in after one that can be used here."""
+        vm, name = self._vm, self._string(name, 1)
+        if (loader := modules.find_provided(vm, name)) is None:
+            file, tried = self._search(name, "cpath")
+            found = None if file is None else c_libraries.load_opener(vm, file, name)
+            if file is not None and type(found) is not tuple:
+                return self._found(found, file)
+            loader = modules.find_loader(vm, name) if found is None or found[2] == "absent" else None
+            if loader is None:
+                if file is None or found is None:
+                    return tried
+                raise self._failed(name, file, found[1])
+        return self._found(loader, ":builtin:")
 
     def in_root_library(self, name: Value = MISSING, *_: Value) -> Results:
         root, dot, _rest = (name := self._string(name, 1)).partition(".")
-        return self._c_library(name, root) if dot else ()
-
-    def _c_library(self, name: str, library: str) -> str:
-        file, tried = self._search(library, "cpath")
-        if file is not None:
-            raise self._failed(name, file, "it is a C library, which Moonstep cannot load")
-        return tried
+        file, tried = self._search(root, "cpath") if dot else (None, ())
+        if file is None:
+            return tried
+        found = c_libraries.load_opener(self._vm, file, name)
+        if type(found) is not tuple:
+            return self._found(found, file)
+        if found[2] != "init":
+            raise self._failed(name, file, found[1])
+        return "\n\t" * (not self._traits.require_separates_reasons) + f"no module '{name}' in file '{file}'"
 
     def _search(self, name: str, field: str) -> tuple[str | None, str]:
         vm = self._vm

@@ -1,4 +1,4 @@
-"""Modules written in Python. `require` finds one when no Lua file has its name, and before a C library."""
+"""Modules written in Python. `require` finds one when no file that it can load has its name."""
 
 from __future__ import annotations
 
@@ -21,9 +21,14 @@ def provide(vm: Machine, name: str, open_module: Callable[[Machine], Value]) -> 
     vm.registry.get(_PROVIDED).set(name, _loader(vm, name, open_module))
 
 
-def find_loader(vm: Machine, name: str) -> Builtin | None:
+def find_provided(vm: Machine, name: str) -> Builtin | None:
     provided = vm.registry.get(_PROVIDED)
     loader: Builtin | None = None if provided is None else provided.get(name)
+    return loader
+
+
+def find_loader(vm: Machine, name: str) -> Builtin | None:
+    loader = find_provided(vm, name)
     if loader is None and name in _BUNDLED:
         return _loader(vm, name, import_module(f"{__name__}.{name.replace('.', '_')}").open_module)
     return loader

@@ -214,6 +214,8 @@ class _Files:
         stream = self._stream(file)
         if not isinstance(stream, FileStream):
             return None, "cannot close standard file"
+        if stream.close_by is not None:
+            return stream.close_by(file)
         child = getattr(stream, "child", None)
         try:
             stream.close()

@@ -9,13 +9,14 @@ import errno
 import os
 import sys
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import IO, Final
 
 from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Machine
 from interp.runtime.text import from_system, to_system
-from interp.runtime.values import MAX_STRING, Values
+from interp.runtime.values import MAX_STRING, Results, Userdata, Values
 from interp.stdlib.system.text_mode import END_OF_TEXT, inward, outer_length, outward
 
 _BLOCK: Final = 4096
@@ -130,6 +131,7 @@ class FileStream(Stream):
 
     _fetched = b""  # in text mode, what `_ahead` was made from
     _ended = False  # by a Ctrl-Z
+    close_by: Callable[[Userdata], Results] | None = None  # for a file that C has made
     waiting: AbstractContextManager[None] = nullcontext()  # the host's, where a read may block
 
     def __init__(self, descriptor: int, readable: bool, writable: bool, text: bool = False) -> None:
@@ -225,6 +227,14 @@ class FileStream(Stream):
             finally:
                 os.close(self._descriptor)
 
+    def release(self) -> tuple[int, str, str]:
+        """Gives up its descriptor. Also gives a mode for that, and what is fetched and cannot be put back."""
+        with suppress(OSError):
+            self.seek(0, os.SEEK_CUR)
+        self.closed = True
+        mode = "r+" if self.readable and self._writable else "r" if self.readable else "w"
+        return self._descriptor, mode, self._ahead[self._at :]
+
 
 def is_text(mode: str) -> bool:
     return sys.platform == "win32" and "b" not in mode
@@ -270,12 +280,12 @@ class HostStream(Stream):
     """A standard file. It reads no further than it must, since the host may read the same stream."""
 
     def __init__(self, vm: Machine, name: str) -> None:
-        self._vm, self._name, self.readable = vm, name, name == "stdin"
+        self._vm, self.name, self.readable = vm, name, name == "stdin"
         if name == "stderr":
             self.buffering = "no"
 
     def _stream(self) -> IO[bytes]:
-        stream: IO[bytes] = getattr(self._vm.host, self._name)
+        stream: IO[bytes] = getattr(self._vm.host, self.name)
         return stream
 
     def set_text_mode(self, text: bool) -> bool:
@@ -291,9 +301,9 @@ class HostStream(Stream):
 
     def write(self, text: str) -> None:
         try:
-            if self._name == "stdout":
+            if self.name == "stdout":
                 self._vm.host.stdout.write(text.encode("latin-1"))
-            elif self._name == "stderr":
+            elif self.name == "stderr":
                 flush_output(self._vm)
                 self._vm.host.stderr.write(text.encode("latin-1"))
             elif text:
@@ -306,7 +316,7 @@ class HostStream(Stream):
             self.flush()
 
     def flush(self) -> None:
-        if self._name != "stdin":
+        if self.name != "stdin":
             try:
                 self._stream().flush()
             except OSError as error:
