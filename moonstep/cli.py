@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     if name in _COMMANDS:
         status: int = import_module(f"moonstep.commands.{name}").main(arguments)
-        return status
+        return status if argv is not None else _ended(status)
     if name:
         hint = f"; to run a script, use `moonstep run {name}`" if name.endswith(".lua") else ""
         print(f"moonstep: unknown command {name!r}{hint}\n", file=sys.stderr)
@@ -43,7 +43,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 def lua_main() -> int:
     from moonstep.commands.run import stand_in
 
-    return stand_in(sys.argv)
+    return _ended(stand_in(sys.argv))
+
+
+def _ended(status: int) -> int:
+    if "interp.capi.library" in sys.modules:
+        from moonstep.process import exit_as_c_does
+
+        exit_as_c_does(status)
+    return status
 
 
 def _help() -> str:

@@ -43,3 +43,13 @@ def release_output() -> None:
         except OSError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     gc.freeze()  # spares a last collection of all that the program built
+
+
+def exit_as_c_does(status: int) -> None:
+    """The exit handlers of C modules may still use Lua, so Python must not be taken down before them."""
+    import atexit
+    import ctypes
+
+    atexit._run_exitfuncs()
+    release_output()
+    ctypes.CDLL(None).exit(status)

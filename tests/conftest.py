@@ -1,5 +1,6 @@
 import locale
 import os
+import signal
 import sys
 import tomllib
 from pathlib import Path
@@ -9,6 +10,14 @@ import pytest
 from tests.support.dap_client import DapClient
 from tests.support.dap_story import Story
 from tests.support.processes import clean_environment
+
+pytest.register_assert_rewrite("tests.support.c_modules")
+
+# Hundreds of child processes inherit these. Each would compile Moonstep anew, and would ignore Ctrl-C if the
+# tests run as a shell's background job.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 _ADAPTER = [sys.executable, "-c", "from moonstep.cli import main; raise SystemExit(main())", "dap"]
 

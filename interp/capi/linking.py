@@ -99,5 +99,5 @@ def _is_loaded(path: str) -> bool:
 
 
 def _explained(message: str) -> str:
-    is_ours = re.search(r"undefined symbol: lua(L|JIT)?_\w+$", message)
+    is_ours = re.search(r"undefined symbol: lua(L|JIT|open)?_\w+$", message)
     return f"{message} (it was built for another version of Lua)" if is_ours else message

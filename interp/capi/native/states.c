@@ -52,6 +52,9 @@ API_51 lua_State *lua_newstate(lua_Alloc allocator, void *data) {
 }
 
 API void lua_close(lua_State *L) {
+    if (!Py_IsInitialized()) {  // in an exit handler, after a Python host has taken all states down
+        return;
+    }
     WITH_PYTHON;
     PyObject *state = Py_NewRef(STATE_OF(L));
     tell(L, "close", "");

@@ -67,7 +67,8 @@ def test_a_module_for_lua_50(tmp_path):
 @pytest.mark.parametrize(("aborts", "name", "status"), [("false", "SIGSEGV", 139), ("true", "SIGABRT", 134)])
 def test_a_crash_is_told_with_the_lua_stack(tmp_path, aborts, name, status):
     (tmp_path / "main.lua").write_text(
-        f'local api = require "api"\nlocal function risky() api.crash({aborts}) end\nprint "before"\npcall(api.call, risky)'
+        f'local api = require "api"\nlocal function risky() api.crash({aborts}) end\n'
+        'print "before"\npcall(api.call, risky)'
     )
     ended, printed, errors = run([*moonstep_command("5.4"), "main.lua"], tmp_path, LUA_CPATH=api_path("5.4"))
     assert (ended, printed) == (status, "before\n")

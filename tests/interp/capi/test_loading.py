@@ -38,10 +38,15 @@ def test_so_is_one_that_is_linked_with_another_lua():
 
 @pytest.mark.parametrize(
     "damage",
-    [lambda data: b"", lambda data: data[:100], lambda data: data[: len(data) // 2], lambda data: b"text" * 99,
-     lambda data: data[:700] + bytes(len(data) - 700)],
+    [
+        lambda data: b"",
+        lambda data: data[:100],
+        lambda data: data[: len(data) // 2],
+        lambda data: b"text" * 99,
+        lambda data: data[:700] + bytes(len(data) - 700),
+    ],
     ids=["empty", "a header alone", "half", "text", "zeroed"],
-)  # fmt: skip
+)
 def test_a_damaged_file_is_refused(tmp_path, damage):
     (tmp_path / "api.so").write_bytes(damage(module_file("5.4").read_bytes()))
     assert complaint("5.4", tmp_path).startswith(f"error loading module 'api' from file '{tmp_path}/api.so':")

@@ -2,11 +2,13 @@
 
 import shutil
 import subprocess
+import sys
 
 import pytest
 
 from interp.engine.loader import load
 from interp.stdlib import modules
+from interp.stdlib.loading import search_paths
 from tests.support.interpreters import quiet_machine, run_ours
 
 FILE_SYSTEM = """
@@ -29,6 +31,12 @@ print((pcall(directory.next, directory)), lfs.rmdir("made"))
 print(lfs.chdir("absent"))
 print(lfs.chdir("made"), lfs.currentdir():match("made$"), lfs.setmode(io.stdout, "binary"))
 """
+
+
+@pytest.fixture(autouse=True)
+def no_c_modules(monkeypatch):
+    """The real ones would come first."""
+    monkeypatch.setattr(search_paths, "_c_templates", lambda vm: ["absent/?"])
 
 
 @pytest.mark.parametrize("version", ["5.1", "5.4"])
@@ -85,17 +93,26 @@ def test_files_and_buffers_are_no_terminals():
     assert run_ours(source) == "false\tfalse\n"
 
 
-def test_a_lua_file_comes_before_a_python_module_and_that_before_a_c_library(tmp_path, monkeypatch):
+def test_a_lua_file_comes_before_a_python_module(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "bit.lua").write_text("return 'from a file'")
-    (tmp_path / "lfs.so").touch()
-    (tmp_path / "native.so").touch()
-    source = """
-        package.path, package.cpath = "?.lua", "?.so"
-        print((require "bit"), type(require("lfs").dir), select(2, pcall(require, "native")))"""
+    source = (
+        """package.path, package.cpath = "?.lua", "?.so" print((require "bit"), select(2, require "lfs"))"""
+    )
+    assert run_ours(source) == "from a file\t:builtin:\n"
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="other systems load C modules")
+def test_windows_refuses_a_c_library_and_has_the_stand_ins(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("lfs.dll", "native.dll"):
+        (tmp_path / name).touch()
+    source = (
+        """package.cpath = "?.dll" print(type(require("lfs").dir), select(2, pcall(require, "native")))"""
+    )
     assert run_ours(source) == (
-        "from a file\tfunction\terror loading module 'native' from file 'native.so':\n"
-        "\tit is a C library, which Moonstep cannot load\n"
+        "function\terror loading module 'native' from file 'native.dll':\n"
+        "\tit is a C library, which Moonstep cannot load on Windows\n"
     )
 
 

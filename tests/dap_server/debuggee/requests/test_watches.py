@@ -34,7 +34,8 @@ def test_what_a_watch_writes_is_undone(debug, version):
         assert run.watch("meddle()") == '"one", 1'
         assert run.watch("sly.x, sly + 1, sly .. '', -sly", context="hover") == "1, 2, 3, 4"
     draw = run.watch("math.random(1000000)")
-    assert (run.resume(), run.output) == ("ended", f"a1b2c3b2a10\t312\tnil\tnil\tone\t{draw}\n")
+    assert (run.resume(), run.output) == ("ended", run_ours(source, version))
+    assert run.output.endswith(f"0\t312\tnil\tnil\tone\t{draw}\n")
 
 
 def test_a_traversal_under_way_survives_a_watch(debug):

@@ -18,7 +18,7 @@ local tasks = {
     print "the client has gone"
   end),
   coroutine.wrap(function()
-    local client = assert(socket.connect(server:getsockname()))
+    local client = assert(socket.connect("127.0.0.1", (select(2, server:getsockname()))))
     for _, word in ipairs{"one", "two"} do
       client:send(word .. "\n")
       print(receive(client))

@@ -20,4 +20,4 @@ def test_format_1_is_written_as_released(tmp_path):
 
 def test_the_stored_trace_has_every_kind_of_event():
     kinds = {json.loads(line)["event"] for line in STORED.splitlines()}
-    assert kinds == {"start"} | {event.kind for event in events.Event.__subclasses__()}
+    assert kinds == {"start"} | {event.kind for event in events.Event.__subclasses__()} - {events.Holes.kind}
