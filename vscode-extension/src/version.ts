@@ -2,12 +2,16 @@
 import * as vscode from 'vscode';
 import type { Server } from './server';
 
-const VERSIONS = ['5.5', '5.4', '5.3', '5.2', '5.1', '5.0'];
+const VERSIONS = ['5.5', '5.4', '5.3', '5.2', '5.1', '5.0', 'jit'];
 const SOURCES: Partial<Record<string, string>> = {
   option: vscode.l10n.t('the setting moonstep.luaVersion'),
   '#! line': vscode.l10n.t('the #! line'),
   default: vscode.l10n.t('default'),
 };
+
+function titleOf(version: string): string {
+  return version === 'jit' ? 'LuaJIT' : `Lua ${version}`;
+}
 
 /** Undefined leaves the choice to Moonstep, file by file. */
 export function chosenVersion(): string | undefined {
@@ -25,7 +29,7 @@ export function registerVersionItem(server: Server): vscode.Disposable[] {
     if (document?.languageId !== 'lua') return item.hide();
     const found = await server.versionOf(document.uri);
     if (turn !== latest) return;
-    item.text = found ? `Lua ${found.version}` : '$(warning) Moonstep';
+    item.text = found ? titleOf(found.version) : '$(warning) Moonstep';
     item.tooltip = found
       ? vscode.l10n.t('Select the Lua version (now chosen by {0})', SOURCES[found.source] ?? found.source)
       : vscode.l10n.t('Moonstep is not running. Click to start it.');
@@ -52,7 +56,7 @@ async function selectVersion(): Promise<void> {
       value: 'auto',
       detail: vscode.l10n.t('By MOONSTEP_LUA, the #! line or .luarc.json, else 5.4'),
     },
-    ...VERSIONS.map(value => ({ label: `Lua ${value}`, value })),
+    ...VERSIONS.map(value => ({ label: titleOf(value), value })),
   ].map(each => ({ ...each, description: each.value === current ? vscode.l10n.t('current') : undefined }));
   const title = vscode.l10n.t('Lua version for editing, debugging and tracing');
   const choice = await vscode.window.showQuickPick(items, { title });
