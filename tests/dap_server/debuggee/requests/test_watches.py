@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.dap_client import Refused
+from tests.support.interpreters import run_ours
 
 VERSIONS = ["5.0", "5.1", "5.2", "5.3", "5.4", "5.5"]
 

@@ -18,7 +18,7 @@ client:connect("127.0.0.1", server:getsockname().port, function()
   client:write "abc"
   client:read_start(function(_, data) print(data) client:close() end)
 end)
-coroutine.wrap(uv.run)()
+coroutine.wrap(function() uv.run() end)()
 
 local work = uv.new_work(function(n) return n * 2 end, function(n) print("from a thread", n) end)
 work:queue(21)

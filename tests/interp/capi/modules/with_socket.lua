@@ -14,7 +14,11 @@ local tasks = {
   coroutine.wrap(function()
     coroutine.yield(server)
     local peer = assert(server:accept())
-    for line in function() return (receive(peer)) end do peer:send(line:upper() .. "\n") end
+    local line = receive(peer)
+    while line do
+      peer:send(line:upper() .. "\n")
+      line = receive(peer)
+    end
     print "the client has gone"
   end),
   coroutine.wrap(function()
