@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from interp.traits import VERSIONS
+from interp.traits import NUMBERED_VERSIONS, VERSIONS
 from interp.traits.base import BaseTraits
 from interp.traits.c_api import CApiTraits
 from interp.traits.core import CoreTraits
@@ -14,7 +14,14 @@ from interp.traits.strings import StringTraits
 from interp.traits.system import SystemTraits
 from interp.traits.tables import TableTraits
 
-__all__ = ["DEFAULT_VERSION", "VERSIONS", "Dialect", "UnknownVersionError", "get_dialect"]
+__all__ = [
+    "DEFAULT_VERSION",
+    "NUMBERED_VERSIONS",
+    "VERSIONS",
+    "Dialect",
+    "UnknownVersionError",
+    "get_dialect",
+]
 
 DEFAULT_VERSION = "5.4"
 

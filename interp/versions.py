@@ -11,7 +11,6 @@ from interp.dialects import DEFAULT_VERSION, VERSIONS, UnknownVersionError
 
 _VARIABLE: Final = "MOONSTEP_LUA"
 SETTINGS_FILES: Final = (".luarc.json", ".luarc.jsonc")  # in one folder, the first hides the second
-_JIT_NOTICE: Final = "LuaJIT is treated as Lua 5.1, without its extensions"
 _TOKEN: Final = r'(?s)//[^\n]*|/\*.*?(?:\*/|\Z)|("(?:[^"\\]|\\.)*"|[{}\[\]:,]|[^\s"{}\[\]:,/]+)'
 _LARGEST_READ: Final = 1 << 20
 
@@ -49,8 +48,6 @@ def _unknown(name: str, where: str) -> str:
 
 def _named(name: str, source: str) -> Choice | None:
     version = name.lower().removeprefix("lua").strip()
-    if version == "jit":
-        return Choice("5.1", source, _JIT_NOTICE)
     return Choice(version, source) if version in VERSIONS else None
 
 
@@ -71,7 +68,7 @@ def _from_first_line(text: str) -> Choice | None:
     line = text.removeprefix("\ufeff").removeprefix("\xef\xbb\xbf").partition("\n")[0].partition("\r")[0]
     if not line.startswith("#!"):
         return None
-    found = re.search(r"\blua(?:(jit)|[-= ]?5\.?([0-9]))(?![0-9])(?![^\s]*/)", line)
+    found = re.search(r"\blua(?:[-= ]?(jit)|[-= ]?5\.?([0-9]))(?![0-9])(?![^\s]*/)", line)
     return _named(found[1] or "5." + found[2], "#! line") if found else None
 
 

@@ -8,6 +8,7 @@ from interp.stdlib.base import library as base_library
 from interp.stdlib.debug import library as debug_library
 from interp.stdlib.key_order import arrange_libraries
 from interp.stdlib.loading import package
+from interp.stdlib.luajit import opening as luajit
 from interp.stdlib.numbers import bit32, math
 from interp.stdlib.strings import library as string_library
 from interp.stdlib.strings import utf8
@@ -30,6 +31,8 @@ def new_machine(dialect: Dialect, host: Host | None = None) -> Machine:
 def open_libraries(vm: Machine) -> None:
     for library in _LIBRARIES.values():
         library.open_library(vm)
+    if vm.dialect.base.has_jit_libraries:
+        luajit.open_libraries(vm)
     _join_twins(vm)
     if vm.dialect.base.libraries_have_known_order:
         arrange_libraries(vm)
@@ -37,6 +40,8 @@ def open_libraries(vm: Machine) -> None:
 
 def open_library(vm: Machine, name: str) -> Values:
     """Opens what one `luaopen_` function does, and gives the tables."""
+    if name not in _LIBRARIES:
+        return (luajit.open_library(vm, name),)
     names = [name, *vm.dialect.c_api.opened_together.get(name, ())]
     for each in names:
         _LIBRARIES[each].open_library(vm)

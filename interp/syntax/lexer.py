@@ -32,7 +32,7 @@ _LONGEST_SHORT_STRING = 40
 
 def keywords(dialect: Dialect) -> frozenset[str]:
     """The reserved words. `global` is not one: it stays usable as a name."""
-    return _KEYWORDS | {"goto"} if dialect.grammar.has_goto else _KEYWORDS
+    return _KEYWORDS | {"goto"} if dialect.grammar.goto_is_reserved else _KEYWORDS
 
 
 def _master_pattern(grammar: GrammarTraits) -> re.Pattern[str]:

@@ -72,6 +72,7 @@ class Parser(DeclarationParser):
         kinds, rules = self.kinds, self._rules
         start = self.ends[self.at - 1] if self.at else 0
         has_empty_statement = self.grammar.has_empty_statement
+        has_soft_goto = self.grammar.has_goto and not self.grammar.goto_is_reserved
         statements: list[Statement] = []
         self._takers[closer] += 1
         self.depth += 1
@@ -80,7 +81,9 @@ class Parser(DeclarationParser):
         while True:
             at = self.at
             kind = kinds[at]
-            if kind == NAME or kind == "(":
+            if kind == NAME and has_soft_goto and self._starts_goto():
+                statements.append(self._goto())
+            elif kind == NAME or kind == "(":
                 statements.append(self._expression_statement())
             elif kind in rules:
                 statements.append(rules[kind]())
@@ -287,6 +290,10 @@ class Parser(DeclarationParser):
             function.stray_break = node
         return node
 
+    def _starts_goto(self) -> bool:
+        at = self.at
+        return self.texts[at] == "goto" and self.kinds[at + 1] == NAME and self.texts[at + 1] != "goto"
+
     def _goto(self) -> Goto:
         line, start = self.begin()
         quoted_line = self.lines[self.at] if self.grammar.places_goto_at_its_label_name else line
@@ -300,7 +307,9 @@ class Parser(DeclarationParser):
         """A run of labels and empty statements. Lua places them last to first, once it knows what follows."""
         checks_late = self.grammar.labels_are_unique_in_function
         labels = []
-        while self.kinds[self.at] in ("::", ";"):
+        while self.kinds[self.at] == "::" or (
+            self.kinds[self.at] == ";" and self.grammar.has_empty_statement
+        ):
             if self.accept(";"):
                 continue
             line, start = self.begin()

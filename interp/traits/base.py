@@ -1,6 +1,6 @@
 """How the versions differ in the base, coroutine and package libraries."""
 
-from interp.traits import Trait, Traits, between, only, since, until
+from interp.traits import Trait, Traits, between, only, only_jit, since, until
 
 
 class BaseTraits(Traits):
@@ -19,14 +19,15 @@ class BaseTraits(Traits):
     has_warnings = since("5.4")
     has_module = between("5.1", "5.2")
     has_package = since("5.1")
-    has_searchpath = since("5.2")
+    has_searchpath = since("5.2", jit=True)
     has_running = since("5.1")
-    has_isyieldable = since("5.3")
+    has_isyieldable = since("5.3", jit=True)
     has_close = since("5.4")
+    has_jit_libraries = only_jit()  # bit and jit, and those in `package.preload`
     unpack_is_table_unpack = only("5.2")
     file_close_is_io_close = only("5.2")
     atan2_is_atan = between("5.3", "5.4")
-    libraries_have_known_order = only("5.1")  # of their keys, for `pairs`
+    libraries_have_known_order = only("5.1", jit=False)  # of their keys, for `pairs`
 
     # Arguments
     names_unexpected_types = since("5.4")  # "nil or table expected, got number"
@@ -34,15 +35,15 @@ class BaseTraits(Traits):
     # Errors
     assert_returns_all = since("5.1")
     assert_needs_a_value = Trait({"5.0": True, "5.2": False, "5.3": True})
-    assert_takes_any_message = since("5.3")
+    assert_takes_any_message = since("5.3", jit=True)
     error_needs_a_value = only("5.0")
     error_positions_numbers = until("5.2")
-    xpcall_passes_arguments = since("5.2")
-    xpcall_checks_handler = since("5.3")
+    xpcall_passes_arguments = since("5.2", jit=True)
+    xpcall_checks_handler = since("5.3", jit=True)
 
     # Conversion and printing
     print_calls_tostring = until("5.3")  # the global of that name
-    print_stops_at_zero = until("5.1")
+    print_stops_at_zero = until("5.1", jit=False)
     print_flushes = since("5.2")
     tostring_checks_result = since("5.3")
     tostring_converts_numbers = since("5.2")  # one that __tostring returns
@@ -52,7 +53,7 @@ class BaseTraits(Traits):
     # Iteration
     bad_key_message = Trait({"5.0": "invalid key for `next'", "5.1": "invalid key to 'next'"})
     iterators_are_globals = only("5.0")  # `pairs` gives the global `next`, and `ipairs` itself
-    pairs_has_own_next = only("5.1")  # a function that is not equal to `next`
+    pairs_has_own_next = only("5.1", jit=False)  # a function that is not equal to `next`
     pairs_metamethod_results = Trait({"5.0": 0, "5.2": 3, "5.5": 4})
     pairs_can_yield = since("5.4")
     has_ipairs_metamethod = between("5.2", "5.3")
@@ -62,7 +63,7 @@ class BaseTraits(Traits):
     has_fenv_field = only("5.0")
 
     # Loading
-    load_takes_options = since("5.2")  # a string, a mode and an environment
+    load_takes_options = since("5.2", jit=True)  # a string, a mode and an environment
     refuses_fixed_mode = since("5.5")  # "B", which is for C alone
     open_failure = Trait({"5.0": "read", "5.1": "open"})
     read_failure_has_reason = until("5.4")
@@ -78,14 +79,14 @@ class BaseTraits(Traits):
     require_separates_reasons = since("5.4")  # earlier, each searcher starts its own with "\n\t"
     has_versioned_variables = since("5.2")  # LUA_PATH_5_2, LUA_INIT_5_2
     expands_default_path_once = since("5.4")
-    config_ends_in_newline = since("5.2")
+    config_ends_in_newline = since("5.2", jit=True)
     current_folder_comes_first = until("5.1")
     current_folder_has_packages = since("5.3")  # ./?/init.lua
     module_returns_its_table = since("5.2")
     c_modules_set_a_global = until("5.1")
 
     # Coroutines
-    coroutines_need_lua_functions = until("5.1")
+    coroutines_need_lua_functions = until("5.1", jit=False)
     thread_word = Trait({"5.0": "coroutine", "5.3": "thread"})
     has_normal_status = since("5.1")
     resume_names_the_status = only("5.1")  # "cannot resume running coroutine"

@@ -1,12 +1,22 @@
 """How the versions differ in values, operators and calls."""
 
-from interp.traits import Trait, Traits, between, only, since, until
+from interp.traits import NUMBERED_VERSIONS, Trait, Traits, between, only, since, until
 
 
 class CoreTraits(Traits):
     release = Trait(
-        {"5.0": "5.0.3", "5.1": "5.1.5", "5.2": "5.2.4", "5.3": "5.3.6", "5.4": "5.4.8", "5.5": "5.5.1"}
+        {
+            "5.0": "5.0.3",
+            "5.1": "5.1.5",
+            "5.2": "5.2.4",
+            "5.3": "5.3.6",
+            "5.4": "5.4.8",
+            "5.5": "5.5.1",
+            "jit": "2.1.0-beta3",
+        }
     )
+    title = Trait({each: f"Lua {each}" for each in NUMBERED_VERSIONS} | {"jit": "LuaJIT"})
+    module_folder = Trait({each: each for each in NUMBERED_VERSIONS} | {"jit": "5.1"})  # under share/lua
 
     # Numbers
     has_integers = since("5.3")
@@ -36,9 +46,9 @@ class CoreTraits(Traits):
 
     # Functions and loops
     has_function_environments = until("5.1")  # otherwise globals are fields of _ENV
-    call_depth_limit = Trait({"5.0": 4090, "5.1": 16_380, "5.2": 190_000})
-    yields_across_calls = since("5.2")  # pcall, metamethods and iterators
-    tail_calls_are_levels = until("5.1")
+    call_depth_limit = Trait({"5.0": 4090, "5.1": 16_380, "5.2": 190_000, "jit": 32740})
+    yields_across_calls = since("5.2", jit=True)  # pcall, metamethods and iterators
+    tail_calls_are_levels = until("5.1", jit=False)
     loads_globals_into_any_first_upvalue = since("5.3")  # before, only into a lone one
     reuses_closures = between("5.2", "5.3")  # one with the same upvalues as the last that was made
     varargs_live_in_their_table = since("5.5")

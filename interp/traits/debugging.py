@@ -7,14 +7,14 @@ class DebugTraits(Traits):
     takes_threads = since("5.1")
     has_metatable_functions = since("5.1")  # with getregistry
     has_environment_functions = only("5.1")
-    has_upvalue_identity = since("5.2")
+    has_upvalue_identity = since("5.2", jit=True)
     has_user_values = since("5.2")
     numbers_user_values = since("5.4")
     user_values_are_tables = only("5.2")
     has_stack_limit_function = only("5.4")
     bad_upvalue_has_no_identity = since("5.4")  # where it used to be an error
     sees_builtin_upvalues = since("5.2")
-    sees_parameters_and_varargs = since("5.2")
+    sees_parameters_and_varargs = since("5.2", jit=True)
     temporary_name = Trait({"5.0": "(*{})", "5.4": "({})"})
     info_options = Trait({"5.0": "Slunf", "5.1": "SlunfL", "5.2": "SlunfLt", "5.4": "SlunfLtr"})
     default_info_options = Trait({"5.0": "flnSu", "5.2": "flnStu", "5.4": "flnSrtu"})
@@ -69,6 +69,7 @@ class DebugTraits(Traits):
             "5.3": "stop restart collect count step setpause setstepmul isrunning",
             "5.4": "stop restart collect count step setpause setstepmul isrunning generational incremental",
             "5.5": "stop restart collect count step isrunning generational incremental param",
+            "jit": "stop restart collect count step setpause setstepmul isrunning",
         }
     )
     count_has_remainder = only("5.2")

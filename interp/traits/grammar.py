@@ -1,6 +1,6 @@
 """How the versions differ in the lexer, the parser and the resolver."""
 
-from interp.traits import Trait, Traits, between, only, since, until
+from interp.traits import Trait, Traits, between, only, only_jit, since, until
 
 _STATE = "(for state)"
 _DIGIT_RUN = r"[\da-fA-F.]"
@@ -9,12 +9,15 @@ _DIGIT_RUN = r"[\da-fA-F.]"
 class GrammarTraits(Traits):
     # Tokens
     has_length_and_modulo = since("5.1")
-    has_goto = since("5.2")
+    has_goto = since("5.2", jit=True)
+    goto_is_reserved = since("5.2")  # otherwise it is a keyword only before a name
     has_integer_operators = since("5.3")  # // & | ~ << >>
+    has_cdata_literals = only_jit()  # 1LL, 1ULL and 1i
+    has_binary_numerals = only_jit()
     has_bracket_levels = since("5.1")  # otherwise only [[ ]], which nests
-    refuses_nested_brackets = only("5.1")
-    has_strict_escapes = since("5.2")  # \x and \z exist, and an unknown escape is an error
-    largest_code_point = Trait({"5.0": 0, "5.3": 0x10FFFF, "5.4": 0x7FFFFFFF})  # 0: no \u
+    refuses_nested_brackets = only("5.1", jit=False)
+    has_strict_escapes = since("5.2", jit=True)  # \x and \z exist, and an unknown escape is an error
+    largest_code_point = Trait({"5.0": 0, "5.3": 0x10FFFF, "5.4": 0x7FFFFFFF, "jit": 1114111})  # 0: no \u
     # What the lexer takes as one numeral, well formed or not.
     numeral_pattern = Trait(
         {
@@ -23,6 +26,7 @@ class GrammarTraits(Traits):
             "5.2": rf"\.?(?:0[xX](?:(?:[pP][+-]?)?{_DIGIT_RUN})*(?:[pP][+-]?)?"
             rf"|\d(?:[eE][+-]?{_DIGIT_RUN}|[\da-dfA-DF.])*(?:[eE][+-]?)?)",
             "5.4": rf"\.?(?:0[xX](?:[pP][+-]?|{_DIGIT_RUN})*|\d(?:[eE][+-]?|{_DIGIT_RUN})*)[A-Za-z_]?",
+            "jit": r"0[xX](?:[pP][+-]|[\w.\x80-\xff])*|\.?\d(?:[eE][+-]|[\w.\x80-\xff])*",
         }
     )
 
@@ -39,7 +43,7 @@ class GrammarTraits(Traits):
     has_named_varargs = since("5.5")
 
     # Scopes
-    has_implicit_arg = until("5.1")
+    has_implicit_arg = until("5.1", jit=False)
     until_sees_body = since("5.1")
     has_constant_loop_variable = since("5.5")
     labels_are_unique_in_function = since("5.4")  # otherwise only within their block

@@ -14,6 +14,7 @@ class StringTraits(Traits):
             "5.1": ("pack", "packsize", "unpack"),
             "5.2": ("gfind", "pack", "packsize", "unpack"),
             "5.3": ("gfind",),
+            "jit": ("gfind", "pack", "packsize", "unpack"),
         }
     )
     counts_are_c_ints = until("5.2")  # in `rep` and `char`, which keep the low 32 bits
@@ -21,7 +22,7 @@ class StringTraits(Traits):
     byte_takes_a_range = since("5.1")
     slice_limit = Trait({"5.0": 8000, "5.2": 1_000_000})  # of the values on a builtin's stack
     bad_char_reason = Trait({"5.0": "invalid value", "5.2": "value out of range"})
-    rep_takes_a_separator = since("5.2")
+    rep_takes_a_separator = since("5.2", jit=True)
     size_limit = Trait({"5.0": (1 << 63) - 1, "5.3": _C_INT_MAX, "5.5": (1 << 63) - 1})  # "too large" beyond
     dump_strips = since("5.3")
     dump_refuses_upvalues = only("5.0")

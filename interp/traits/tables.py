@@ -9,7 +9,7 @@ class TableTraits(Traits):
     has_foreach = until("5.1")  # with foreachi, getn and setn
     has_maxn = between("5.1", "5.2")
     has_pack = since("5.2")  # with unpack
-    has_move = since("5.3")
+    has_move = since("5.3", jit=True)
     has_create = since("5.5")
     uses_metamethods = since("5.3")  # __index and __newindex
     checks_positions = since("5.2")
@@ -22,10 +22,10 @@ class TableTraits(Traits):
 
     # Math
     has_huge = since("5.1")  # with fmod and modf
-    has_mod = until("5.1")
+    has_mod = until("5.1", jit=False)
     has_hyperbolics = between("5.1", "5.4")
     has_pow = until("5.4")  # with atan2 and log10
-    log_takes_base = since("5.2")
+    log_takes_base = since("5.2", jit=True)
     log_knows_base_two = since("5.3")
     atan_takes_two = since("5.3")
     checks_base_first = since("5.2")  # of the arguments of pow and ldexp

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from lsprotocol.types import DiagnosticSeverity
 
-from interp.dialects import VERSIONS
+from interp.dialects import NUMBERED_VERSIONS
 from interp.syntax import LuaSyntaxError, ast, parse_tolerant
 from interp.syntax.lexer import STRING
 from lsp.analysis.parsed_file import ParsedFile, dialect_of
@@ -142,7 +142,9 @@ def _lacking(
     sample = construct.sample.format(text)
     if not parse_tolerant(sample, parsed.dialect).errors:
         return None
-    versions = tuple(each for each in VERSIONS if not parse_tolerant(sample, dialect_of(each)).errors)
+    versions = tuple(
+        each for each in NUMBERED_VERSIONS if not parse_tolerant(sample, dialect_of(each)).errors
+    )
     if construct.phrase == "escape":  # older versions let any escape pass, but give it no meaning
         versions = _knowing_escape(text)
     if not versions:
@@ -154,7 +156,7 @@ def _lacking(
 
 
 def _knowing_escape(escape: str) -> tuple[str, ...]:
-    strict = (dialect for dialect in map(dialect_of, VERSIONS) if dialect.grammar.has_strict_escapes)
+    strict = (dialect for dialect in map(dialect_of, NUMBERED_VERSIONS) if dialect.grammar.has_strict_escapes)
     return tuple(each.version for each in strict if not parse_tolerant(f"x = '{escape}'", each).errors)
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from interp.dialects import VERSIONS, get_dialect
+from interp.dialects import NUMBERED_VERSIONS, get_dialect
 from lsp.library.languages import translations
 from lsp.library.version_spans import parse_span
 
@@ -42,7 +42,7 @@ class Entry:
     def __init__(self, name: str, record: Mapping[str, Any]) -> None:
         self.name = name
         self.kind: str = record.get("kind", "function")
-        self.versions = parse_span(record["lua"]) if "lua" in record else VERSIONS
+        self.versions = parse_span(record["lua"]) if "lua" in record else NUMBERED_VERSIONS
         # False for a name such as `arg` or `_ENV`, which a fresh global table does not hold.
         self.preset: bool = record.get("preset", self.kind not in ("metamethod", "option"))
         self._record = record
@@ -61,11 +61,14 @@ class Entry:
         return self._in_span("compat", version)
 
     def missing_from(self) -> tuple[str, ...]:
-        return tuple(version for version in VERSIONS if version not in self.versions)
+        return tuple(version for version in NUMBERED_VERSIONS if version not in self.versions)
 
     def nearest_version(self, version: str) -> str:
         """`version` if it has the name, else the closest that does."""
-        return min(self.versions, key=lambda other: abs(VERSIONS.index(other) - VERSIONS.index(version)))
+        return min(
+            self.versions,
+            key=lambda other: abs(NUMBERED_VERSIONS.index(other) - NUMBERED_VERSIONS.index(version)),
+        )
 
     def signatures(self, version: str) -> list[Signature]:
         """Each way to call it. A version that lacks the name gets those of the nearest version."""
@@ -123,7 +126,9 @@ class Entry:
         if "lua" in item:
             return parse_span(item["lua"])
         if section == "instead":
-            return tuple(each for each in VERSIONS if each not in self.versions or self.is_deprecated(each))
+            return tuple(
+                each for each in NUMBERED_VERSIONS if each not in self.versions or self.is_deprecated(each)
+            )
         return self.versions
 
     def _items(self, section: str, version: str | None) -> list[Mapping[str, Any]]:

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from itertools import groupby
 
-from interp.dialects import VERSIONS
+from interp.dialects import NUMBERED_VERSIONS
 
 
 def parse_span(text: str) -> tuple[str, ...]:
     versions: list[str] = []
     for part in text.split(","):
-        first, _, last = part.replace("+", "-" + VERSIONS[-1]).partition("-")
-        versions += VERSIONS[VERSIONS.index(first) : VERSIONS.index(last or first) + 1]
+        first, _, last = part.replace("+", "-" + NUMBERED_VERSIONS[-1]).partition("-")
+        versions += NUMBERED_VERSIONS[
+            NUMBERED_VERSIONS.index(first) : NUMBERED_VERSIONS.index(last or first) + 1
+        ]
     return tuple(versions)
 
 
 def show_span(versions: tuple[str, ...]) -> str:
-    runs = [list(run) for inside, run in groupby(VERSIONS, versions.__contains__) if inside]
+    runs = [list(run) for inside, run in groupby(NUMBERED_VERSIONS, versions.__contains__) if inside]
     return ", ".join(run[0] if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)

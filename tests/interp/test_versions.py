@@ -33,7 +33,7 @@ def test_each_source_overrides_the_next(script, tmp_path, monkeypatch):
         ("#!/usr/bin/lua5.1 -i", "5.1"),
         ("\ufeff#!/usr/bin/env lua53\r\n", "5.3"),
         ("#!/usr/bin/env -S moonstep-lua --lua 5.0", "5.0"),
-        ("#!/usr/bin/luajit", "5.1"),
+        ("#!/usr/bin/luajit", "jit"),
         ("#!/opt/lua5.1/bin/lua5.2", "5.2"),
         ("#!/usr/bin/lua\n-- lua5.1", "5.4"),
         ("-- lua5.1", "5.4"),
@@ -54,6 +54,7 @@ def test_first_lines(script, line, version):
         ),
         ('// note\n{"Lua": {"runtime": {"version": "Lua 5.5"}}}', "5.5"),
         ('{"other": {"runtime": {"version": "Lua 5.1"}}, "version": "Lua 5.1"}', "5.4"),
+        ('{"runtime.version": "LuaJIT"}', "jit"),
         ('}]: "broken', "5.4"),
     ],
 )
@@ -62,7 +63,7 @@ def test_settings(script, settings, version, encoding):
     assert choose_version(None, str(script)).version == version
 
 
-@pytest.mark.parametrize(("name", "version"), [("LuaJIT", "5.1"), ("Lua 6.0", "5.4")])
+@pytest.mark.parametrize(("name", "version"), [("Lua 6.0", "5.4")])
 def test_a_setting_that_cannot_be_met_gives_a_notice(script, name, version):
     (script.parent / ".luarc.json").write_text(f'{{"runtime.version": "{name}"}}')
     choice = choose_version(None, str(script))

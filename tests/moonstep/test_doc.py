@@ -38,10 +38,10 @@ def test_a_terminal_gets_styles_in_place_of_markup(doc, monkeypatch):
 
 
 def test_the_version_comes_from_the_option_or_the_settings(doc, tmp_path):
-    (tmp_path / ".luarc.json").write_text('{"runtime.version": "LuaJIT"}')
+    (tmp_path / ".luarc.json").write_text('{"runtime.version": "Lua 5.1"}')
     _, out, err = doc("setfenv")
     assert out.startswith("    setfenv(")
-    assert "LuaJIT is treated as Lua 5.1" in err
+    assert not err
     assert doc("setfenv", "--lua", "5.3")[1].startswith("Lua 5.3 has no setfenv")
 
 

@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from interp.dialects import VERSIONS
+from interp.dialects import NUMBERED_VERSIONS
 
 FOLDER = Path(__file__).parent.parent / "lua"
 
@@ -42,7 +42,7 @@ class Program:
 def versions_of(path):
     header = re.match(rb"-- lua: (.*)", path.read_bytes())
     words = header[1].decode().split() if header else ["5.1+"]
-    return [v for v in VERSIONS if any(v >= w[:-1] if w.endswith("+") else v == w for w in words)]
+    return [v for v in NUMBERED_VERSIONS if any(v >= w[:-1] if w.endswith("+") else v == w for w in words)]
 
 
 def all_programs():

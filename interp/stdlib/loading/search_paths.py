@@ -37,7 +37,7 @@ def _in_order(vm: Machine, installed: list[str], current: list[str]) -> list[str
 
 
 def _lua_templates(vm: Machine) -> list[str]:
-    version = vm.dialect.version
+    version = vm.dialect.module_folder
     folders = [f"/usr/local/share/lua/{version}", f"/usr/local/lib/lua/{version}"]
     if sys.platform == "win32":
         folders = [os.path.dirname(sys.executable) + "/lua"]
@@ -59,7 +59,7 @@ def _c_templates(vm: Machine) -> list[str]:
     else:
         architecture = getattr(sys.implementation, "_multiarch", "")
         folders += [f"/usr/lib/{architecture}", "/usr/lib"] if architecture else ["/usr/lib"]
-    version = vm.dialect.version
+    version = vm.dialect.module_folder
     installed = [f"{folder}/lua/{version}/?.so" for folder in folders]
     return _in_order(vm, [*installed, f"/usr/local/lib/lua/{version}/loadall.so"], ["./?.so"])
 

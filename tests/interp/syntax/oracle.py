@@ -3,10 +3,10 @@
 import importlib
 from functools import cache
 
-from interp.dialects import VERSIONS, get_dialect
+from interp.dialects import NUMBERED_VERSIONS, get_dialect
 from interp.syntax import LuaSyntaxError, parse
 
-REAL_VERSIONS = VERSIONS[1:]
+REAL_VERSIONS = NUMBERED_VERSIONS[1:]
 dialect = cache(get_dialect)
 
 

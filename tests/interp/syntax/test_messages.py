@@ -1,6 +1,6 @@
 import pytest
 
-from interp.dialects import VERSIONS
+from interp.dialects import NUMBERED_VERSIONS
 from interp.syntax import LuaSyntaxError, parse, parse_tolerant, walk
 from tests.interp.syntax.oracle import REAL_VERSIONS, dialect, our_error, real_error
 
@@ -96,7 +96,7 @@ def test_messages_of_the_oldest_dialect(source, message):
     assert our_error(source, "5.0") == "c:1: " + message
 
 
-@pytest.mark.parametrize("version", VERSIONS)
+@pytest.mark.parametrize("version", NUMBERED_VERSIONS)
 @pytest.mark.parametrize("nest", NESTINGS.values(), ids=NESTINGS)
 def test_nesting_stops_at_luas_limit(version, nest):
     assert our_error(nest(196), version) is None

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import lsp.library
-from interp.dialects import VERSIONS
+from interp.dialects import NUMBERED_VERSIONS
 from lsp.library import LANGUAGES, all_names, find, names, options, render
 from tests.support.interpreters import ORACLE_VERSIONS, run_ours, run_real
 
@@ -45,7 +45,7 @@ def records(value):
             yield from records(item)
 
 
-@pytest.mark.parametrize("version", VERSIONS)
+@pytest.mark.parametrize("version", NUMBERED_VERSIONS)
 def test_the_entries_are_exactly_the_names_of_the_dialect(version):
     assert documented(version) == set(run_ours(STANDARD_NAMES, version).split())
 
@@ -105,14 +105,14 @@ def test_a_version_that_lacks_a_name_is_told_what_to_write():
 
 
 def test_a_drop_in_exists_in_the_version_that_it_is_offered_for():
-    offered = [(version, entry.replacement(version)) for entry in ENTRIES for version in VERSIONS]
+    offered = [(version, entry.replacement(version)) for entry in ENTRIES for version in NUMBERED_VERSIONS]
     assert ("5.4", "table.unpack") in offered
     assert [(version, name) for version, name in offered if name and name not in names(version)] == []
 
 
 def test_every_entry_renders_in_every_version_and_language():
     for entry in ENTRIES:
-        for version in VERSIONS:
+        for version in NUMBERED_VERSIONS:
             for lang in LANGUAGES:
                 assert entry.signature(version).label in render(entry, version, lang, markdown=True)
                 assert "**" not in render(entry, version, lang, markdown=False)

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from interp.dialects import VERSIONS
+from interp.dialects import NUMBERED_VERSIONS
 from lsp.library import all_names, find
 from tests.support.interpreters import ORACLE_VERSIONS, real_lua, run_ours, run_real
 
@@ -19,7 +19,7 @@ def cases(section):
     return [
         pytest.param(entry, version, id=f"{entry.name}-{version}")
         for entry in ENTRIES
-        for version in VERSIONS
+        for version in NUMBERED_VERSIONS
         if getattr(entry, section)(version)
     ]
 

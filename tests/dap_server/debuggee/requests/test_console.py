@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from interp.dialects import VERSIONS
+from interp.dialects import NUMBERED_VERSIONS
 from tests.support.dap_client import Refused
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
@@ -150,7 +150,7 @@ CALLS = """
 """
 
 
-@pytest.mark.parametrize("version", [VERSIONS[0], VERSIONS[-1]])
+@pytest.mark.parametrize("version", [NUMBERED_VERSIONS[0], NUMBERED_VERSIONS[-1]])
 def test_a_call_stops_at_the_callers_next_statement(debug, version):
     run = debug(CALLS, "done", luaVersion=version)
     assert (run.at, run.stop["reason"], run.output) == ("next", "breakpoint", "true\tnil\t1\n")

@@ -1,0 +1,1 @@
+"""The libraries that only LuaJIT has, but for `ffi`."""
