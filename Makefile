@@ -4,8 +4,9 @@ VSCODE_CACHE ?= $(HOME)/.cache/moonstep-vscode
 WINDOWS_CACHE ?= $(HOME)/.cache/moonstep-windows
 PYTHONS_CACHE ?= $(HOME)/.cache/moonstep-pythons
 EXTENSION := vscode-extension
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-fusing test-windows test-pythons lint wheel bench vsix lint-vscode test-vscode
+.PHONY: demo test test-fusing test-sanitized test-windows test-pythons lint wheel bench vsix lint-vscode test-vscode
 
 demo: .venv/installed
 	$(BIN)/moonstep trace examples/demo.lua
@@ -23,6 +24,12 @@ test-fusing: .venv/tools-installed
 	MOONSTEP_FUSE=always $(BIN)/pytest -q -n auto $(LANGUAGE_TESTS) $(DEBUGGER_TESTS)
 	MOONSTEP_FUSE=off $(BIN)/pytest -q -n auto $(LANGUAGE_TESTS) $(DEBUGGER_TESTS)
 	MOONSTEP_FUSE=eager $(BIN)/pytest -q -n auto $(LANGUAGE_TESTS)
+
+# Python's own allocator would hide its objects from the sanitizer. Python and real Lua both leave memory unfreed at exit.
+test-sanitized: .venv/tools-installed
+	MOONSTEP_CFLAGS="-fsanitize=address -g" LD_PRELOAD="$$(cc -print-file-name=libasan.so)" PYTHONMALLOC=malloc \
+		ASAN_OPTIONS=detect_leaks=0:allow_user_segv_handler=1 $(BIN)/pytest -q -n auto tests/interp/capi/test_api.py \
+		tests/interp/capi/test_modules.py
 
 # TESTS="tests/windows -k clock" runs a part.
 test-windows:
@@ -43,6 +50,7 @@ lint: .venv/tools-installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	.ci/lint-c
 
 wheel: .venv/tools-installed
 	rm -rf dist

@@ -26,12 +26,17 @@ class LuaOptions:
         self.short: list[tuple[str, str]] = []  # each letter in its turn, with its argument
         self.words: list[str] = []  # all that is meant for `lua`: the options, the script and its arguments
         self.script: int | None = None  # an index into `words`
+        self.host: list[str] = []  # the command after `--exec`
         self._fault: str | None = None
         rest = list(reversed(arguments))
         while rest and rest[-1].startswith("-") and rest[-1] != "-" and self._fault is None:
             word = rest.pop()
             if word == "--":
                 self.words.append(word)
+                break
+            if word == "--exec":
+                self.host, rest = rest[::-1], []
+                self._fault = None if self.host else "'--exec' needs a command"
                 break
             (self._take_long if word.startswith("--") else self._take_short)(word, rest)
         if rest:
@@ -84,6 +89,8 @@ class LuaOptions:
                 return f"unrecognized option '-{letter}'"
         if self._fault is None and "--wait" in self.long and "--listen" not in self.long:
             return "'--wait' needs '--listen'"
+        if self.host and (self.short or "--setup" in self.long or "--debugpy" in self.long):
+            return "'--exec' goes only with '--lua', '--listen', '--wait' and '--shuffle-pairs'"
         return self._fault
 
 
@@ -96,6 +103,7 @@ def usage(command: str, dialect: Dialect) -> str:
         ("--setup FILE.py", "call that file's setup(lua) before the script"),
         ("--debugpy PORT", "first wait for a Python debugger to attach on this port"),
         (f"{shuffling.OPTION}[=SEED]", shuffling.HELP),
+        ("--exec COMMAND [args]", "last, in place of a script: run a C host's Lua on Moonstep"),
         ("-e stat", "run the string 'stat'"),
         ("-l mod", "require 'mod'" + (" into the global 'mod'" if traits.library_sets_a_global else "")),
         *([("-l g=mod", "require 'mod' into the global 'g'")] if traits.library_takes_an_alias else []),

@@ -21,13 +21,16 @@ def fault(seed: str) -> str | None:
     return None if is_number or not seed else f"the seed of '{OPTION}' must be a whole number, not {seed!a}"
 
 
-def shuffle(vm: Machine, seed: str | None, name: str = "moonstep") -> None:
+def chosen(seed: str | None, name: str = "moonstep") -> int | None:
     """None stands for no option, and "" for one without a seed."""
     if seed == "":
         seed = str(new_seed())
         print(f"{name}: to get this order again, use {OPTION}={seed}", file=sys.stderr, flush=True)
-    if seed is not None:
-        vm.layouts.shuffle(int(seed))
+    return None if seed is None else int(seed)
+
+
+def shuffle(vm: Machine, seed: str | None, name: str = "moonstep") -> None:
+    vm.layouts.shuffle(chosen(seed, name))
 
 
 def parse_with_option(parser: ArgumentParser, argv: list[str]) -> Namespace:

@@ -27,15 +27,17 @@ _ADVICE: Final = (
 )
 
 
-def library_path(dialect: Dialect) -> Path:
-    """Raises UnavailableError."""
+def library_path(dialect: Dialect, name: str | None = None) -> Path:
+    """`name` is the one that a host asks the loader for. Raises UnavailableError."""
     if sys.platform == "win32":
         raise UnavailableError("it is a C library, which Moonstep cannot load on Windows")
     flags = [*_FLAGS, *dialect.c_api.definitions, *shlex.split(os.environ.get("MOONSTEP_CFLAGS", ""))]
+    name = name or dialect.c_api.library_name
+    flags += [f'-DLIBRARY_NAME="{name}"', *["-DUNWINDS=1"] * ("c++" in name)]
     digest = blake2b(repr((flags, sys.version, sys.base_prefix, os.uname().machine)).encode(), digest_size=8)
     for source in sorted(SOURCES.rglob("*.[ch]")):
         digest.update(source.read_bytes())
-    path = _cache() / digest.hexdigest() / dialect.c_api.library_name
+    path = _cache() / digest.hexdigest() / name
     if not _is_usable(path):
         path = _writable(path)
         _compile(dialect, flags, path)

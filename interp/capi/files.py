@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ctypes
 from contextlib import suppress
-from ctypes import byref, c_size_t, c_void_p
+from ctypes import c_void_p
 from typing import Any, Final
 
 from interp.capi import stdio
@@ -41,19 +41,7 @@ class CStream(FileStream):
         return int(libc.fileno(self._fields[0]))
 
     def _fetch(self, count: int | None) -> bytes:
-        file = self._fields[0]
-        libc.clearerr(file)
-        if count is None:
-            line, room = c_void_p(), c_size_t()
-            size = libc.getline(byref(line), byref(room), file)
-            data = ctypes.string_at(line, size) if size > 0 else b""
-            libc.free(line)
-        else:
-            buffer = ctypes.create_string_buffer(count)
-            data = buffer[: libc.fread(buffer, 1, count, file)]  # type: ignore[assignment]
-        if not data and libc.ferror(file):
-            raise stdio.last_error()
-        return data
+        return stdio.read(self._fields[0], count)
 
     def give_back(self) -> None:
         """Returns to C what Lua has peeked at."""

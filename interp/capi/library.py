@@ -11,7 +11,7 @@ from typing import Any, Final
 from interp.capi.build import library_path
 from interp.capi.linking import Linker
 from interp.capi.operations import Operations
-from interp.capi.stdio import share_stdout
+from interp.capi.stdio import getenv, share_stdout
 from interp.dialects import Dialect
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.layout.history import Origin
@@ -49,6 +49,7 @@ class Library:
         operations: Operations | None = vm.parts.get(Operations)
         if operations is None:
             operations = vm.parts[Operations] = Operations(vm, self.native, self._builtin_names, self._forget)
+            vm.host.getenv = getenv
             operations.runtime.shares_stdout = share_stdout(vm)
         return operations
 

@@ -13,6 +13,7 @@ from interp.runtime.machine import Machine
 
 libc: Final[Any] = ctypes.CDLL(None, use_errno=True)
 _SIGNATURES: Final[tuple[Any, ...]] = (
+    ("getenv", c_char_p, c_char_p),
     ("fdopen", c_void_p, c_int, c_char_p),
     ("fread", c_size_t, c_char_p, c_size_t, c_size_t, c_void_p),
     ("fwrite", c_size_t, c_char_p, c_size_t, c_size_t, c_void_p),
@@ -33,6 +34,28 @@ def standard_file(name: str) -> int:
 def last_error() -> OSError:
     code = ctypes.get_errno()
     return OSError(code, os.strerror(code))
+
+
+def read(file: int, count: int | None) -> bytes:
+    """With no count, a line."""
+    libc.clearerr(file)
+    if count is None:
+        line, room = c_void_p(), c_size_t()
+        size = libc.getline(ctypes.byref(line), ctypes.byref(room), file)
+        data = ctypes.string_at(line, size) if size > 0 else b""
+        libc.free(line)
+    else:
+        buffer = ctypes.create_string_buffer(count)
+        data = ctypes.string_at(buffer, libc.fread(buffer, 1, count, file))
+    if not data and libc.ferror(file):
+        raise last_error()
+    return data
+
+
+def getenv(name: str) -> str | None:
+    """C code may have changed the environment, which Python reads only as it starts."""
+    value = libc.getenv(os.fsencode(name))
+    return None if value is None else os.fsdecode(value)
 
 
 def write(file: int, data: bytes) -> int:
@@ -63,6 +86,28 @@ class Output(io.RawIOBase):
 
     def close(self) -> None:
         """The file is the process's."""
+
+    def fileno(self) -> int:
+        return int(libc.fileno(self._file))
+
+    def isatty(self) -> bool:
+        return os.isatty(self.fileno())
+
+
+class Input(io.RawIOBase):
+    """C's stdin."""
+
+    def __init__(self) -> None:
+        self._file = standard_file("stdin")
+
+    def readable(self) -> bool:
+        return True
+
+    def read(self, size: int = -1) -> bytes:
+        return read(self._file, size) if size >= 0 else b"".join(iter(self.readline, b""))
+
+    def readline(self, size: int | None = -1) -> bytes:
+        return read(self._file, None)
 
     def fileno(self) -> int:
         return int(libc.fileno(self._file))

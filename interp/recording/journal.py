@@ -44,8 +44,8 @@ _PAGE: Final = 1000  # statements; the limits are checked between pages
 _NO_SITE: Final = ast.Node(-1, -1, -1)
 _SITES: Final = frozenset(
     kind
-    for kind in (*vars(ast).values(), *vars(sites).values(), Interruption)
-    if isinstance(kind, type) and issubclass(kind, ast.Node | Interruption)
+    for kind in (*vars(ast).values(), *vars(sites).values(), Interruption, Catcher)
+    if isinstance(kind, type) and issubclass(kind, ast.Node | Interruption | Catcher)
 )
 
 

@@ -36,8 +36,8 @@ class LuaError(Exception):
 class Catcher:
     """What is about to catch an error.
 
-    `kind` is "pcall", "xpcall", "coroutine", "uncaught" (the host), or the name of another builtin that
-    protects a call ("load", "__gc"). `frame` is that builtin's, or a coroutine's root.
+    `kind` is "pcall", "xpcall", "coroutine", "uncaught" (the host), "lua_pcall", or the name of another
+    builtin that protects a call ("load", "__gc"). `frame` is that builtin's, or a coroutine's root.
     """
 
     __slots__ = ("frame", "handler", "kind")

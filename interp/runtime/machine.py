@@ -62,6 +62,7 @@ class Host:
         self.stdout = _or_standard(stdout, sys.stdout)
         self.stderr = _or_standard(stderr, sys.stderr)
         self.ignore_environment = ignore_environment  # as `lua -E`
+        self.getenv: Callable[[str], str | None] = os.environ.get
         self.waiting = Waiting()
 
 

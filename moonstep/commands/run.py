@@ -45,6 +45,11 @@ def _run(arguments: Sequence[str], executable: str, name: str, command: str, kin
     if "--help" in options.long:
         print(usage(command, dialect), end="")
         return 0
+    if options.host:
+        from moonstep.hosts.starting import start_host
+
+        settings = {"seed": shuffling.chosen(options.long.get(shuffling.OPTION), name)}
+        return start_host(options.host, options.long.get("--lua"), "moonstep.hosts.run:enter", settings)
     if choice.notice:
         print(f"{name}: {choice.notice}", file=sys.stderr)
     os.environ["MOONSTEP_LUA"] = choice.version  # for children that the script starts

@@ -87,3 +87,18 @@ def agree(version, script, cwd, **variables):
     status, printed, errors = run([*moonstep_command(version), script], cwd, **variables)
     assert (printed.splitlines(), errors, status) == (expected.splitlines(), "", 0)
     return printed
+
+
+def host_program(version, *flags):
+    """A C host that links this version. See host.c for its arguments."""
+    if version in ("5.0", "5.5"):  # Debian has neither, so it is linked with ours
+        need_compiler()
+        from interp.capi.build import library_path
+        from interp.dialects import get_dialect
+
+        library = library_path(get_dialect(version))
+        linking = [str(library), f"-Wl,--allow-shlib-undefined,-rpath,{library.parent}"]
+    else:
+        linking = ["-lluajit-5.1" if version == "jit" else f"-llua{version}"]
+    headers = ["-DAS_50"] if version == "5.0" else header_flags(version)
+    return str(built("host.c", "host", *headers, "-pthread", *(flags or linking)) / "host")

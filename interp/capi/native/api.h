@@ -13,6 +13,13 @@
 #include <stdint.h>
 #include <stdio.h>
 
+#ifndef LIBRARY_NAME
+#define LIBRARY_NAME ""  // as a host asks for it
+#endif
+#ifndef UNWINDS
+#define UNWINDS LUAJIT  // whether an error runs the destructors of C++
+#endif
+
 #define API __attribute__((visibility("default")))
 #define HIDDEN __attribute__((visibility("hidden")))
 

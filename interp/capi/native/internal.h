@@ -219,6 +219,9 @@ void end_walks(lua_State *L, int from);
 lua_State *state_for(Runtime *runtime, PyObject *thread);
 PyObject *c_function_call(PyObject *self, PyObject *const *arguments, size_t count, PyObject *keywords);
 
+// host.c
+void start_in_host(void);
+
 // calls.c
 int status_code(PyObject *name);
 

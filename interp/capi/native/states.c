@@ -18,6 +18,7 @@ static
 }
 
 static lua_State *new_state(lua_Alloc allocator, void *data, lua_CFunction panic) {
+    start_in_host();  // if the host has loaded Lua itself, as a plugin does
     WITH_PYTHON;
     Context mine = context;
     context = (Context){0};

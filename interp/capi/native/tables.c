@@ -150,7 +150,13 @@ void lua_setfield(lua_State *L, int index, const char *name) {
 
 static void set_item(lua_State *L, int index, Position position, bool is_raw) {
     WITH_PYTHON;
-    PyObject *table = value_at(L, index);
+    PyObject *table = value_at(L, index), *value = value_at(L, -1);
+    bool appends = is_raw && value != Py_None && is_writable(L, table) &&
+                   position == PyList_GET_SIZE(SLOT(table, array)) && PyDict_GET_SIZE(SLOT(table, hash)) == 0;
+    if (appends && PyList_Append(SLOT(table, array), value) == 0) {
+        pop(L, 1);
+        return;
+    }
     lua_pushinteger(L, position);
     set(L, table, -1, is_raw);
 }

@@ -11,7 +11,7 @@
 #define HAS_UNWRITTEN_OUTPUT false
 #endif
 
-bool unwinds = LUAJIT;
+bool unwinds = UNWINDS;
 
 // A new reference.
 PyObject *take_exception(void) {

@@ -12,9 +12,10 @@ from interp.capi.operations.base import Base, status_of
 from interp.engine import dumping
 from interp.engine.loader import LoadError
 from interp.runtime.coroutines import Coroutine
-from interp.runtime.errors import Catcher, LuaError
+from interp.runtime.errors import Catcher, LuaError, ProgramExit
 from interp.runtime.faults import position
-from interp.runtime.frames import Frame, frame_at
+from interp.runtime.frames import PARENT, SITE, Frame, frame_at
+from interp.runtime.machine import Machine
 from interp.runtime.protection import (
     CATCHABLE,
     close_scope,
@@ -30,10 +31,19 @@ from interp.stdlib.loading.load import load_file, load_text
 
 class CallOperations(Base):
     _dumped = ""
+    # For a host: it is about to run Lua with none beneath; and Lua ends the process.
+    on_enter: Callable[[], None] | None = None
+    on_program_exit: Callable[[Machine, ProgramExit], None] | None = None
+
+    def _entering(self) -> None:
+        if self.on_enter is not None and self.vm.frame is self.vm.main_thread.root:
+            self.on_enter()
 
     def call(self, state: Any, function: Value, arguments: Values, has_continuation: bool) -> Values:
         """Whether it has yielded, and then the results."""
         vm = self.vm
+        if vm.frame[PARENT] is None:
+            self._entering()
         if state is not vm.thread.c_state:
             with vm.coroutines.borrowed(state.thread):
                 return self.call(state, function, arguments, False)
@@ -48,17 +58,25 @@ class CallOperations(Base):
     ) -> Values:
         """The status; whether the continuation is due, or an exception for later; and the results."""
         vm = self.vm
+        if vm.frame[PARENT] is None:
+            self._entering()
         if state is not vm.thread.c_state:
             with vm.coroutines.borrowed(state.thread):
                 return self.protected_call(state, function, arguments, handler, False)
         may_yield = has_continuation and vm.coroutines.is_yieldable()
         frame, nesting, yields = vm.frame, vm.nesting, vm.thread.yields
         on_error = None if handler is MISSING else lua_handler(vm, handler)
+        site, frame[SITE] = (
+            frame[SITE],
+            Catcher("lua_pcall", frame, on_error),
+        )  # for those who look down the stack
         try:
             outcome = protected_call(vm, function, arguments, "lua_pcall", on_error, may_yield)
         except (KeyboardInterrupt, Exception) as raised:  # of a Python host, and none of C's business
             vm.frame, vm.nesting = frame, nesting
             return "run", raised, "interrupted!"
+        finally:
+            frame[SITE] = site
         if isinstance(outcome, LuaError):
             return status_of(outcome), may_yield, outcome.result
         return "ok", vm.thread.yields != yields, *as_tuple(outcome)
@@ -75,6 +93,8 @@ class CallOperations(Base):
     def unprotected(self, raised: BaseException) -> Value:
         """The value for the panic function."""
         vm = self.vm
+        if isinstance(raised, ProgramExit) and self.on_program_exit is not None:
+            self.on_program_exit(vm, raised)
         if not isinstance(raised, CATCHABLE):
             raise raised
         value = handle(vm, raised, Catcher("uncaught", vm.thread.root, None), 0).result
@@ -114,6 +134,7 @@ class CallOperations(Base):
     def resume(self, state: Any, arguments: Values) -> Values:
         """The status, whether the thread has ended, and the values."""
         vm, thread = self.vm, state.thread
+        self._entering()
         is_idle_main = thread is vm.main_thread and vm.frame is thread.root
         if thread.status in ("running", "normal") and not is_idle_main:
             return "run", False, "cannot resume non-suspended coroutine"

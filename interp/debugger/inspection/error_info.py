@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Final
 
 from interp.debugger.inspection.callbacks import is_callback
@@ -101,8 +102,10 @@ class RaisedError:
 
 def _catcher_in(thread: Coroutine, top: Frame) -> Catcher:
     """What would catch an error from a builtin's frame in a thread."""
-    for frame in stack(top):
+    for frame in chain(stack(top), [thread.root]):
         function, site = frame[FUNCTION], frame[SITE]
+        if type(site) is Catcher:
+            return site
         if type(site) is Interruption and function.code.vm.collector.finalizing:
             return Catcher("__gc", frame, None)
         if type(function) is Builtin and function.name in _PROTECTING_BUILTINS and not is_callback(function):

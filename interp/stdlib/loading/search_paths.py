@@ -26,9 +26,9 @@ def initial_path(vm: Machine, variable: str) -> str:
 def versioned_variable(vm: Machine, name: str) -> tuple[str, str | None]:
     """The name and value of an environment variable, where NAME_5_4 comes before NAME."""
     versioned = f"{name}_{vm.dialect.version.replace('.', '_')}"
-    if vm.dialect.base.has_versioned_variables and versioned in os.environ:
+    if vm.dialect.base.has_versioned_variables and vm.host.getenv(versioned) is not None:
         name = versioned
-    return name, os.environ.get(name)
+    return name, vm.host.getenv(name)
 
 
 def _in_order(vm: Machine, installed: list[str], current: list[str]) -> list[str]:

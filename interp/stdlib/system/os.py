@@ -49,7 +49,7 @@ def open_library(vm: Machine) -> None:
         raise ProgramExit(c_int(check.integer(status, 1, 0)), traits.exit_takes_boolean and is_true(close))
 
     def getenv(name: Value = MISSING, *_: Value) -> Results:
-        value = os.environ.get(to_system(check.string(name, 1)))
+        value = vm.host.getenv(to_system(check.string(name, 1)))
         return None if value is None else from_system(value)
 
     def remove(name: Value = MISSING, *_: Value) -> Results:
