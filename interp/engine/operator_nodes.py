@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from interp.engine.naming import BINARY_EVENTS
 from interp.engine.sites import constant_of, is_local
+from interp.runtime.cdata import CData
 from interp.runtime.frames import Frame
 from interp.runtime.numbers import wrap
 from interp.runtime.operators import arithmetic, bitwise, concatenate, equal, length, less
@@ -35,7 +36,8 @@ def binary(build: Expressions, node: ast.Binary) -> Node:
     if symbol in _ORDER:
         return _order(build, node)
     if symbol in COMPARISONS:
-        return _equality(build, node)
+        has_cdata = build.vm.dialect.grammar.has_cdata_literals
+        return _equality_with_cdata(build, node) if has_cdata else _equality(build, node)
     left, right = build.value(node.left), build.value(node.right)
     if symbol == "and":
         return lambda f: a if (a := left(f)) is None or a is False else right(f)
@@ -177,6 +179,36 @@ def _equality(build: Expressions, node: ast.Binary) -> Node:
             b = f[j] if j else right(f)
         kind = type(a)
         if kind is str or (kind is int and type(b) is int):
+            return (a == b) is wanted
+        return equal(f, node, a, b) is wanted
+
+    return with_any
+
+
+def _equality_with_cdata(build: Expressions, node: ast.Binary) -> Node:
+    """A cdata may equal nil, a number or a string, so a constant does not decide alone."""
+    wanted = node.operator == "=="
+    left, i, right, j, late = _operands(build, node)
+    if (constant := constant_of(node.right)) is not None:
+        known, kind = constant.value, type(constant.value)
+
+        def with_constant(f: Frame) -> Value:
+            a = f[i] if i else left(f)
+            if type(a) is kind:
+                return (a == known) is wanted
+            return (type(a) is CData and equal(f, node, a, known)) is wanted
+
+        return with_constant
+
+    def with_any(f: Frame) -> Value:
+        if late:
+            b = f[j] if j else right(f)
+            a = f[i] if i else left(f)
+        else:
+            a = left(f)
+            b = f[j] if j else right(f)
+        kind = type(a)
+        if kind is type(b) and (kind is str or kind is float):
             return (a == b) is wanted
         return equal(f, node, a, b) is wanted
 

@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 from interp.dialects import Dialect
 from interp.recording.function_info import FunctionInfoCache
 from interp.recording.spelling import is_name, quoted
+from interp.runtime.cdata import CData
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.numbers import format_number
 from interp.runtime.table import BooleanKey, Table
@@ -21,6 +22,11 @@ _INNER_ROOM: Final = 20  # for a string inside a table
 _TABLE_ROOM: Final = 44
 _SLOTS_SEARCHED: Final = 24  # a table may have any number of empty ones
 _VALUES_SHOWN: Final = 16
+
+
+def _printable(text: str) -> str:
+    """The names in a C type can be any bytes."""
+    return text.encode("unicode_escape").decode("ascii")
 
 
 class Previews:
@@ -39,6 +45,8 @@ class Previews:
             return f"{self._label(value)} {{{self._entries(value)}}}"
         if kind is Function and (name := self._functions.given_name(value.code)):
             return f"{self._label(value)} {name}"
+        if kind is CData and value.ffi.descriptions.constant_text(value) is None:
+            return f"{self._label(value)} {_printable(value.ffi.descriptions.repeatable_text(value))}"
         return self.brief(value, room)
 
     def contents(self, table: Table) -> str:
@@ -67,6 +75,8 @@ class Previews:
             return f"coroutine#{value.number}"
         if kind is Table or kind is Function or isinstance(value, Userdata):
             return self._label(value)
+        if kind is CData:
+            return _printable(value.ffi.descriptions.constant_text(value) or self._label(value))
         return f"light {type_name(value)}"  # it takes no weak reference, so it gets no number
 
     def subscript(self, key: Value) -> str:

@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Final
 from weakref import WeakKeyDictionary
 
+from interp.runtime.cdata import CData
 from interp.runtime.errors import Catcher, LuaError
 from interp.runtime.faults import Interruption
 from interp.runtime.frames import SITE, Frame
@@ -191,7 +192,10 @@ class Collector:
         site = frame[SITE]
         while self._due:
             value = self._due.pop()
-            finalizer = vm.metafield(value, "__gc")
+            if type(value) is CData:
+                finalizer, value.finalizer = value.finalizer, None
+            else:
+                finalizer = vm.metafield(value, "__gc")
             if finalizer is None or (
                 vm.dialect.debug.finalizer_errors_are_wrapped and not is_function(finalizer)
             ):

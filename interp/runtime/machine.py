@@ -12,6 +12,7 @@ from interp.dialects import Dialect
 from interp.runtime import access, operators
 from interp.runtime.arguments import Checks
 from interp.runtime.calls import CALLABLES, Natives
+from interp.runtime.cdata import CAccess
 from interp.runtime.collector import Collector
 from interp.runtime.coroutines import NESTING_LIMIT, NESTING_MASK, UNYIELDABLE, Coroutine, Scheduler
 from interp.runtime.errors import LuaError
@@ -79,7 +80,8 @@ class Machine:
     """While a builtin runs, `frame` is its frame, and the methods here keep it so."""
 
     __slots__ = (
-        "Cell", "__weakref__", "_yieldable", "at_close", "check", "collector", "coroutines", "dialect",
+        "Cell", "__weakref__", "_yieldable", "at_close", "c_access", "check", "collector", "coroutines",
+        "dialect",
         "extra_arguments", "faults", "frame", "fused_depth", "fusing", "handling", "host", "ipairs_step",
         "layouts", "main_thread", "metatables", "natives", "nesting", "next_function", "parts", "probes",
         "registry", "thread", "threads", "warn", "writable",
@@ -122,6 +124,7 @@ class Machine:
         self.handling = 0  # how many message handlers are running
         self.extra_arguments: dict[int, int] = {}  # those that __call has added, by the id of the caller
         self.collector = Collector(self)
+        self.c_access = CAccess()
         self.at_close: list[Callable[[], None]] = []  # such as flushing open files; runs on every exit
         # The base library sets these. Loops walk a table directly when they meet the two iterators.
         self.next_function: Builtin | None = None

@@ -12,6 +12,7 @@ from types import FrameType
 from typing import TYPE_CHECKING, Any, Final
 
 from interp.runtime.calls import Code
+from interp.runtime.cdata import CData
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.errors import LuaError
 from interp.runtime.frames import DEPTH, FUNCTION, PARENT, stack
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from interp.runtime.machine import Machine
 
 _SCALARS: Final = frozenset((type(None), bool, int, float))
-_OBJECTS: Final = (Table, Function, Userdata, Coroutine)
+_OBJECTS: Final = (Table, Function, Userdata, Coroutine, CData)
 # These only pass arguments on, and the callee may let go of them.
 _CALLING: Final = ("interp.engine.entries", "interp.runtime.calls")
 
@@ -133,6 +134,10 @@ class Marker:
             for greenlet in (value.greenlet, value.caller):
                 if greenlet is not None:
                     pending += _python_values(greenlet.gr_frame)
+        elif type(value) is CData:
+            self.size += 24 + (value.block.size if value.block and value.ctype.codec is None else 0)
+            self.work += 2
+            pending.append(value.finalizer)
         elif isinstance(value, LuaError):
             pending += (value.value, value.result)
         elif type(value) is vm.Cell:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Final
 
 from interp.runtime import numbers
 from interp.runtime.calls import machine_of
+from interp.runtime.cdata import CData
 from interp.runtime.frames import Frame
 from interp.runtime.table import Table
 from interp.runtime.values import (
@@ -145,6 +146,8 @@ def length(frame: Frame, site: object, value: Value) -> Value:
 def equal(frame: Frame, site: object, a: Value, b: Value) -> bool:
     kind = type(a)
     if (kind is not Table and kind is not Userdata) or kind is not type(b) or a is b:
+        if kind is CData or type(b) is CData:
+            return _compare_cdata(frame, site, "__eq", a, b)
         return raw_equal(a, b)
     if a.meta is None and b.meta is None:
         return False
@@ -156,6 +159,13 @@ def equal(frame: Frame, site: object, a: Value, b: Value) -> bool:
     else:
         handler = _handler(vm, "__eq", a, b)
     return handler is not None and is_true(vm.call_metamethod(frame, site, handler, a, b))
+
+
+def _compare_cdata(frame: Frame, site: object, event: str, a: Value, b: Value) -> bool:
+    """A cdata decides, whatever the other operand is."""
+    vm = machine_of(frame)
+    handler = vm.metafield(a if type(a) is CData else b, event)
+    return is_true(vm.call_metamethod(frame, site, handler, a, b))
 
 
 def _shared_handler(vm: Machine, event: str, a: Value, b: Value) -> Value:
@@ -173,6 +183,8 @@ def less(frame: Frame, site: object, event: str, a: Value, b: Value) -> bool:
             return is_true(frame[0].code.vm.call_metamethod(frame, site, handler, a, b))
     elif (type(a) is str and type(b) is str) or (_is_number(a) and _is_number(b)):
         return bool(a < b if event == "__lt" else a <= b)
+    if type(a) is CData or type(b) is CData:
+        return _compare_cdata(frame, site, event, a, b)
     vm = machine_of(frame)
     find = _shared_handler if vm.dialect.comparison_needs_one_handler else _handler
     handler = find(vm, event, a, b)

@@ -8,6 +8,7 @@ from typing import Final
 from interp.debugger.inspection.display import Display
 from interp.debugger.inspection.proxies import PairsContents
 from interp.debugger.inspection.variables import Contents, Folder, Row, Variable, contents_of
+from interp.runtime.cdata import CData
 from interp.runtime.table import Table
 from interp.runtime.values import Userdata, Value
 from moonstep.terminal.screen import Screen
@@ -50,6 +51,8 @@ class PrettyPrinter:
         opens = isinstance(value, Userdata) or (
             type(value) is Table and not self._is_whole(display, value, label, indent)
         )
+        if type(value) is CData:  # only the pointer that was asked for is followed
+            opens = not within or value.ctype.kind != "pointer"
         contents = contents_of(display, value) if opens and len(within) < _DEEPEST else None
         if contents is None:
             screen.say(label, styled(display, value, 200 if within else _LONGEST_STRING), end, indent=indent)

@@ -33,6 +33,9 @@ _HARMLESS: Final = frozenset({
     "os.difftime", "os.getenv", "os.setlocale", "os.time", "package.seeall", "pairs", "pcall", "rawequal",
     "rawget", "rawlen", "rawset", "select", "setfenv", "setmetatable", "tonumber", "tostring", "type",
     "unpack", "xpcall",
+    # These ask `vm.c_access` before they touch memory that the evaluation has not made.
+    "ffi.abi", "ffi.alignof", "ffi.cast", "ffi.copy", "ffi.errno", "ffi.fill", "ffi.istype", "ffi.new",
+    "ffi.offsetof", "ffi.sizeof", "ffi.string", "ffi.typeof",
 })  # fmt: skip
 _TRAVERSING: Final = frozenset({"next", "table.foreach"})  # they leave a mark that bears on later order
 _MATCHING: Final = frozenset({"string.find", "string.match", "string.gsub", "gmatch iterator"})
@@ -59,9 +62,11 @@ class Transaction(Probe):
         vm = self._vm
         with vm.collector.provisionally():
             vm.probes.add(self, ())
+            outer, vm.c_access.refuse = vm.c_access.refuse, self._refuse
             try:
                 yield
             finally:
+                vm.c_access.refuse = outer
                 vm.probes.remove(self, ())
                 self.roll_back()
 
@@ -142,6 +147,9 @@ class Transaction(Probe):
             refusal = self._refusal(name, builtin.holds[0] if name == "coroutine.wrap()" else subject)
             if refusal is not None:
                 raise Interrupted(f"{_MUST_NOT} {refusal}")
+
+    def _refuse(self, action: str) -> None:
+        raise Interrupted(f"{_MUST_NOT} {action}")
 
     def _refusal(self, name: str, subject: Value) -> str | None:
         vm = self._vm

@@ -17,6 +17,7 @@ from interp.debugger.inspection.self_description import Metamethods, own_text
 from interp.debugger.inspection.snapshot import Snapshot
 from interp.debugger.inspection.sorted_keys import KeySorter
 from interp.engine.prototype import Prototype
+from interp.runtime.cdata import CData
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.machine import Machine
 from interp.runtime.numbers import MASK, MIN_INTEGER
@@ -31,6 +32,7 @@ _NESTED_TEXT_ROOM: Final = 40
 _PREVIEW_ENTRIES: Final = 5
 _PREVIEW_SEARCH: Final = 50  # fields, among which the numbers come first
 _MEASURED_FIELDS: Final = 20_000  # to find `#` of a table with holes, its growth is replayed
+_OBJECTS: Final = (Table, Userdata, CData)
 _ESCAPES: Final = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
 
 
@@ -62,7 +64,7 @@ class Display:
 
     def prepare(self, values: Iterable[Value]) -> None:
         """Calls every `__tostring` that showing these will need, which is quicker than one by one."""
-        objects = [value for value in values if type(value) is Table or isinstance(value, Userdata)]
+        objects = [value for value in values if isinstance(value, _OBJECTS)]
         self._fetch_texts(objects)
         plain = [self.seen(each) for each in objects if type(each) is Table and not self.described(each)]
         self._fetch_texts([part for table in plain for entry in _previewed(table) for part in entry])
@@ -82,7 +84,7 @@ class Display:
 
     def described(self, value: Value, room: int = STRING_ROOM) -> str | None:
         """What an object's `__tostring` says, if that is anything."""
-        if self._texts is None or not (type(value) is Table or isinstance(value, Userdata)):
+        if self._texts is None or not isinstance(value, _OBJECTS):
             return None
         if (key := (value, self.snapshot)) not in self._texts:
             self._fetch_texts([value])
@@ -90,8 +92,11 @@ class Display:
         return self.line(text, room) if text else None
 
     def metafield(self, value: Value, name: str) -> Value:
-        """Of a table or a userdata."""
-        meta = self.seen(value).meta if type(value) is Table or isinstance(value, Userdata) else None
+        """Of a table, a userdata or a cdata's metatype."""
+        if type(value) is CData:
+            meta = value.ffi.metatype_of(value)
+        else:
+            meta = self.seen(value).meta if isinstance(value, _OBJECTS) else None
         return None if meta is None else self.seen(meta).hash.get(name)
 
     def seen(self, value: Value) -> Value:

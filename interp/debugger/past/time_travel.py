@@ -71,6 +71,7 @@ class Past:
         self._vm, self._display = vm, display
         self.journal = Journal(vm, self._on_page)
         self._timeline = Timeline(vm, self.journal)
+        vm.c_access.is_past = lambda: self.is_visited
         vm.probes.add(self.journal)
         vm.probes.add(self.journal.writes)
         self._begin()

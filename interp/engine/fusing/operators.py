@@ -9,6 +9,7 @@ from interp.engine.fusing.access import is_sequence
 from interp.engine.fusing.operands import NIL, NUMERIC, Number, Operand
 from interp.engine.naming import BINARY_EVENTS
 from interp.engine.operator_nodes import COMPARISONS
+from interp.runtime.cdata import CData
 from interp.runtime.numbers import MASK, MAX_INTEGER, MIN_INTEGER
 from interp.runtime.table import Table
 from interp.runtime.values import MAX_STRING, MISSING
@@ -162,13 +163,21 @@ def _order(w: ExpressionWriter, node: ast.Binary) -> Operand:
 
 
 def _equality(w: ExpressionWriter, node: ast.Binary) -> Operand:
+    out = w.out
     a, b = w.pair(node.left, node.right, typed=False)
-    test = _known_equality(w, a, b) or _known_equality(w, b, a)
+    # A cdata may equal a value of any kind.
+    may_be_cdata = w.dialect.grammar.has_cdata_literals and not {a.kind, b.kind}.isdisjoint((None, CData))
+    test = None if may_be_cdata else _known_equality(w, a, b) or _known_equality(w, b, a)
     if test is None:
-        out = w.out
         a, b = out.named(a), out.named(b)
 
         def quick() -> Operand:
+            if may_be_cdata:
+                for x in (a, b):
+                    if x.kind is None:
+                        out.miss_if(f"type({x}) is {out.data(CData)}")
+                if known := _known_equality(w, a, b) or _known_equality(w, b, a):
+                    return Operand(known)
             for x, y in ((a, b), (b, a)):
                 if x.likely is str or (x.likely in NUMERIC and y.likely in NUMERIC):
                     y = y if x.likely is str else out.check(y, y.likely)
@@ -184,7 +193,7 @@ def _equality(w: ExpressionWriter, node: ast.Binary) -> Operand:
                 out.emit(f"if {doubt}: {result} = same({a}, {b})")
             return result
 
-        has_method = "__eq" in a.marks or "__eq" in b.marks
+        has_method = "__eq" in a.marks or "__eq" in b.marks or CData in (a.likely, b.likely)
         test = out.attempt(
             None if has_method else quick, lambda: f"equal(f, {out.data(node)}, {a}, {b})"
         ).text

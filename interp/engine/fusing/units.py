@@ -15,6 +15,7 @@ from interp.engine.fusing.writer import Exit, Line, Writer
 from interp.engine.loops import counter
 from interp.engine.operations import Operation
 from interp.runtime import access, calls, numbers, operators
+from interp.runtime.cdata import CData
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.frames import FIRST_LOCAL, Frame
 from interp.runtime.table import Table, close_holes
@@ -30,7 +31,7 @@ _SHARED: Final[dict[str, Any]] = {
     "Table": Table, "Function": Function, "math": math, "pow": math.pow,
     "TYPE_NAMES": {
         type(None): "nil", bool: "boolean", int: "number", float: "number", str: "string",
-        **{kind: kind.lua_type for kind in (Table, Function, Builtin, Userdata, Coroutine)},
+        **{kind: kind.lua_type for kind in (Table, Function, Builtin, Userdata, Coroutine, CData)},
     },
     **{
         function.__name__: function
