@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from interp.runtime.cdata import CData
 from interp.runtime.machine import Machine
 from interp.runtime.numbers import MASK, SPACE, wrap
 from interp.runtime.values import MISSING, Value, first
@@ -37,7 +38,7 @@ def add_functions(vm: Machine) -> None:
                     check.string(value, 1)
                 base = c_int(vm, base, 2)
         if base is None or (base == 10 and traits.tonumber_uses_strtoul):
-            return vm.as_number(check.any(value, 1))
+            return value.ffi.number_of(value) if type(value) is CData else vm.as_number(check.any(value, 1))
         if traits.tonumber_needs_a_string and type(value) is not str:
             raise check.expected("string", value, 1)
         text = check.string(value, 1)

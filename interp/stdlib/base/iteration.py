@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from interp.runtime.cdata import CData
 from interp.runtime.machine import Machine
 from interp.runtime.numbers import MAX_INTEGER, MIN_INTEGER
 from interp.runtime.table import Table
@@ -30,6 +31,8 @@ def add_functions(vm: Machine) -> None:
 
     def pairs(value: Value = MISSING, *_: Value) -> Values:
         if type(value) is not Table or value.meta is not None:
+            if type(value) is CData:  # LuaJIT has the metamethod for these alone
+                return by_metamethod(vm.metafield(value, "__pairs"), value, 3)
             if wanted and value is not MISSING and (handler := vm.metafield(value, "__pairs")) is not None:
                 return by_metamethod(handler, value, wanted)
             check_subject(value, 1)
@@ -55,7 +58,7 @@ def add_functions(vm: Machine) -> None:
         return None if wanted else ()
 
     def ipairs(value: Value = MISSING, *_: Value) -> Values:
-        if traits.has_ipairs_metamethod and value is not MISSING:
+        if (traits.has_ipairs_metamethod and value is not MISSING) or type(value) is CData:
             handler = vm.metafield(value, "__ipairs")
             if handler is not None:
                 return by_metamethod(handler, value, 3)

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from interp.runtime.cdata import CData
-from interp.runtime.values import Value, type_name
-from interp.stdlib.ffi.conversion import as_number, is_alike
+from interp.runtime.values import Value
+from interp.stdlib.ffi.conversion import as_number, is_alike, operand_name
 from interp.stdlib.ffi.declarations.constants import quotient
 from interp.stdlib.ffi.declarations.ctype import NUMBERS, CType, wrapped
 from interp.stdlib.ffi.declarations.type_table import TypeTable
@@ -79,7 +79,7 @@ class Arithmetic:
         if type(value) is CData:
             ctype, content = self._reader.resolve(value)
             if ctype.kind == "ctype":
-                return types.int32, content.number
+                return types.int32, types.number(content)
             if ctype.kind in NUMBERS and ctype.codec is None:
                 return None, content
             return types.pointer(ctype) if ctype.kind == "function" else ctype, content
@@ -87,7 +87,8 @@ class Arithmetic:
             return types.double, value
         if value is None:
             return types.void_pointer, 0
-        if type(value) is str and type(other) is CData and (enum := referent(other)).kind == "enum":
+        if type(value) is str and _is_enum(other):
+            enum = referent(other)
             number = enum.plain.constants.get(value)
             return (None if number is None else enum), number
         return None, None
@@ -107,11 +108,15 @@ class Arithmetic:
         return other is not None and other.kind not in NUMBERS and bool(address == place)
 
 
+def _is_enum(value: Value) -> bool:
+    return type(value) is CData and referent(value).kind == "enum"
+
+
 def undefined(event: str, a: Value, b: Value) -> FfiError:
-    left, right = [str(referent(each).plain) if type(each) is CData else type_name(each) for each in (a, b)]
-    for enum, text, name in ((a, b, left), (b, a, right)):
-        if type(text) is str and type(enum) is CData and referent(enum).kind == "enum":
-            return FfiError(f"cannot convert 'string' to '{name}'")
+    left, right = operand_name(a), operand_name(b)
+    for enum, text in ((a, b), (b, a)):
+        if type(text) is str and _is_enum(enum) and text not in referent(enum).plain.constants:
+            return FfiError(f"cannot convert 'string' to '{referent(enum).plain}'")
     if event == "__len":
         return FfiError(f"attempt to get length of '{left}'")
     if event in _COMPARISONS:

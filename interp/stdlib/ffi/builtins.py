@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from interp.runtime.calls import Natives
-from interp.runtime.frames import FUNCTION, Frame
+from interp.runtime.faults import called_as
+from interp.runtime.frames import FUNCTION, Frame, caller
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table, new_table
 from interp.runtime.values import Builtin, Function, Results, Value, Values
@@ -17,9 +18,12 @@ def builtin(vm: Machine, name: str, run: Callable[..., Results]) -> Builtin:
         try:
             return run(*arguments)
         except FfiError as error:
-            if error.argument:
-                raise vm.check.fail(error.argument, error.message) from None
-            raise vm.error(error.message) from None
+            raised = (
+                vm.check.fail(error.argument, error.message) if error.argument else vm.error(error.message)
+            )
+        if (called_as(vm.frame) or ("",))[0] == "metamethod":  # the operation itself has failed
+            vm.frame = caller(vm.frame)
+        raise raised
 
     return vm.builtin(name, checked)
 

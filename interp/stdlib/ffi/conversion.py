@@ -18,8 +18,18 @@ _SIGN: Final = 1 << 63
 
 
 def cannot_convert(value: Value, ctype: CType) -> FfiError:
-    source = referent(value).plain if type(value) is CData else "bool" if type(value) is bool else None
-    return FfiError(f"cannot convert '{source or type_name(value)}' to '{ctype.plain}'")
+    source = {"boolean": "bool", "userdata": "void *"}.get(type_name(value), operand_name(value))
+    return FfiError(f"cannot convert '{source}' to '{ctype}'")
+
+
+def operand_name(value: Value) -> str:
+    """The type that an error gives it: a function counts as a pointer, and an enum as its integer."""
+    if type(value) is not CData:
+        return type_name(value)
+    ctype = referent(value)
+    if ctype.kind == "enum":
+        return "unsigned int" if ctype.is_unsigned else "int"
+    return str(CType("pointer", target=ctype) if ctype.kind == "function" else ctype)
 
 
 def truncated(number: float, size: int, is_unsigned: bool) -> int:
@@ -89,7 +99,7 @@ class Converter:
         kind, number = type(value), None
         if kind is float or kind is bool or kind is int:
             number = value
-        elif kind is CData:
+        elif kind is CData and (ctype.kind != "bool" or referent(value).kind != "complex"):
             number = self._reader.number(value)
         if kind is str and ctype.kind == "enum":
             number = ctype.plain.constants.get(value)
@@ -115,7 +125,8 @@ class Converter:
         elif is_cast and (
             type(value) is float or (type(value) is CData and referent(value).kind in ("int", "enum"))
         ):
-            return self.number(self._types.integer(ctype.size or 8, True), value), None
+            size = ctype.size or 8
+            return wrapped(self.number(self._types.integer(size, False), value), 8 * size, True), None
         raise cannot_convert(value, ctype)
 
     def _pointee(self, value: Value) -> tuple[CType, int, Block | None] | None:

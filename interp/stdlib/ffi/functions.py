@@ -7,7 +7,9 @@ from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from interp.engine.prototype import Prototype
 from interp.runtime.cdata import CData
+from interp.runtime.errors import LuaError
 from interp.runtime.machine import Machine
 from interp.runtime.values import MISSING, Builtin, Results, Value, Values, first
 from interp.stdlib.ffi.builtins import builtin
@@ -119,15 +121,18 @@ class Functions:
         return callback.address
 
     def _run(self, callback: _Callback, arguments: Sequence[Any]) -> Any:
-        ctype = callback.ctype
-        if callback.function is None:
+        ctype, function = callback.ctype, callback.function
+        if function is None:
             raise self._vm.error("bad callback")
         values: Values = tuple(map(self._reader.from_scalar, ctype.parameters, arguments))
-        result = first(self._vm.call(callback.function, *values))
+        result = first(self._vm.call(function, *values))
         try:
             return None if ctype.target.kind == "void" else self._converter.scalar(ctype.target, result)
         except FfiError as error:
-            raise self._vm.error(error.message) from None
+            if not isinstance(code := function.code, Prototype):
+                raise self._vm.error(error.message) from None
+            # Which `return` it was is no longer known, so its end is blamed.
+            raise LuaError(f"{code.chunk.short_name}:{code.tree.end_line}: {error.message}") from None
 
     def _live(self, cdata: Value) -> _Callback:
         if type(cdata) is not CData:

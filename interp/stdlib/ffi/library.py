@@ -83,6 +83,6 @@ class Ffi:
             return int(cdata.value)
         if (block := self._payloads.get(cdata)) is None:
             block = self._payloads[cdata] = self._memory.allocate(codec.size)
-            content = cdata.value.number if ctype.kind == "ctype" else cdata.value
+            content = self._types.number(cdata.value) if ctype.kind == "ctype" else cdata.value
             self._memory.write(block.address, codec.pack(content), block)
         return block.address

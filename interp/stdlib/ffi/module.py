@@ -153,7 +153,7 @@ class Module:
         return ctype.size
 
     def alignof(self, described: Value = MISSING, *_: Value) -> int:
-        return _past_reference(self._type(described)).align
+        return self._type(described).align
 
     def offsetof(self, described: Value = MISSING, name: Value = MISSING, *_: Value) -> Results:
         field = _past_reference(self._type(described)).plain.members.get(self._vm.check.string(name, 2))

@@ -79,7 +79,7 @@ class Reader:
         if ctype.kind == "complex":
             return float(self.scalar(ctype.target, value, cdata.block))
         if ctype.kind == "ctype":
-            return int(value.number)
+            return self._types.number(value)
         return value if ctype.kind in NUMBERS and ctype.codec is not None else None
 
 

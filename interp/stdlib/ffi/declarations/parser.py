@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from copy import copy
 from functools import partial
 from struct import Struct
-from typing import Final, TypeAlias, TypeVar
+from typing import Any, Final, TypeAlias, TypeVar
 
 from interp.stdlib.ffi.declarations.attributes import STARTS, Attributes, read_attributes
 from interp.stdlib.ffi.declarations.constants import Constants
@@ -40,19 +40,27 @@ class Parser:
         self._constants = Constants(self._tokens, types, self._optional_type_name)
         self._packs = [0]
         self._depth = 0
+        self._declares_tags = False
 
     def declare_all(self) -> None:
+        self._declares_tags = True
         self._whole(self._declarations)
 
     def type_name(self) -> CType:
         return self._whole(self._type_name)
 
     def _whole(self, read: Callable[[], T]) -> T:
-        tokens = self._tokens
+        """After an error, none of the names stay declared."""
+        tokens, types = self._tokens, self._types
+        tables: list[dict[str, Any]] = [types.tags, types.symbols, types.typedefs]
+        counts = [(names, len(names)) for names in tables]
         try:
             result = read()
             tokens.expect(END)
         except FfiError as error:
+            for names, count in counts:
+                while len(names) > count:
+                    names.popitem()
             raise FfiError(error.message + (f" at line {tokens.line}" if tokens.line > 1 else "")) from None
         if tokens.unused:
             raise FfiError("wrong number of type parameters")
@@ -107,7 +115,7 @@ class Parser:
                 return False
 
     def _static_constant(self, ctype: CType) -> int:
-        if ctype.kind not in ("int", "enum") or not ctype.qualifiers & CONST or (ctype.size or 8) > 4:
+        if ctype.kind != "int" or not ctype.qualifiers & CONST or (ctype.size or 8) > 4:
             raise FfiError("invalid C type")
         self._tokens.expect("=")
         return wrapped(self._constants.integer().number, 8 * (ctype.size or 4), ctype.is_unsigned)
@@ -179,6 +187,8 @@ class Parser:
         tokens.advance()
         stated = self._attributes(Attributes())
         tag = None if tokens.kind == "{" else tokens.expect(NAME)
+        if tag is not None and tag not in types.tags and not self._declares_tags:
+            raise FfiError(f"undeclared or implicit tag '{tag}'")
         ctype = types.tags.get(tag or "") or types.tagged(keyword, tag)
         is_defined = ctype.size is not None or ctype.is_variable
         if not ctype.name.startswith(keyword) or (tokens.kind == "{" and is_defined):
@@ -241,7 +251,7 @@ class Parser:
         self._attributes(stated)
         widest = 1 if ctype.kind == "bool" else 8 * size
         if ctype.kind not in ("int", "bool", "enum") or size > 4 or bits > widest or (name and not bits):
-            raise FfiError("invalid value")
+            raise FfiError("invalid value near ':'")
         return bits
 
     # Declarators

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from struct import Struct
 from typing import Final
 
-from interp.stdlib.ffi.declarations.ctype import CHAR_IS_UNSIGNED, MAX_SIZE, CType, Kind
+from interp.stdlib.ffi.declarations.ctype import CHAR_IS_UNSIGNED, CONST, MAX_SIZE, CType, Kind
 from interp.stdlib.ffi.errors import UNKNOWN_SIZE, FfiError
 
 LONG_SIZE: Final = Struct("l").size
@@ -30,7 +30,8 @@ class TypeTable:
         self._count = 0
         self._integers: dict[tuple[int, bool], CType] = {}
         self.void = self.add(CType("void", "void"))
-        self.const_void = self.qualified(self.void, 1)
+        self.const_void = self.qualified(self.void, CONST)
+        self.number(self.const_void)
         self.bool_ = self.add(CType("bool", "bool", 1, 1, True, Struct("B")))
         self._count += 1  # so that the common types have LuaJIT's numbers
         for size in _INTEGERS:
@@ -44,7 +45,7 @@ class TypeTable:
         self.complex_double = self.add(CType("complex", "complex", 16, 8, target=self.double, length=2))
         self.void_pointer = self.pointer(self.void)
         self.const_void_pointer = self.pointer(self.const_void)
-        self.string = self.pointer(self.qualified(self.char, 1))
+        self.string = self.pointer(self.qualified(self.char, CONST))
         self.long_double = self.add(CType("float", "long double", 16, 16))
         self.ctype = self.add(CType("ctype", "ctype", 4, 4, codec=Struct("i")))
         self._count = _FIRST_DECLARED
@@ -59,11 +60,17 @@ class TypeTable:
         }
 
     def add(self, ctype: CType) -> CType:
-        self._count += 1
-        if self._count >= _MAX_TYPES:
-            raise FfiError("table overflow")
-        ctype.number, ctype.plain = self._count, ctype.plain or ctype
+        ctype.plain = ctype
+        self.number(ctype)
         return ctype
+
+    def number(self, ctype: CType) -> int:
+        """A derived type gets one only when asked, so those that a debugger derives change no other's."""
+        if not ctype.number:
+            if self._count + 1 >= _MAX_TYPES:
+                raise FfiError("table overflow")
+            ctype.number = self._count = self._count + 1
+        return ctype.number
 
     def integer(self, size: int, is_unsigned: bool) -> CType:
         if (size, is_unsigned) not in self._integers:
@@ -77,7 +84,8 @@ class TypeTable:
         return self._integers[size, is_unsigned]
 
     def _derive(self, source: CType, key: object, made: CType) -> CType:
-        source.derived[key] = self.add(made)
+        made.plain, made.number = made.plain or made, 0
+        source.derived[key] = made
         return made
 
     def pointer(self, target: CType, size: int = 8) -> CType:

@@ -12,6 +12,7 @@ from typing import Any
 from interp.runtime.errors import LuaError
 from interp.runtime.frames import Frame
 from interp.runtime.machine import Machine
+from interp.runtime.values import Values
 from interp.stdlib.ffi.declarations.ctype import AGGREGATES, CType
 from interp.stdlib.ffi.native.libraries import Library
 from interp.stdlib.ffi.native.memory import UINTPTR, Memory, address_of, backend
@@ -125,8 +126,13 @@ class Callbacks:
     ) -> Any:
         """From a C module or a host's event loop, where no call of ours waits to pass an error on."""
         vm, results = self._vm, [zero]
+
+        def enter() -> Values:
+            results.append(run(arguments))
+            return ()
+
         try:
-            vm.run(vm.builtin("callback", lambda: results.append(run(arguments)) or ()))  # type: ignore[func-returns-value]
+            vm.run(vm.builtin("callback", enter))
         except LuaError as error:
             self._report(f"error in a callback: {vm.raw_tostring(error.result)}")
         return results[-1]

@@ -114,7 +114,7 @@ class Memory:
             return
         held[block] = None
         self._held_bytes += block.size + _OVERHEAD
-        while self._held_bytes > _HELD_BYTES and len(held) > 16:
+        while self._held_bytes > _HELD_BYTES and len(held) > 4:
             self._held_bytes -= held.popitem(last=False)[0].size + _OVERHEAD
 
     def string(self, text: str) -> Block:
