@@ -26,10 +26,11 @@ test-fusing: .venv/tools-installed
 	MOONSTEP_FUSE=eager $(BIN)/pytest -q -n auto $(LANGUAGE_TESTS)
 
 # Python's own allocator would hide its objects from the sanitizer. Python and real Lua both leave memory unfreed at exit.
+# A coroutine switch copies the C stack, which the sanitizer's guards on stack variables cannot follow.
 test-sanitized: .venv/tools-installed
-	MOONSTEP_CFLAGS="-fsanitize=address -g" LD_PRELOAD="$$(cc -print-file-name=libasan.so)" PYTHONMALLOC=malloc \
-		ASAN_OPTIONS=detect_leaks=0:allow_user_segv_handler=1 $(BIN)/pytest -q -n auto tests/interp/capi/test_api.py \
-		tests/interp/capi/test_modules.py
+	MOONSTEP_CFLAGS="-fsanitize=address --param=asan-stack=0 -g" LD_PRELOAD="$$(cc -print-file-name=libasan.so)" \
+		PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0:allow_user_segv_handler=1 $(BIN)/pytest -q -n auto \
+		tests/interp/capi/test_api.py tests/interp/capi/test_modules.py
 
 # TESTS="tests/windows -k clock" runs a part.
 test-windows:
