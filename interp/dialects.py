@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from interp.traits import NUMBERED_VERSIONS, VERSIONS
 from interp.traits.base import BaseTraits
 from interp.traits.c_api import CApiTraits
@@ -56,6 +58,12 @@ class Dialect(CoreTraits):
             debug=DebugTraits(version),
             standalone=StandaloneTraits(version),
         )
+
+    def exceeds_exponent(self, numeral: str) -> bool:
+        if self.largest_exponent is None:
+            return False
+        found = re.search(r"(?ai)(?:p|^[^x]*e)[+-]?([0-9]{7,})\Z", numeral)
+        return found is not None and float(found[1]) > self.largest_exponent
 
     def quote(self, name: str) -> str:
         """A name as this version's messages quote it."""

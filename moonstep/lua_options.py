@@ -16,6 +16,10 @@ _FLAG_HELP: Final = {
     "E": "ignore the LUA_ environment variables",
     "W": "turn warnings on",
 }
+_COMPILER_HELP: Final = (
+    ("-j cmd", "call jit.cmd: on, off or flush; the compiler stays off"),
+    ("-O[opt]", "call jit.opt.start, which has no effect"),
+)
 
 
 class LuaOptions:
@@ -61,9 +65,12 @@ class LuaOptions:
         letter, value = word[1], word[2:]
         if word == "-h":
             self.long["--help"] = ""
-        elif letter not in "el" and value:
+        elif letter == "b":  # what follows is for LuaJIT's bytecode tool
+            self.short.append((letter, value))
+            rest.clear()
+        elif letter not in "eljO" and value:
             self._fault = f"unrecognized option '{word}'"
-        elif letter not in "el" or value:
+        elif letter not in "elj" or value:
             self.short.append((letter, value))
         elif rest:
             self.words.append(rest.pop())
@@ -83,7 +90,9 @@ class LuaOptions:
         return None if word == "-" and self.words[: self.script][-1:] != ["--"] else word
 
     def fault(self, dialect: Dialect) -> str | None:
-        known = "el" + dialect.standalone.flags
+        known = "el" + dialect.standalone.flags + "jO" * dialect.standalone.has_compiler_options
+        if self.has("b") and dialect.standalone.has_compiler_options:
+            return "'-b' needs LuaJIT's own bytecode: Moonstep runs source"
         for letter, _ in self.short:
             if letter not in known:
                 return f"unrecognized option '-{letter}'"
@@ -107,9 +116,10 @@ def usage(command: str, dialect: Dialect) -> str:
         ("-e stat", "run the string 'stat'"),
         ("-l mod", "require 'mod'" + (" into the global 'mod'" if traits.library_sets_a_global else "")),
         *([("-l g=mod", "require 'mod' into the global 'g'")] if traits.library_takes_an_alias else []),
+        *(_COMPILER_HELP if traits.has_compiler_options else ()),
         *((f"-{letter}", _FLAG_HELP[letter]) for letter in traits.flags),
         ("--", "end the options"),
         ("-", "end the options and run the standard input"),
     ]
     lines = "".join(f"  {option:<24}{text}\n" for option, text in rows)
-    return f"usage: {command} [options] [script [args]]\nOptions for Lua {dialect.version}:\n{lines}"
+    return f"usage: {command} [options] [script [args]]\nOptions for {dialect.title}:\n{lines}"

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from tests.support.interpreters import ORACLE_VERSIONS, run_ours, run_real
+from tests.support.interpreters import ALL_ORACLES, run_ours, run_real
 from tests.support.programs import all_programs
 
 PROGRAMS = all_programs()
@@ -17,7 +17,7 @@ def test_on_moonstep(program):
     assert run_ours(program.source, program.version, program.chunk_name) == program.expected
 
 
-@pytest.mark.parametrize("program", [p for p in PROGRAMS if p.version in ORACLE_VERSIONS], ids=str)
+@pytest.mark.parametrize("program", [p for p in PROGRAMS if p.version in ALL_ORACLES], ids=str)
 def test_on_real_lua(program):
     if not program.needs_debian:
         assert run_real(program.source, program.version, program.chunk_name) == program.expected

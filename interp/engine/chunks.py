@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -40,6 +41,9 @@ def short_name(name: str, dialect: Dialect, at_load: bool = False) -> str:
     if name.startswith("@"):
         kept = path_room - 3 if dialect.dots_count_in_chunk_names else path_room
         return name[1:] if len(name) - 1 <= path_room else "..." + name[-kept:]
+    if dialect.chunk_names_end_at_controls:
+        line = re.split(r"[\0-\x1f]", name[: text_room + 3])[0]
+        return f'[string "{name if line == name else line[:text_room] + "..."}"]'
     line = name[: text_room + 1].partition("\n")[0]
     if not dialect.dots_count_in_chunk_names:
         line = line.partition("\r")[0]

@@ -10,8 +10,10 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from interp.engine import call_nodes, operator_nodes
+from interp.engine.cdata_literals import CdataLiterals
 from interp.engine.constructors import Constructor
 from interp.engine.sites import constant_of, global_field, is_local, is_open, plain_slot
+from interp.engine.templates import constructor_for
 from interp.runtime.access import index
 from interp.runtime.frames import FIRST_LOCAL, Frame
 from interp.runtime.table import Table, new_list, new_table
@@ -59,6 +61,9 @@ class Expressions:
             return self.prototype.child(node).closure_maker()
         if type(node) is ast.Paren:
             return self.value(node.inner)
+        if type(node) is ast.CdataLiteral:
+            cdata = self.vm.part(CdataLiterals).value(node)
+            return lambda f: cdata
         varargs = self.results(node)
         return lambda f: values[0] if (values := varargs(f)) else None
 
@@ -170,7 +175,7 @@ class Expressions:
         return field
 
     def _constructor(self, node: ast.Constructor) -> Node:
-        fields, constructor = node.fields, Constructor(self.vm, node)
+        fields, constructor = node.fields, constructor_for(self.vm, node)
         origin = constructor.origin
         if not fields:
             return lambda f: new_table(None, origin)

@@ -62,7 +62,9 @@ def _parse(vm: Machine, source: str, chunk_name: str, outer: Sequence[str] | Non
 def _undump(vm: Machine, data: str, chunk_name: str) -> Prototype:
     try:
         dump = dumping.read(data, vm.dialect)
-        name = "=?" if dump.stripped else dump.chunk_name
+        name = dump.chunk_name
+        if dump.stripped:
+            name = chunk_name if vm.dialect.stripped_code_has_line_zero else "=?"
         return dumping.find(Chunk(vm, name, dump.text, _parse(vm, dump.text, name), dump.stripped), dump)
     except dumping.DumpError as error:
         label = "binary string" if chunk_name.startswith(dumping.MARK) else chunk_name.lstrip("@=")

@@ -27,6 +27,8 @@ def value_name(node: ast.Expression, dialect: Dialect) -> Name | None:
         )
     while type(node) is ast.Paren:
         node = node.inner
+    if type(node) is ast.Binary and node.operator in ("and", "or") and dialect.names_any_last_operand:
+        return value_name(node.right, dialect)
     if type(node) is ast.Binary and node.operator == "or" and dialect.names_last_alternative:
         choice = node.left
         if type(choice) is ast.Binary and choice.operator == "and" and (value := constant_of(choice.right)):
@@ -42,6 +44,8 @@ def value_name(node: ast.Expression, dialect: Dialect) -> Name | None:
         key = constant and constant.value
         if type(key) is int and 0 <= key <= 255 and dialect.names_integer_keys:
             return "field", "integer index"
+        if type(key) is not str and not dialect.names_unknown_keys:
+            return None
         in_environment = type(node.table) is ast.Name and node.table.name == "_ENV"
         return "global" if in_environment else "field", key if type(key) is str else "?"
     return None

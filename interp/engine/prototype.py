@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 from interp.engine import entries, naming, probing
 from interp.engine.expressions import Expressions
 from interp.engine.operations import Listing, Operation
-from interp.engine.statement_nodes import Step, build_step
+from interp.engine.statement_nodes import Step, build_step, is_tail_call
 from interp.engine.tiers import Tiers
 from interp.runtime.calls import Code
 from interp.runtime.frames import FIRST_LOCAL, RESULT, SITE, Frame
 from interp.runtime.probes import Probe
 from interp.runtime.table import Table
 from interp.runtime.values import MAX_RESULTS, Function, Results, Value, Values
-from interp.syntax import ast
+from interp.syntax import ast, children
 
 if TYPE_CHECKING:
     from interp.engine.chunks import Chunk
@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 
 class Prototype(Code):
     __slots__ = (
-        "_children", "_listing", "_placed", "chunk", "followers", "last_closure", "parent", "plain", "steps",
-        "tiers", "tree", "unfused", "unfused_apply",
+        "_children", "_listing", "_placed", "_tail_calls", "chunk", "followers", "last_closure", "parent",
+        "plain", "steps", "tiers", "tree", "unfused", "unfused_apply",
     )  # fmt: skip
 
     tiers: Tiers
@@ -40,6 +40,7 @@ class Prototype(Code):
         self.last_closure: Function | None = None  # for the dialects that reuse one
         self._children: dict[ast.Function, Prototype] = {}
         self._listing: Listing | None = None
+        self._tail_calls: set[ast.Node] | None = None
         self._placed: probing.Instrumentation | None = None
         self.call, self.apply = self._call_first, self._apply_first
 
@@ -208,13 +209,22 @@ class Prototype(Code):
         return int(line) if line >= 0 else self.operations[1].line
 
     def position(self, site: Any) -> str:
-        return "" if self.chunk.stripped else f"{self.chunk.short_name}:{self.line_of(site)}: "
+        if self.chunk.stripped:
+            return f"{self.chunk.short_name}:0: " if self.vm.dialect.stripped_code_has_line_zero else ""
+        return f"{self.chunk.short_name}:{self.line_of(site)}: "
 
     def operand_name(self, site: Any, index: int) -> naming.Name | None:
         return self._shown(naming.operand_name(site, index, self.vm.dialect))
 
     def callee_name(self, site: Any) -> naming.Name | None:
         return self._shown(naming.callee_name(site, self.vm.dialect))
+
+    def is_leaving(self, site: Any) -> bool:
+        if type(site) is not ast.Call or not self.vm.dialect.tail_calls_leave_no_trace:
+            return False
+        if self._tail_calls is None:
+            self._tail_calls = {children(each.node)[0] for each in self.operations if is_tail_call(each)}
+        return site in self._tail_calls
 
     def _shown(self, name: naming.Name | None) -> naming.Name | None:
         if name is None or not self.chunk.stripped:

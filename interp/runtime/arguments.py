@@ -6,6 +6,7 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from interp.runtime.errors import LuaError
+from interp.runtime.frames import FUNCTION
 from interp.runtime.numbers import MIN_INTEGER, exact_integer, floor
 from interp.runtime.table import Table
 from interp.runtime.values import MISSING, Value, is_function
@@ -24,6 +25,11 @@ class Checks:
         return self._vm.faults.argument(position, reason)
 
     def expected(self, what: str, value: Value, position: int) -> LuaError:
+        if (
+            value is MISSING
+            and getattr(self._vm.frame[FUNCTION], "name", "") in self._vm.dialect.builtins_in_lua
+        ):
+            value = None
         return self.fail(position, f"{what} expected, got {self._vm.faults.shown_type(value)}")
 
     def any(self, value: Value, position: int) -> Value:

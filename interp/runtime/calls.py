@@ -51,6 +51,10 @@ class Code:
     def callee_name(self, site: Any) -> tuple[str, str] | None:
         return None
 
+    def is_leaving(self, site: Any) -> bool:
+        """Whether the site is a tail call, in a dialect where any callee replaces its caller."""
+        return False
+
     def source_size(self) -> int:
         return 0
 

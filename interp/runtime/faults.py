@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from interp.runtime.errors import LuaError
-from interp.runtime.frames import FUNCTION, PARENT, SITE, Frame, frame_at
+from interp.runtime.frames import FUNCTION, PARENT, SITE, Frame, frame_at, has_left
 from interp.runtime.table import Table
-from interp.runtime.values import Function, Userdata, Value, type_name
+from interp.runtime.values import Builtin, Function, Userdata, Value, type_name
+from interp.traits.builtin_numbers import builtin_number
 
 if TYPE_CHECKING:
     from interp.runtime.machine import Machine
@@ -78,6 +79,13 @@ class Faults:
                 return name
         return type_name(value)
 
+    def builtin_number(self, value: Value) -> int | None:
+        """A host's or a C module's function has none, whatever its name."""
+        if not self._dialect.numbers_builtins or type(value) is not Builtin:
+            return None
+        module = getattr(getattr(value.run, "func", value.run), "__module__", None) or ""
+        return builtin_number(value.name) if module.startswith("interp.stdlib") else None
+
     def operand(self, index: int | None) -> tuple[str, str] | None:
         frame = self._vm.frame
         if index is None:
@@ -95,6 +103,8 @@ class Faults:
             name = frame[SITE].name if type(frame[SITE]) is Interruption else name
         elif name is not None and (name[0] == "metamethod" or "for " in name[1]):
             name = None
+        if has_left(frame):  # it stays, as the call fails
+            frame[SITE] = Interruption(frame[SITE], None)
         return self._wrong_type("call", value, name)
 
     def _wrong_type(self, action: str, value: Value, name: tuple[str, str] | None) -> LuaError:
@@ -114,10 +124,17 @@ class Faults:
         types = f"two {left} values" if left == right else f"{left} with {right}"
         return self.runtime(f"attempt to compare {types}")
 
+    def call_name(self, frame: Frame) -> tuple[str, str] | None:
+        """As `called_as`, but a tail call may have handed on the name of the function that made it."""
+        if self._dialect.tail_calls_leave_no_trace:
+            while (parent := frame[PARENT]) is not None and (parent[FUNCTION] is None or has_left(parent)):
+                frame = parent
+        return called_as(frame)
+
     def argument(self, number: int, reason: str) -> LuaError:
         """About an argument of the running builtin."""
         frame, dialect = self._vm.frame, self._dialect
-        kind, name = called_as(frame) or ("", self.library_name(frame[FUNCTION]) or "?")
+        kind, name = self.call_name(frame) or ("", self.library_name(frame[FUNCTION]) or "?")
         if kind == "method":
             number -= 1
             if number == 0:

@@ -63,13 +63,22 @@ def caller(frame: Frame) -> Frame:
     return parent if parent[FUNCTION] is not None else parent[PARENT]
 
 
+def has_left(frame: Frame) -> bool:
+    """Whether Lua takes a caller's frame to be gone. We keep it beneath a builtin that it has tail-called."""
+    function = frame[FUNCTION]
+    return type(function) is Function and function.code.is_leaving(frame[SITE])
+
+
 def frame_at(top: Frame, level: int, count_tail_calls: bool) -> Frame | None:
     """The frame at a stack level, where `top` is 0. A level that is a lost tail call gives the marker."""
     if level < 0:
         return None
     frame = top
     while frame[PARENT] is not None:
-        level -= 1 if frame[FUNCTION] is not None else frame[SITE] if count_tail_calls else 0
+        if frame[FUNCTION] is None:
+            level -= frame[SITE] if count_tail_calls else 0
+        elif frame is top or not has_left(frame):
+            level -= 1
         if level < 0:
             return frame
         frame = frame[PARENT]

@@ -349,7 +349,10 @@ class Machine:
         if type(value) is bool:
             return "true" if value else "false"
         text = self.as_string(value)
-        return f"{self.faults.shown_type(value)}: {address(value)}" if text is None else text
+        if text is not None:
+            return text
+        number = self.faults.builtin_number(value)
+        return f"{self.faults.shown_type(value)}: {f'builtin#{number}' if number else address(value)}"
 
     def tostring(self, value: Value) -> str:
         handler = self.metafield(value, "__tostring")

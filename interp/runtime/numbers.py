@@ -74,10 +74,12 @@ def parse_number(text: str, dialect: Dialect) -> int | float | None:
     """The number that a string converts to, or None."""
     if len(text) < 19 and text.isdigit() and text.isascii():
         return int(text) if dialect.has_integers else float(text)
-    if dialect.reads_inf_and_nan:
+    if dialect.numerals_end_at_zero:
         text = text.partition("\0")[0]
     text = text.strip(SPACE)
     digits = text.lstrip("+-")
+    if dialect.exceeds_exponent(text):
+        return None
     if re.fullmatch(_DECIMAL, text):
         if dialect.has_integers and digits.isdigit() and len(digits := digits.lstrip("0")) < 20:
             n = int(digits or "0") * (-1 if text[0] == "-" else 1)
@@ -91,20 +93,34 @@ def parse_number(text: str, dialect: Dialect) -> int | float | None:
             return float.fromhex(text)
         except OverflowError:
             return -math.inf if text[0] == "-" else math.inf
+    if dialect.grammar.has_binary_numerals and re.fullmatch("[+-]?0[bB]0*[01]{1,64}", text):
+        return math.copysign(int(digits, 2), -1 if text[0] == "-" else 1)
     if dialect.reads_inf_and_nan and re.fullmatch(r"(?ai)[+-]?(?:inf|infinity|nan)", text):
         return float(text)
     return None
+
+
+def is_tie(x: float, precision: int, letter: str) -> bool:
+    """Whether the number lies halfway between two that "%e" or "%f" can give with this precision."""
+    mantissa, _, exponent = f"{abs(x):.{precision + 1}{letter}}".partition("e")
+    if not mantissa.endswith("5"):
+        return False
+    digits, shift = int(mantissa.replace(".", "")), int(exponent or 0) - precision - 1
+    numerator, denominator = abs(x).as_integer_ratio()
+    return bool(digits * denominator * 10 ** max(shift, 0) == numerator * 10 ** max(-shift, 0))
 
 
 def format_number(n: float, dialect: Dialect) -> str:
     if type(n) is int:
         return str(n)
     if n != n:
-        return "-nan" if math.copysign(1, n) < 0 else "nan"
+        return "-nan" if math.copysign(1, n) < 0 and not dialect.prints_own_digits else "nan"
     if dialect.prints_floats_exactly:
         text = f"{n:.15g}"
         if float(text) != n:
             text = f"{n:.17g}"
     else:
         text = f"{n:.14g}"
+        if dialect.prints_own_digits and not (n.is_integer() and -1e14 < n < 1e14) and is_tie(n, 13, "e"):
+            text = f"{math.nextafter(n, 2 * n):.14g}"
     return text + ".0" if dialect.has_integers and text.lstrip("-").isdigit() else text

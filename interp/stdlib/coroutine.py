@@ -24,7 +24,7 @@ def open_library(vm: Machine) -> None:
 
     def refusal(thread: Coroutine) -> LuaError:
         named = thread.status == "dead" or traits.resume_names_the_status
-        return LuaError(f"cannot resume {thread.status if named else 'non-suspended'} coroutine")
+        return LuaError(f"cannot resume {thread.status if named else traits.busy_status} coroutine")
 
     def create(function: Value = MISSING, *_: Value) -> Coroutine:
         if traits.coroutines_need_lua_functions and type(function) is not Function:
@@ -63,7 +63,8 @@ def open_library(vm: Machine) -> None:
     def yield_(*values: Value) -> Results:
         if not scheduler.is_yieldable():
             outside = vm.thread is vm.main_thread
-            raise vm.faults.runtime(traits.outside_message if outside else traits.boundary_message)
+            fail = vm.error if traits.bad_yield_blames_caller else vm.faults.runtime
+            raise fail(traits.outside_message if outside else traits.boundary_message)
         return scheduler.suspend(values)
 
     def status(thread: Value = MISSING, *_: Value) -> str:

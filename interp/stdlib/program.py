@@ -100,6 +100,20 @@ class Program:
             vm.assign(vm.globals, alias, first(results))
         return results is not None
 
+    def control_compiler(self, letter: str, option: str) -> bool:
+        """LuaJIT's options `-j` and `-O`."""
+        vm, text = self.vm, from_system(option)
+        name, _, arguments = text.partition("=") if letter == "j" else ("start", "", text)
+        library = vm.registry.get("_LOADED").get("jit" if letter == "j" else "jit.opt")
+        function = vm.index(library, name)
+        if not is_function(function):
+            self.complain(f"'-j {name}' needs LuaJIT's own compiler, which Moonstep lacks")
+            return False
+        return (
+            self.call(function, tuple([each or None for each in arguments.split(",")]) if arguments else ())
+            is not None
+        )
+
     def call(self, function: Value, arguments: Values = ()) -> Values | None:
         """The results, or None after an error."""
         outcome = protected_call(self.vm, function, arguments, "uncaught", self._add_traceback)
@@ -144,6 +158,9 @@ class Program:
             if not traits.error_objects_have_tostring or (value is None and traits.nil_error_is_silent):
                 return value
             method = vm.metafield(value, "__tostring")
+            if traits.traces_error_objects:
+                text = None if method is None else vm.as_string(first(vm.call(method, value)))
+                return value if text is None else self._add_traceback(text)
             described = "(no error message)" if method is None else first(vm.call(method, value))
             if not traits.describes_error_objects or (method is not None and type(described) is str):
                 return described

@@ -71,6 +71,16 @@ class Constant(Expression):
         self.value = value
 
 
+class CdataLiteral(Expression):
+    """LuaJIT's `1LL`, `1ULL` or `1i`. `kind` is "LL", "ULL" or "i"."""
+
+    __slots__ = ("__weakref__", "kind", "number")
+
+    def __init__(self, line: int, start: int, end: int, kind: str, number: int | float) -> None:
+        self.line, self.start, self.end = line, start, end
+        self.kind, self.number = kind, number
+
+
 class Vararg(Expression):
     __slots__ = ()
 

@@ -74,11 +74,11 @@ class Cursor:
             self._record(self.tokens.fault(at) or error)
         self._quiet_until = at + _QUIET_TOKENS
 
-    def report_meaning(self, message: str, start: int, end: int) -> None:
+    def report_meaning(self, message: str, start: int, end: int, line: int = 0) -> None:
         """An error in well-formed text, such as an assignment to a constant."""
         if self.kinds[self.at] == BAD:  # Lua has already tripped over that token
             self.report(message)
-        line = self.lines[self.at - 1 if self.grammar.blames_previous_token else self.at]
+        line = line or self.lines[self.at - 1 if self.grammar.blames_previous_token else self.at]
         self._record(LuaSyntaxError(message, line, start, end))
 
     def report_limit(self, what: str, limit: int, function_line: int) -> None:

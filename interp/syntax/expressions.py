@@ -14,6 +14,7 @@ from functools import cached_property
 from interp.syntax.ast import (
     Binary,
     Call,
+    CdataLiteral,
     Constant,
     Constructor,
     Expression,
@@ -94,7 +95,11 @@ class ExpressionParser(Cursor, ABC):
             node = Constant(lines[at], self.starts[at], self.ends[at], self.strings[self.texts[at]])
         elif kind == NUMBER:
             self.at = at + 1
-            node = Constant(lines[at], self.starts[at], self.ends[at], self.tokens.numbers[self.texts[at]])
+            number = self.tokens.numbers[self.texts[at]]
+            if isinstance(number, tuple):
+                node = CdataLiteral(lines[at], self.starts[at], self.ends[at], *number)
+            else:
+                node = Constant(lines[at], self.starts[at], self.ends[at], number)
         elif kind in _KEYWORD_VALUES:
             self.at = at + 1
             node = Constant(lines[at], self.starts[at], self.ends[at], _KEYWORD_VALUES[kind])
@@ -256,7 +261,7 @@ class ExpressionParser(Cursor, ABC):
             fields.append(Field(lines[after - 1], min(self.starts[at], value.start), value.end, key, value))
             if kinds[after] == "," or kinds[after] == ";":
                 self.at = after + 1
-                if key is None and lines[after] != value.line:
+                if key is None and lines[after] != value.line and not self.grammar.reads_items_before_comma:
                     read_at(value, lines[after])
             elif self.tolerant and kinds[after] in _FIELD_STARTS and self._braces_close:
                 self.expect_closing("}", "{", lines[first])  # only a comma is missing: read on
@@ -264,7 +269,7 @@ class ExpressionParser(Cursor, ABC):
                 break
         self.expect_closing("}", "{", lines[first])
         last = self.at - 1
-        if fields and fields[-1].key is None:
+        if fields and fields[-1].key is None and not self.grammar.reads_items_before_comma:
             read_at(fields[-1].value, lines[last])
         node = Constructor(lines[first], self.starts[first], self.ends[last], fields)
         if len(functions) > functions_before:

@@ -14,7 +14,7 @@ from sys import intern
 
 from interp.dialects import Dialect
 from interp.syntax.errors import BadTokenError, LuaSyntaxError
-from interp.syntax.literals import find_long_end, read_long, read_numeral, read_quoted
+from interp.syntax.literals import Cdata, find_long_end, read_cdata, read_long, read_numeral, read_quoted
 from interp.traits.grammar import GrammarTraits
 
 # A keyword or symbol is its own kind.
@@ -51,7 +51,8 @@ def _master_pattern(grammar: GrammarTraits) -> re.Pattern[str]:
     else:
         comment = r"--(?!\[\[)[^\r\n]*"
         long = r"(?:--)?\[\["
-    token = rf"[A-Za-z_]\w*|[(),{{}}\]]|{quoted}|{grammar.numeral_pattern}|{symbols}|{long}|.|\Z"
+    name = r"[^\0-@\[-^`{-\x7f][^\0-/:-@\[-^`{-\x7f]*" if grammar.names_take_high_bytes else r"[A-Za-z_]\w*"
+    token = rf"{name}|[(),{{}}\]]|{quoted}|{grammar.numeral_pattern}|{symbols}|{long}|.|\Z"
     return re.compile(rf"(?P<gap>\s*(?:(?:{comment})\s*)*)(?P<token>{token})", re.ASCII | re.DOTALL)
 
 
@@ -107,7 +108,7 @@ class Tokens:
         counts = map(self._breaks.count, repeat("\n"), [0, *self.ends], self.ends)
         self.lines = list(accumulate(counts, initial=1))[1:]
         # The values of literals and names, by their text.
-        self.numbers: dict[str, int | float] = {}
+        self.numbers: dict[str, int | float | Cdata] = {}
         self.strings: dict[str, str] = {}
         self.kinds = list(map(self._classify(set(self.texts)).__getitem__, self.texts))
 
@@ -116,7 +117,7 @@ class Tokens:
         kinds = {"": EOF}
         long_strings: dict[str, str] = {}
         for text in texts:
-            if text[:1] in _NAME_STARTS:
+            if text[:1] in _NAME_STARTS or (text >= "\x80" and self.dialect.grammar.names_take_high_bytes):
                 self.strings[text] = name = intern(text)
                 kinds[text] = name if name in reserved else NAME
             elif text:
@@ -136,7 +137,7 @@ class Tokens:
                     self.numbers[text] = value
         return kinds
 
-    def _read(self, text: str, source: str, start: int, line: int) -> str | int | float | None:
+    def _read(self, text: str, source: str, start: int, line: int) -> str | int | float | Cdata | None:
         """The value of the token `text`, found at `start` of `source`; None for a symbol."""
         grammar = self.dialect.grammar
         first = text[0]
@@ -148,6 +149,8 @@ class Tokens:
             number = read_numeral(text, self.dialect)
             if number is not None:
                 return number
+            if grammar.has_cdata_literals and (cdata := read_cdata(text, self.dialect)):
+                return cdata
             if grammar.names_double_dot_numeral and text.endswith(".."):
                 raise BadTokenError("ambiguous syntax (decimal point x string concatenation)", text, start)
             raise BadTokenError("malformed number", text, start)

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import re
+from typing import TypeAlias
 
 from interp.dialects import Dialect
 from interp.syntax.errors import BadTokenError
 from interp.traits.grammar import GrammarTraits
+
+Cdata: TypeAlias = tuple[str, int | float]
 
 _ESCAPES = {
     "a": "\a", "b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t", "v": "\v",
@@ -22,6 +25,10 @@ def read_numeral(text: str, dialect: Dialect) -> int | float | None:
     """None when the numeral is malformed."""
     if "_" in text:  # Python would take it for a digit separator
         return None
+    if dialect.grammar.has_binary_numerals and text[:2] in ("0b", "0B"):
+        return float(int(text, 2)) if re.fullmatch("0*[01]{1,64}", text[2:]) else None
+    if not text.isascii() or dialect.exceeds_exponent(text):
+        return None
     try:
         if text[:2] not in ("0x", "0X"):
             if dialect.has_integers and text.isdigit():
@@ -36,6 +43,17 @@ def read_numeral(text: str, dialect: Dialect) -> int | float | None:
         return None
     except OverflowError:
         return float("inf")
+
+
+def read_cdata(text: str, dialect: Dialect) -> Cdata | None:
+    """The kind and number of a numeral with a suffix. None for any other."""
+    if text[-1] in "iI":
+        factor = read_numeral(text[:-1], dialect)
+        return None if factor is None else ("i", factor)
+    found = re.fullmatch(r"(?i)(?:(0x[0-9a-f]+|0b[01]+)|0*([0-9]{1,20}))(ll|ull|llu)", text)
+    if found is None or (number := int(found[1] or found[2], 0)) >> 64:
+        return None
+    return ("ULL", number) if len(found[3]) == 3 else ("LL", number - (number >> 63 << 64))
 
 
 def read_quoted(source: str, start: int, grammar: GrammarTraits) -> str:
@@ -54,6 +72,8 @@ def read_quoted(source: str, start: int, grammar: GrammarTraits) -> str:
         try:
             piece, at = _read_escape(source, at, grammar)
         except BadTokenError as error:
+            if grammar.escape_errors_are_alike:
+                raise BadTokenError("invalid escape sequence", "".join(pieces), error.offset) from None
             if grammar.escape_error_shows_string or not grammar.has_strict_escapes:
                 error.near = "".join(pieces) + (error.near or "")
             raise
@@ -93,11 +113,11 @@ def _read_escape(source: str, start: int, grammar: GrammarTraits) -> tuple[str, 
             at += 1
         return "", at
     if letter == "u" and grammar.largest_code_point:
-        return _read_code_point(source, start, grammar.largest_code_point)
+        return _read_code_point(source, start, grammar)
     raise _bad_escape("invalid escape sequence", source, start, start + 1)
 
 
-def _read_code_point(source: str, start: int, largest: int) -> tuple[str, int]:
+def _read_code_point(source: str, start: int, grammar: GrammarTraits) -> tuple[str, int]:
     at = start + 3
     if source[at - 1 : at] != "{":
         raise _bad_escape("missing '{'", source, start, at - 1)
@@ -106,11 +126,13 @@ def _read_code_point(source: str, start: int, largest: int) -> tuple[str, int]:
     code = 0
     while source[at : at + 1] in _HEX_DIGITS:
         code = code * 16 + int(source[at], 16)
-        if code > largest:
+        if code > grammar.largest_code_point:
             raise _bad_escape("UTF-8 value too large", source, start, at)
         at += 1
     if source[at : at + 1] != "}":
         raise _bad_escape("missing '}'", source, start, at)
+    if grammar.escape_errors_are_alike and 0xD800 <= code < 0xE000:
+        raise _bad_escape("UTF-8 value is a surrogate", source, start, at)
     return _utf8_bytes(code), at + 1
 
 

@@ -274,6 +274,8 @@ class Parser(DeclarationParser):
         line, start = self.begin()
         kind = self.kinds[self.at]
         values = [] if kind in _BLOCK_ENDS or kind == ";" else self.expression_list()
+        if len(values) == 1 and type(values[0]) is Call and self.grammar.blames_end_of_tail_call:
+            values[0].line = self.lines[self.at - 1]
         return Return(line, start, self.ends[self.at - 1], values)
 
     def _break(self) -> Break:

@@ -205,7 +205,9 @@ class Resolver:
         block: BlockScope | None = self.block
         while block is not None and block.function is self.function:
             if label.name in block.labels:
-                message = f"label '{label.name}' already defined on line {block.labels[label.name][0].line}"
+                message = self.grammar.repeated_label.format(
+                    label=label.name, line=block.labels[label.name][0].line
+                )
                 self.cursor.report_meaning(message, label.start, label.end)
                 break
             block = block.parent if self.grammar.labels_are_unique_in_function else None
@@ -234,14 +236,18 @@ class Resolver:
             message = self.grammar.jump_into_scope.format(
                 label=goto.name, line=self._quoted_lines[goto], name=name
             )
-            self.cursor.report_meaning(message, goto.start, goto.end)
+            self._report_jump(message, goto)
 
     def _report_lost_jumps(self, gotos: list[Goto]) -> None:
         stray = self.function.stray_break
         jumps: list[Goto | Break] = [*gotos, stray] if stray else [*gotos]
         for jump in sorted(jumps, key=lambda jump: jump.start):
             if isinstance(jump, Goto):
-                message = f"no visible label '{jump.name}' for <goto> at line {self._quoted_lines[jump]}"
+                message = self.grammar.missing_label.format(label=jump.name, line=self._quoted_lines[jump])
             else:
                 message = self.grammar.stray_break.format(line=jump.line)
-            self.cursor.report_meaning(message, jump.start, jump.end)
+            self._report_jump(message, jump)
+
+    def _report_jump(self, message: str, jump: Goto | Break) -> None:
+        line = self._quoted_lines[jump] if isinstance(jump, Goto) else jump.line
+        self.cursor.report_meaning(message, jump.start, jump.end, line * self.grammar.blames_jump_itself)

@@ -13,6 +13,7 @@ class BaseTraits(Traits):
     has_select = since("5.1")
     has_load = since("5.1")
     has_loadstring = until("5.2")
+    loadstring_is_load = only("5.2")
     has_global_unpack = until("5.2")
     has_newproxy = until("5.1")
     has_rawlen = since("5.2")
@@ -31,6 +32,7 @@ class BaseTraits(Traits):
 
     # Arguments
     names_unexpected_types = since("5.4")  # "nil or table expected, got number"
+    checks_arguments_in_order = only_jit()  # and says "value expected" of a missing one
 
     # Errors
     assert_returns_all = since("5.1")
@@ -46,12 +48,16 @@ class BaseTraits(Traits):
     print_stops_at_zero = until("5.1", jit=False)
     print_flushes = since("5.2")
     tostring_checks_result = since("5.3")
+    tostring_makes_a_tail_call = only_jit()
     tostring_converts_numbers = since("5.2")  # one that __tostring returns
     tonumber_uses_strtoul = until("5.1")  # and takes base 10 for no base
+    strtoul_gets_the_sign = until("5.5", jit=False)
     tonumber_needs_a_string = since("5.3")  # with a base
 
     # Iteration
-    bad_key_message = Trait({"5.0": "invalid key for `next'", "5.1": "invalid key to 'next'"})
+    bad_key_message = Trait(
+        {"5.0": "invalid key for `next'", "5.1": "invalid key to 'next'", "jit": "invalid key to 'next'"}
+    )
     iterators_are_globals = only("5.0")  # `pairs` gives the global `next`, and `ipairs` itself
     pairs_has_own_next = only("5.1", jit=False)  # a function that is not equal to `next`
     pairs_metamethod_results = Trait({"5.0": 0, "5.2": 3, "5.5": 4})
@@ -61,10 +67,18 @@ class BaseTraits(Traits):
 
     # Environments
     has_fenv_field = only("5.0")
+    negative_level_reason = Trait({"5.0": "level must be non-negative", "jit": "invalid level"})
 
     # Loading
     load_takes_options = since("5.2", jit=True)  # a string, a mode and an environment
+    load_skips_first_line = only_jit()  # a byte-order mark and a `#` line, also in a string
     refuses_fixed_mode = since("5.5")  # "B", which is for C alone
+    wrong_mode_message = Trait(
+        {
+            "5.0": "attempt to load a {kind} chunk (mode is '{mode}')",
+            "jit": "attempt to load chunk with wrong mode",
+        }
+    )
     open_failure = Trait({"5.0": "read", "5.1": "open"})
     read_failure_has_reason = until("5.4")
 
@@ -72,7 +86,7 @@ class BaseTraits(Traits):
     searchers_names = Trait(
         {"5.0": ("loaders",), "5.2": ("searchers", "loaders"), "5.3": ("searchers",)}
     )  # fmt: skip
-    preload_is_registered = since("5.2")  # so that replacing `package.preload` has no effect
+    preload_is_registered = since("5.2", jit=False)  # so that replacing `package.preload` has no effect
     marks_modules_in_progress = only("5.1")
     loaders_get_their_file = since("5.2")
     require_returns_the_file = since("5.4")
@@ -82,6 +96,8 @@ class BaseTraits(Traits):
     config_ends_in_newline = since("5.2", jit=True)
     current_folder_comes_first = until("5.1")
     current_folder_has_packages = since("5.3")  # ./?/init.lua
+    finds_lua_among_libraries = until("5.5", jit=False)  # in /usr/local/lib, and C in /usr/lib/lua
+    own_module_folder = Trait({"5.0": "", "jit": "/usr/share/luajit-2.1.0-beta3"})
     module_returns_its_table = since("5.2")
     c_modules_set_a_global = until("5.1")
 
@@ -89,16 +105,18 @@ class BaseTraits(Traits):
     coroutines_need_lua_functions = until("5.1", jit=False)
     thread_word = Trait({"5.0": "coroutine", "5.3": "thread"})
     has_normal_status = since("5.1")
-    resume_names_the_status = only("5.1")  # "cannot resume running coroutine"
+    resume_names_the_status = only("5.1", jit=False)  # "cannot resume running coroutine"
+    busy_status = Trait({"5.0": "non-suspended", "jit": "running"})
     running_knows_main = since("5.2")
     isyieldable_takes_a_thread = since("5.4")
     coroutines_close_themselves = since("5.5")
-    wrap_positions_numbers = until("5.3")
+    wrap_positions_numbers = until("5.3", jit=False)
+    bad_yield_blames_caller = only_jit()
     boundary_message = Trait(
         {"5.0": "attempt to yield across metamethod/C-call boundary",
-         "5.2": "attempt to yield across a C-call boundary"}
+         "5.2": "attempt to yield across a C-call boundary", "jit": 'attempt to yield across C-call boundary'}
     )  # fmt: skip
     outside_message = Trait(
         {"5.0": "attempt to yield across metamethod/C-call boundary",
-         "5.2": "attempt to yield from outside a coroutine"}
+         "5.2": "attempt to yield from outside a coroutine", "jit": 'attempt to yield across C-call boundary'}
     )  # fmt: skip

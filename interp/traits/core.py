@@ -1,6 +1,6 @@
 """How the versions differ in values, operators and calls."""
 
-from interp.traits import NUMBERED_VERSIONS, Trait, Traits, between, only, since, until
+from interp.traits import NUMBERED_VERSIONS, Trait, Traits, between, only, only_jit, since, until
 
 
 class CoreTraits(Traits):
@@ -21,7 +21,10 @@ class CoreTraits(Traits):
     # Numbers
     has_integers = since("5.3")
     prints_floats_exactly = since("5.5")  # with 17 digits where 15 would not read back
+    prints_own_digits = only_jit()  # a tie is rounded away from zero, and a NaN has no sign
     reads_inf_and_nan = until("5.1")  # as strtod does
+    largest_exponent = Trait[int | None]({"5.0": None, "jit": (1 << 20) - 1})  # in a numeral
+    numerals_end_at_zero = until("5.1", jit=False)
     modulo_by_floor = until("5.2")  # a - floor(a/b)*b, with its rounding
     coerces_strings_in_operators = until("5.3")  # later, the strings' metatable does it
     power_calls_global = only("5.0")
@@ -49,6 +52,7 @@ class CoreTraits(Traits):
     call_depth_limit = Trait({"5.0": 4090, "5.1": 16_380, "5.2": 190_000, "jit": 32740})
     yields_across_calls = since("5.2", jit=True)  # pcall, metamethods and iterators
     tail_calls_are_levels = until("5.1", jit=False)
+    tail_calls_leave_no_trace = only_jit()  # a builtin replaces its caller too, and takes over its name
     loads_globals_into_any_first_upvalue = since("5.3")  # before, only into a lone one
     reuses_closures = between("5.2", "5.3")  # one with the same upvalues as the last that was made
     varargs_live_in_their_table = since("5.5")
@@ -65,14 +69,33 @@ class CoreTraits(Traits):
     names_constants = since("5.2")
     names_constant_operands = since("5.4")
     names_integer_keys = since("5.4")
+    names_unknown_keys = until("5.5", jit=False)  # as "?"
     names_last_alternative = only("5.1")  # the x of `c and 1 or x`, whichever gave the value
-    names_metamethods = Trait({"5.0": None, "5.2": "__{}", "5.4": "{}"})
+    names_any_last_operand = only_jit()  # of `and` and `or`
+    names_metamethods = Trait({"5.0": None, "5.2": "__{}", "5.4": "{}", "jit": "__{}"})
     names_any_callee = since("5.4")  # "attempt to call a nil value (metamethod 'add')"
     finalizer_names_its_caller = only("5.3")  # the debug library calls the frame below it "__gc"
     has_type_names = since("5.3")  # the __name field
     names_functions_by_library = since("5.3")  # "string.rep", where a call site gives no name
     names_functions_by_globals = only("5.2")
+    numbers_builtins = only_jit()  # where others show an address
+    builtins_in_lua = Trait[tuple[str, ...]](  # to which a missing argument is nil
+        {
+            "5.0": (),
+            "jit": (
+                "string.len",
+                "math.deg",
+                "math.rad",
+                "table.foreach",
+                "table.foreachi",
+                "table.getn",
+                "table.move",
+                "table.remove",
+            ),
+        }
+    )
     stripped_position = Trait({"5.0": "?:0: ", "5.3": "?:-1: ", "5.5": "?:?: "})
+    stripped_code_has_line_zero = only_jit()  # and the name that `load` was given
     nil_error_has_text = since("5.5")
     counts_extra_arguments = since("5.5")  # those that __call adds
     iterator_name = Trait[tuple[str, str] | None](
@@ -80,6 +103,7 @@ class CoreTraits(Traits):
     )
 
     # How much of a label, a path and a source text a chunk's short name keeps
-    chunk_name_room = Trait({"5.0": (59, 52, 43), "5.2": (59, 59, 45)})
-    chunk_name_room_at_load = Trait({"5.0": (79, 72, 63), "5.2": (59, 59, 45)})
-    dots_count_in_chunk_names = since("5.2")
+    chunk_name_room = Trait({"5.0": (59, 52, 43), "5.2": (59, 59, 45), "jit": (59, 59, 45)})
+    chunk_name_room_at_load = Trait({"5.0": (79, 72, 63), "5.2": (59, 59, 45), "jit": (59, 59, 45)})
+    dots_count_in_chunk_names = since("5.2", jit=True)
+    chunk_names_end_at_controls = only_jit()  # and a text that nearly fits is shown whole

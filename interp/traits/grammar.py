@@ -3,6 +3,7 @@
 from interp.traits import Trait, Traits, between, only, only_jit, since, until
 
 _STATE = "(for state)"
+_WORD_RUN = r"(?:[\w.]|[^\0-\x7f])"
 _DIGIT_RUN = r"[\da-fA-F.]"
 
 
@@ -14,6 +15,8 @@ class GrammarTraits(Traits):
     has_integer_operators = since("5.3")  # // & | ~ << >>
     has_cdata_literals = only_jit()  # 1LL, 1ULL and 1i
     has_binary_numerals = only_jit()
+    names_take_high_bytes = only_jit()
+    escape_errors_are_alike = only_jit()  # and \u refuses surrogates
     has_bracket_levels = since("5.1")  # otherwise only [[ ]], which nests
     refuses_nested_brackets = only("5.1", jit=False)
     has_strict_escapes = since("5.2", jit=True)  # \x and \z exist, and an unknown escape is an error
@@ -26,7 +29,7 @@ class GrammarTraits(Traits):
             "5.2": rf"\.?(?:0[xX](?:(?:[pP][+-]?)?{_DIGIT_RUN})*(?:[pP][+-]?)?"
             rf"|\d(?:[eE][+-]?{_DIGIT_RUN}|[\da-dfA-DF.])*(?:[eE][+-]?)?)",
             "5.4": rf"\.?(?:0[xX](?:[pP][+-]?|{_DIGIT_RUN})*|\d(?:[eE][+-]?|{_DIGIT_RUN})*)[A-Za-z_]?",
-            "jit": r"0[xX](?:[pP][+-]|[\w.\x80-\xff])*|\.?\d(?:[eE][+-]|[\w.\x80-\xff])*",
+            "jit": rf"0[xX](?:[pP][+-]|{_WORD_RUN})*|\.?\d(?:[eE][+-]|{_WORD_RUN})*",
         }
     )
 
@@ -66,22 +69,27 @@ class GrammarTraits(Traits):
     lists_counter_before_state = only("5.0")
     upvalue_limit = Trait({"5.0": 32, "5.1": 60, "5.2": 255})
     limits_only_stored_locals = since("5.5")  # counted as they come alive, without the constants
-    limits_assignment_targets = since("5.1")
+    limits_assignment_targets = since("5.1", jit=True)
     register_limit = Trait({"5.0": 249, "5.3": 254, "5.5": 255})
     # How many items of a constructor wait in registers. None: by how many registers are left.
-    constructor_batch = Trait[int | None]({"5.0": 32, "5.1": 50, "5.5": None})
+    constructor_batch = Trait[int | None]({"5.0": 32, "5.1": 50, "5.5": None, "jit": 1})
 
     # The line that a failing operation blames
     blames_operator = since("5.2")  # otherwise the operation's last token
     blames_start_of_callee = between("5.2", "5.3")  # otherwise the start of the arguments
+    blames_end_of_tail_call = only_jit()
     tests_condition_after_then = between("5.2", "5.4")
+    reads_items_before_comma = only_jit()  # of a constructor
 
     # When an error is noticed
-    notices_stray_break = Trait({"5.0": "after it", "5.2": "at function end", "5.5": "at it"})
+    notices_stray_break = Trait(
+        {"5.0": "after it", "5.2": "at function end", "5.5": "at it", "jit": "at function end"}
+    )
     checks_jumps_at_block_end = since("5.5")  # otherwise at the label
     checks_function_name_first = since("5.5")  # otherwise after the body
-    places_goto_at_its_label_name = only("5.4")
+    places_goto_at_its_label_name = only("5.4", jit=True)
     blames_previous_token = since("5.5")  # for errors of meaning, which have no "near"
+    blames_jump_itself = only_jit()  # a bad `goto` or `break`, wherever it is noticed
 
     # Wording
     quotes_token_classes = Trait({"5.0": False, "5.1": True, "5.2": False})  # '<name>' expected
@@ -92,6 +100,12 @@ class GrammarTraits(Traits):
     escape_error_shows_string = since("5.3")  # otherwise the escape alone
     names_long_bracket_line = since("5.3")
     names_double_dot_numeral = only("5.0")
+    missing_label = Trait(
+        {"5.0": "no visible label '{label}' for <goto> at line {line}", "jit": "undefined label '{label}'"}
+    )
+    repeated_label = Trait(
+        {"5.0": "label '{label}' already defined on line {line}", "jit": "duplicate label '{label}'"}
+    )
     stray_break = Trait(
         {
             "5.0": "no loop to break",
@@ -104,6 +118,7 @@ class GrammarTraits(Traits):
         {
             "5.0": "<goto {label}> at line {line} jumps into the scope of local '{name}'",
             "5.5": "<goto {label}> at line {line} jumps into the scope of '{name}'",
+            "jit": "<goto {label}> jumps into the scope of local '{name}'",
         }
     )
     over_limit = Trait(

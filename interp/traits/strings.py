@@ -1,6 +1,6 @@
 """How the versions differ in the string and utf8 libraries."""
 
-from interp.traits import Trait, Traits, only, since, until
+from interp.traits import Trait, Traits, only, only_jit, since, until
 
 _C_INT_MAX = (1 << 31) - 1
 
@@ -18,20 +18,23 @@ class StringTraits(Traits):
         }
     )
     counts_are_c_ints = until("5.2")  # in `rep` and `char`, which keep the low 32 bits
-    conversion_to_int_is_direct = only("5.0")  # not by way of a long, so what is too large becomes INT_MIN
+    conversion_to_int_is_direct = only(
+        "5.0", jit=True
+    )  # not by way of a long, so what is too large becomes INT_MIN
     byte_takes_a_range = since("5.1")
     slice_limit = Trait({"5.0": 8000, "5.2": 1_000_000})  # of the values on a builtin's stack
     bad_char_reason = Trait({"5.0": "invalid value", "5.2": "value out of range"})
     rep_takes_a_separator = since("5.2", jit=True)
     size_limit = Trait({"5.0": (1 << 63) - 1, "5.3": _C_INT_MAX, "5.5": (1 << 63) - 1})  # "too large" beyond
-    dump_strips = since("5.3")
+    dump_strips = since("5.3", jit=True)
     dump_refuses_upvalues = only("5.0")
     dump_expects_lua_function = since("5.5")
 
     # Patterns
     patterns_end_at_zero = until("5.1")
-    has_graphic_class = since("5.2")  # %g
-    pattern_depth_limit = Trait({"5.0": _C_INT_MAX, "5.2": 200})
+    plain_patterns_end_at_zero = until("5.1", jit=False)  # as `find` looks for special characters
+    has_graphic_class = since("5.2", jit=True)  # %g
+    pattern_depth_limit = Trait({"5.0": _C_INT_MAX, "5.2": 200, "jit": 200})
     bad_balance_message = Trait(
         {"5.0": "unbalanced pattern", "5.2": "malformed pattern (missing arguments to '%b')"}
     )
@@ -70,6 +73,7 @@ class StringTraits(Traits):
     messages_drop_zero_byte = until("5.1")
     messages_number_unprintable_bytes = only("5.3")
     format_checks_modifiers = since("5.4")  # against what each conversion allows
+    has_own_formatter = only_jit()  # and not C's printf
     format_refuses_positions = only("5.0")  # "%1$s"
     format_limits_flags = since("5.1")
     format_counts_arguments = since("5.1")
@@ -81,7 +85,7 @@ class StringTraits(Traits):
     quotes_any_literal = since("5.3")
     quotes_infinity_and_nan = since("5.4")
     quotes_carriage_return = since("5.1")
-    quotes_control_characters = since("5.2")
+    quotes_control_characters = since("5.2", jit=True)
 
     # string.pack
     native_alignment = Trait({"5.0": 8, "5.5": 16})

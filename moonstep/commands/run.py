@@ -95,6 +95,8 @@ def _steps(program: Program, options: LuaOptions, interrupts: Interrupts) -> boo
             vm.warn("@on")
         if letter == "e" and not program.run_string(value, "=(command line)"):
             return False
+        if letter in "jO" and not program.control_compiler(letter, value):
+            return False
         if letter == "l" and not program.require(value):
             return False
     if options.script is not None and not program.run_script(options.path):
@@ -115,7 +117,7 @@ def _steps(program: Program, options: LuaOptions, interrupts: Interrupts) -> boo
 def _show_version(vm: Machine) -> None:
     from moonstep.release import version
 
-    line = f"Lua {vm.dialect.release}  (Moonstep {version()})\n"
+    line = f"{vm.dialect.title.split()[0]} {vm.dialect.release}  (Moonstep {version()})\n"
     if vm.dialect.standalone.version_goes_to_stderr:
         write_error(vm, line)
     else:

@@ -13,7 +13,7 @@ import pytest
 from tests.support.processes import clean_environment, moonstep_command
 
 SOURCES = Path(__file__).parents[1] / "interp" / "capi" / "c"
-C_VERSIONS = ["5.1", "5.2", "5.3", "5.4", "5.5"]
+C_VERSIONS = ["5.1", "5.2", "5.3", "5.4", "5.5", "jit"]
 DEBIAN_VERSIONS = [version for version in C_VERSIONS if version != "5.5"]
 
 # lupa's library exports the API, so it loads modules once its symbols are global.

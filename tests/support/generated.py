@@ -241,7 +241,7 @@ class _Statements(Expressions):
         counter, first, second = self.name("k"), self.name("v"), self.name("v")
         free = self.version < "5.5"
         again, out = self.name("again"), self.name("out")
-        labels = [again, out] if self.version >= "5.2" and self.chance(0.4) else []
+        labels = [again, out] if self.has_goto and self.chance(0.4) else []
         step = f"{counter} = {counter} + 1"
         limit = f"{step} if {counter} > {passes} then break end"
         numbers, pair = [(first, "num", free)], [(first, "int", free), (second, "num", True)]
@@ -268,7 +268,7 @@ class _Statements(Expressions):
             ]
         head, tail, variables = self.pick(*forms)
         settings = {"in_loop": True, "passes": self.passes * passes, "labels": self.labels + labels}
-        if self.version >= "5.2" and self.chance(0.1):
+        if self.has_goto and self.chance(0.1):
             top = self.name("top")
             head, tail, variables = f"::{top}:: {step}", f"if {counter} < {passes} then goto {top} end", []
             settings["in_loop"] = self.in_loop

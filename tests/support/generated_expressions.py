@@ -3,6 +3,8 @@
 import random
 import re
 
+from tests.support.interpreters import number_of
+
 SMALL = ["0", "1", "1", "2", "3", "5", "7", "(-1)", "(-2)"]
 _INTEGERS = [
     "MAXI",
@@ -66,8 +68,8 @@ class Expressions:
 
     def __init__(self, seed, version):
         self.random = random.Random(f"{seed} {version}")
-        self.version = version
-        self.integers = version >= "5.3"
+        self.version, self.has_goto = number_of(version), version != "5.1"
+        self.integers = self.version >= "5.3"
         self.variables = []  # of (name, kind, whether it may be assigned)
         self.functions = []
         self.varargs = False

@@ -1,6 +1,7 @@
 """The Lua test programs: one behaviour to a file, with each line of output after a `-->` mark.
 
 A first line such as `-- lua: 5.1 5.2` or `-- lua: 5.3+` names the versions; without one it is 5.1+.
+LuaJIT goes with 5.1, unless the line says `jit` or `-jit`.
 `-- oracle: debian` on the first or second line says that the program needs a compatibility function, which
 lupa's builds lack. A tab in the output is written as a tab.
 """
@@ -42,7 +43,10 @@ class Program:
 def versions_of(path):
     header = re.match(rb"-- lua: (.*)", path.read_bytes())
     words = header[1].decode().split() if header else ["5.1+"]
-    return [v for v in NUMBERED_VERSIONS if any(v >= w[:-1] if w.endswith("+") else v == w for w in words)]
+    versions = [
+        v for v in NUMBERED_VERSIONS if any(v >= w[:-1] if w.endswith("+") else v == w for w in words)
+    ]
+    return versions + ["jit"] * ("jit" in words or ("5.1" in versions and "-jit" not in words))
 
 
 def all_programs():

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Final
 
+from interp.engine.cdata_literals import CdataLiterals
 from interp.engine.constructors import Constructor
 from interp.engine.fusing import access, calls, operators
 from interp.engine.fusing.operands import NIL, NUMERIC, CallResults, Operand, kind_of
 from interp.engine.fusing.profile import Profile
 from interp.engine.fusing.writer import Writer
 from interp.engine.sites import constant_of, global_field, is_local, is_open
+from interp.engine.templates import constructor_for
 from interp.runtime.frames import FIRST_LOCAL
 from interp.runtime.table import Table
 from interp.runtime.values import MISSING, Function
@@ -75,6 +77,8 @@ class ExpressionWriter:
             return self._constructor(node)
         if type(node) is ast.Function:
             return self.closure(node)
+        if type(node) is ast.CdataLiteral:
+            return self.out.let(self.out.data(self.vm.part(CdataLiterals).value(node)))
         return self.first(self.results(node))
 
     @staticmethod
@@ -169,7 +173,7 @@ class ExpressionWriter:
         return made
 
     def _constructor(self, node: ast.Constructor) -> Operand:
-        out, fields, constructor = self.out, node.fields, Constructor(self.vm, node)
+        out, fields, constructor = self.out, node.fields, constructor_for(self.vm, node)
         if constructor.is_list:
             items, rest = self.values([field.value for field in fields])
             if constructor.is_open:

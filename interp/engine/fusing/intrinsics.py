@@ -199,9 +199,8 @@ def _real(name: str, site: CallSite) -> Write | None:
 def _extreme(better: str, site: CallSite) -> Write | None:
     def choose(best: Operand, *others: Operand) -> Operand:
         for other in others:
-            best = site.out.let(
-                f"{other} if {other} {better} {best} else {best}", *best.fact.join(other.fact)
-            )
+            a, b = (best, other) if site.w.dialect.tables.extremes_prefer_the_later else (other, best)
+            best = site.out.let(f"{a} if {a} {better} {b} else {b}", *best.fact.join(other.fact))
         return best
 
     return site.take(choose, *[Number] * len(site.arguments)) if site.arguments else None

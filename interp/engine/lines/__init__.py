@@ -3,7 +3,8 @@
 Real Lua reports a line when it comes to an instruction on another line, or jumps back. So only its own choice
 of instructions explains its events. For a function that runs under a hook we make a model of them: each has a
 line and perhaps a jump, and computes nothing (`instructions.py`). `operands.py`, `expressions.py`,
-`blocks.py` and `statements.py` make it from the tree, each on top of the one before.
+`blocks.py` and `statements.py` make it from the tree, each on top of the one before, and `luajit.py`
+changes what LuaJIT does otherwise.
 
 The function still runs on closures. A cursor (`cursor.py`) goes through the model just ahead of them, and
 waits at each instruction that may run other code or that decides a jump. The closures of `reporting.py` send
@@ -14,6 +15,7 @@ from __future__ import annotations
 
 from interp.dialects import Dialect
 from interp.engine.lines.instructions import Model
+from interp.engine.lines.luajit import LuaJitStatements
 from interp.engine.lines.statements import Statements
 from interp.engine.operations import Listing, Operation
 
@@ -21,7 +23,8 @@ from interp.engine.operations import Listing, Operation
 def model_of(listing: Listing, dialect: Dialect) -> Model:
     model: Model | None = listing.model
     if model is None:
-        model = listing.model = Statements(listing.function, dialect).build()
+        kind = LuaJitStatements if dialect.debug.has_luajit_instructions else Statements
+        model = listing.model = kind(listing.function, dialect).build()
     return model
 
 

@@ -68,6 +68,15 @@ class Cursor:
         test = self._code[index]
         self._stand(index, test.target if truth == test.jumps_if else index + 1)
 
+    def came_back(self, frame: Frame, index: int) -> None:
+        """From the iterator of a `for`, to an instruction on the same line."""
+        self._listener(frame, self._code[index].line, False)
+
+    @property
+    def index(self) -> int:
+        """Of the latest instruction."""
+        return self._last
+
     def tested(self, frame: Frame, index: int, truth: bool) -> None:
         self.decided(index, truth)
         if self._next > index:

@@ -37,9 +37,13 @@ class Reporting(Expressions):
             return step
         index, cursor_of = self._model.loops[node][operation.repeats is not None], self._cursor_of
 
+        comes_back = type(node) is ast.GenericFor and self.dialect.debug.lines_repeat_after_calls
+
         def loop(f: Frame) -> int:
             following = step(f)
             if cursor := cursor_of(f):
+                if comes_back:
+                    cursor.came_back(f, index)
                 cursor.decided(index, following == operation.next)
             return following
 

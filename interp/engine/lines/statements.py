@@ -14,9 +14,16 @@ class Statements(Blocks):
         self.declare(variable for variable in function.locals if variable.start < function.body.start)
         self._statements(function.body)
         self.owner = function
-        self.decide(function.end_line)
+        self.decide(self.last_line())
         self.leave()
         return self.finish()
+
+    def last_line(self) -> int:
+        """That of the `return` which ends every function."""
+        return self.function.end_line
+
+    def begin_pass(self, body: ast.Block) -> None:
+        """At the top of the body of a `while` or a `repeat`."""
 
     def _statements(self, block: ast.Block, first: int = 0) -> None:
         for statement in block.statements[first:]:
@@ -164,6 +171,7 @@ class Statements(Blocks):
         top = self.label()
         done = self._condition(node.condition)
         self.enter(is_loop=True)
+        self.begin_pass(node.body)
         self._block(node.body)
         self.aim(self.jump(), top)
         self.read_to(node.end)
@@ -188,6 +196,7 @@ class Statements(Blocks):
         top, sees_body = self.label(), self.dialect.grammar.until_sees_body
         self.enter(is_loop=True)
         self.enter()
+        self.begin_pass(node.body)
         self._statements(node.body)
         if not sees_body:
             self.leave()
@@ -219,7 +228,7 @@ class Statements(Blocks):
         self.declare(node.state)
         if not self.dialect.loop_variables_are_shared:
             self.read_to(node.body.start)
-        tests_first = is_numeric and self.dialect.loops_count_passes
+        tests_first = is_numeric and traits.counting_tests_first
         start = self.decide() if tests_first else self.emit()
         first, top = self.latest, self.label()
         if not self.dialect.loop_variables_are_shared:

@@ -56,12 +56,24 @@ def _remainder(n: float) -> int:
     return n & 0xFFFFFFFFFFFFFFFF if type(n) is int else _mantissa(n)
 
 
+def _rotated(word: int, by: int) -> int:
+    return (word << by | word >> (32 - by)) & _WORD
+
+
+def _rotations(n: float) -> int:
+    low, high = _WORDS.unpack(_DOUBLE.pack(n))
+    high = high << 1 & _WORD
+    low = ((low ^ high) - _rotated(high, 14)) & _WORD
+    return ~(int((_rotated(high, 19) ^ low) - _rotated(low, 13)) & _WORD)
+
+
 _NUMBER_CODES: Final[dict[str, Callable[[Any], int]]] = {
     "words of the successor": lambda n: _words(n + 1.0),
     "words": _words,
     "magnitude": _magnitude,
     "low bits": lambda n: ~(n & _WORD) if type(n) is int else _mantissa(n),
     "remainder": _remainder,
+    "rotations": _rotations,
 }
 
 

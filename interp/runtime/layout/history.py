@@ -11,6 +11,7 @@ or its first number key that is out of sequence, it gets a `History` of its own.
     ("take", range)     the same, with a `#` before each
     ("measure", 0)      `#` is asked, which moves some versions' hint
     ("widen", size)     a constructor makes room for its last values
+    ("clear", 0)        all nodes become unused, after the last key is removed
 
 Quick writes reach the log late, in `catch_up`: the list's first, and then the dict's. That is their true
 order since the list may change quickly only while the dict's size is `settled`.
@@ -164,6 +165,10 @@ class History:
 
     def widen(self, size: int) -> None:
         self.log.append(("widen", size))
+        self.last_addition = len(self.log)
+
+    def clear(self) -> None:
+        self.log.append(("clear", 0))
         self.last_addition = len(self.log)
 
     def note_additions(self, count: int) -> None:

@@ -1,6 +1,6 @@
 """The keys of one table, placed as real Lua places them.
 
-The array part has the keys from 1 to `size`. The hash part has a power of two of nodes. A key takes its
+The array part has the keys from `first` to `size`. The hash part has a power of two of nodes. A key takes its
 *home* node unless a live key is at home there; whichever of the two is the stranger goes to the highest node
 that was never used. A removed key keeps its node until another takes it. When no unused node is left, both
 parts are sized anew for the keys that are alive.
@@ -26,7 +26,7 @@ class Model:
         self.traits, self._hasher = traits, hasher
         self.is_shared = False  # by the tables that have one history, so it must be copied to be changed
         self.order: Any = None  # what a traversal has worked out, until a key is placed
-        self.size = 0
+        self.first, self.size = 1, 0
         self.hint = 0  # where the search for a border starts
         self._present = bytearray(1)  # by key; it ends early if the rest of the array part is empty
         self._arrivals = 0
@@ -59,15 +59,17 @@ class Model:
         return list(compress(self.keys, map(is_not, self.keys, repeat(None))))
 
     def position_after(self, key: Any) -> int:
-        """Positions count the array part from 0, and then the nodes. Raises KeyError."""
-        return key if type(key) is int and 0 < key <= self.size else self.size + self.nodes[key] + 1
+        """Positions are the keys of the array part, and then count the nodes. Raises KeyError."""
+        if type(key) is int and self.first <= key <= self.size:
+            return key + 1
+        return self.size + self.nodes[key] + 2
 
     def next_alive(self, start: int) -> tuple[int, Any] | None:
         """The first position from `start` on that has a key, and that key."""
-        if start < self.size and (key := self._present.find(1, start + 1)) > 0:
-            return key - 1, key
-        node = self._alive.find(1, max(start - self.size, 0))
-        return None if node < 0 else (self.size + node, self.keys[node])
+        if start <= self.size and (key := self._present.find(1, start)) >= 0:
+            return key, key
+        node = self._alive.find(1, max(start - self.size - 1, 0))
+        return None if node < 0 else (self.size + 1 + node, self.keys[node])
 
     def has(self, key: int) -> bool:
         if key <= self.size:
@@ -96,7 +98,7 @@ class Model:
                 key = stop
 
     def remove(self, key: Any) -> None:
-        if type(key) is int and 0 < key <= self.size:
+        if type(key) is int and self.first <= key <= self.size:
             self._reach(key)
             self._present[key] = 0
         elif key in self.nodes:
@@ -114,10 +116,10 @@ class Model:
         """Gives the first entry for which the table must be sized anew."""
         keys, codes, alive, links, nodes = self.keys, self._codes, self._alive, self._links, self._nodes
         size, mask, odd = self.size, len(keys) - 1, (len(keys) - 1) | 1
-        free, self.order = self._free, None
+        first, free, self.order = self.first, self._free, None
         full = len(keys) if self.traits.keeps_a_spare_node else 0
         for key, code in entries:
-            if size and type(key) is int and 0 < key <= size:
+            if type(key) is int and first <= key <= size:
                 self._reach(key)
                 self._present[key] = is_alive
                 continue
@@ -164,7 +166,7 @@ class Model:
         if not traits.keeps_a_spare_node:  # else it has its node already
             living.append(newcomer)
         in_array = self._present.count(1)
-        indexes = sorted([key for key in living if type(key) is int and key > 0])
+        indexes = sorted([key for key in living if type(key) is int and key >= 1 - traits.array_holds_zero])
         size, fields = self.size, len(living)
         if indexes or not traits.resizes_array_only_for_indexes:
             size, taken = self._best_size(indexes, in_array + len(indexes))
@@ -173,7 +175,8 @@ class Model:
 
     def _best_size(self, indexes: list[int], candidates: int) -> tuple[int, int]:
         """The largest power of two that would be full enough, and the number of keys up to it."""
-        best, size, in_array, before = (0, 0), 1, 0, 0
+        best, size, before = (0, 0), self.traits.least_array, 0
+        in_array = self._present.count(1, 0, size // 2 + 1)
         is_dense = self.traits.is_dense
         while is_dense(candidates, size):
             in_array += self._present.count(1, size // 2 + 1, size + 1)
@@ -183,7 +186,7 @@ class Model:
             size, before = 2 * size, count
         return best
 
-    def resize(self, size: int, fields: int) -> None:
+    def resize(self, size: int, fields: int, keeps_zero: bool = False) -> None:
         traits, present = self.traits, self._present
         old = list(compress(zip(self.keys, self._codes, strict=True), self._alive))
         cut = list(compress(range(size + 1, len(present)), present[size + 1 :]))
@@ -191,11 +194,11 @@ class Model:
         if traits.keeps_a_spare_node:
             count = 1 << fields.bit_length()
         else:
-            count = 1 << (fields - 1).bit_length() if fields else 0
+            count = max(1 << (fields - 1).bit_length(), traits.least_nodes) if fields else 0
         self.keys, self._codes, self._alive = [None] * count, [0] * count, bytearray(count)
         self._links, self._free = [-1] * count, count
         self._nodes = None if self._nodes is None else {}
-        self.size = size
+        self.first, self.size = int(not (traits.array_holds_zero and (size or keeps_zero))), size
         self.hint = size // 2 if traits.border_search == "near the last" else size
         if cut:
             self._place(zip(cut, self._hasher.codes(cut, 0), strict=True), True)
@@ -203,5 +206,10 @@ class Model:
 
     def widen(self, size: int) -> None:
         """For the last values of a constructor, whose number was not known."""
-        if size > self.size:
-            self.resize(size, len(self.keys))
+        if size > self.size or (self.first and self.traits.array_holds_zero):
+            self.resize(size, len(self.keys), keeps_zero=True)
+
+    def clear(self) -> None:
+        """Both parts keep their sizes."""
+        self._present, self._alive = bytearray(1), bytearray(len(self.keys))
+        self.resize(self.size, len(self.keys), keeps_zero=not self.first)

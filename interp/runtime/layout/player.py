@@ -81,6 +81,8 @@ class Player:
             model.remove(event[-1])
         elif event[0] == "widen":
             model.widen(event[1])
+        elif event[0] == "clear":
+            model.clear()
         elif event[0] == "measure":
             model.hint = self._search(model, self._luck)[1]
         else:

@@ -92,6 +92,11 @@ class Layouts:
             return len(table.array) - 1
         return self._player.border(self._history(table))
 
+    def array_size(self, table: Table) -> tuple[int, int]:
+        """The first key and the last of the array part."""
+        model = self._player.placed(self._history(table))
+        return model.first, model.size
+
     # Order
 
     def _is_natural(self, table: Table) -> bool:
@@ -135,7 +140,8 @@ class Layouts:
     def _placement_in(self, model: Model) -> Placement:
         placement: Placement | None = model.order
         if placement is None:
-            keys = shown = [*range(1, model.size + 1), *model.node_keys()]
+            nodes = model.keys if self._traits.loops_keep_their_position else model.node_keys()
+            keys = shown = [*range(model.first, model.size + 1), *nodes]
             if not self._stood_in_for.isdisjoint(map(type, keys)):
                 one = self._one
                 shown = [k * one if type(k) is int else k.value if type(k) is BooleanKey else k for k in keys]
@@ -169,12 +175,22 @@ class Layouts:
         else:
             return
         # Keys have been added, and the traversal goes wherever real Lua's then would.
+        if self._traits.loops_keep_their_position:
+            yield from self._traverse_from(table, keys.index(stored) + 1)
+            return
         try:
             while (pair := self.next(table, key)) is not None:
                 key = pair[0] * one if type(pair[0]) is int else pair[0]
                 yield key, pair[1]
         except KeyError:
             self.lost = table, key
+
+    def _traverse_from(self, table: Table, slot: int) -> Iterator[Pair]:
+        """`slot` counts the array part and then the nodes."""
+        while slot < len((placement := self._placement(table))[0]):
+            key, slot = placement[1][slot], slot + 1
+            if (value := table.get(key)) is not None:
+                yield key, value
 
     def fail(self, frame: Frame, site: object) -> None:
         """Raises the error of the traversal that is `lost`."""

@@ -26,6 +26,8 @@ def add_functions(vm: Machine) -> None:
         handler = vm.metafield(value, "__tostring")
         if handler is None:
             return vm.raw_tostring(value)
+        if traits.tostring_makes_a_tail_call:
+            return vm.call_yieldable(handler, (value,))
         result = first(vm.call(handler, value))
         return vm.as_string(result) if traits.tostring_converts_numbers and type(result) is float else result
 
@@ -45,7 +47,7 @@ def add_functions(vm: Machine) -> None:
         if not 2 <= base <= 36:
             raise check.fail(2, "base out of range")
         if traits.tonumber_uses_strtoul:
-            return _as_strtoul(text, base)
+            return _as_strtoul(text, base, traits.strtoul_gets_the_sign)
         return _as_integer(text, base) if vm.dialect.has_integers else _as_float(text, base)
 
     define_globals(vm, {"tostring": tostring, "tonumber": tonumber})
@@ -79,13 +81,13 @@ def _as_float(text: str, base: int) -> float | None:
     return parts[0] * total
 
 
-def _as_strtoul(text: str, base: int) -> float | None:
-    """C's unsigned conversion: it saturates, and a minus sign wraps around."""
+def _as_strtoul(text: str, base: int, wraps: bool) -> float | None:
+    """C's unsigned conversion: it saturates, and a minus sign that it sees wraps around."""
     if (parts := _split(text.partition("\0")[0], base, "0x" if base == 16 else "")) is None:
         return None
     total = 0
     for digit in parts[1]:
         total = total * base + digit
         if total > MASK:
-            return float(MASK)
-    return float(parts[0] * total & MASK)
+            return float(MASK) * (1 if wraps else parts[0])
+    return float(parts[0] * total & MASK) if wraps else parts[0] * float(total)

@@ -22,8 +22,8 @@ def add_functions(vm: Machine) -> None:
             return where
         level = 1 if optional and (where is None or where is MISSING) else c_int(vm, where, 1)
         if level < 0:
-            raise check.fail(1, "level must be non-negative")
-        frame = frame_at(vm.frame, level, True)
+            raise check.fail(1, vm.dialect.base.negative_level_reason)
+        frame = frame_at(vm.frame, level, vm.dialect.tail_calls_are_levels)
         if frame is None:
             raise check.fail(1, "invalid level")
         if frame[FUNCTION] is None:

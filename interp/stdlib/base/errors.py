@@ -34,6 +34,8 @@ def add_functions(vm: Machine) -> None:
         message = values[1] if len(values) > 1 else MISSING
         if message is MISSING or not traits.assert_takes_any_message:
             message = check.string(message, 2, "assertion failed!").partition("\0")[0]
+        elif traits.error_positions_numbers and type(message) is float:
+            message = vm.as_string(message)
         blamed = frame_at(vm.frame, 1, False)
         raised = LuaError(position(blamed) + message if type(message) is str else message)
         raised.blamed = blamed
@@ -45,6 +47,8 @@ def add_functions(vm: Machine) -> None:
         return _status(protected_call(vm, function, arguments, "pcall", None, True))
 
     def xpcall(function: Value = MISSING, handler: Value = MISSING, *arguments: Value) -> Values:
+        if function is MISSING and traits.checks_arguments_in_order:
+            check.any(function, 1)
         (check.function if traits.xpcall_checks_handler else check.any)(handler, 2)
         if not traits.xpcall_passes_arguments:
             arguments = ()

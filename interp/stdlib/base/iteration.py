@@ -17,6 +17,8 @@ def add_functions(vm: Machine) -> None:
     padding = (None,) * max(wanted - 3, 0)
     check_subject = check.any if traits.iterates_any_value else check.table
 
+    in_order = traits.checks_arguments_in_order
+
     def next_(table: Value = MISSING, key: Value = None, *_: Value) -> Results:
         if type(table) is not Table:
             check.table(table, 1)
@@ -35,7 +37,7 @@ def add_functions(vm: Machine) -> None:
                 return by_metamethod(vm.metafield(value, "__pairs"), value, 3)
             if wanted and value is not MISSING and (handler := vm.metafield(value, "__pairs")) is not None:
                 return by_metamethod(handler, value, wanted)
-            check_subject(value, 1)
+            check_subject(check.any(value, 1) if in_order else value, 1)
         return (pairs_next, value, None, *padding)
 
     def pairs_by_global(table: Value = MISSING, *_: Value) -> Values:
@@ -51,6 +53,8 @@ def add_functions(vm: Machine) -> None:
         return None if item is None else (index, item)
 
     def raw_step(table: Value = MISSING, index: Value = MISSING, *_: Value) -> Results:
+        if in_order:
+            check.table(table, 1)
         index = low_int(c_int(vm, index, 2) + 1)
         item = check.table(table, 1).get(index)
         if item is not None:
@@ -62,7 +66,7 @@ def add_functions(vm: Machine) -> None:
             handler = vm.metafield(value, "__ipairs")
             if handler is not None:
                 return by_metamethod(handler, value, 3)
-        return ipairs_step, check_subject(value, 1), 0
+        return ipairs_step, check_subject(check.any(value, 1) if in_order else value, 1), 0
 
     def ipairs_and_step(table: Value = MISSING, index: Value = MISSING, *_: Value) -> Results:
         check.table(table, 1)

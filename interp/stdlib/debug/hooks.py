@@ -7,21 +7,22 @@ from typing import Any
 
 from interp.engine.lines import model_of
 from interp.engine.lines.cursor import Cursor
+from interp.engine.lines.instructions import Model
 from interp.engine.lines.reporting import Reporting
 from interp.engine.operations import Operation
 from interp.engine.probing import Rebuilder
 from interp.engine.prototype import Prototype
 from interp.engine.statement_nodes import Step
-from interp.runtime.coroutines import Coroutine
+from interp.runtime.coroutines import UNYIELDABLE, Coroutine
 from interp.runtime.faults import Interruption
-from interp.runtime.frames import FUNCTION, SITE, Frame, lost_tail_calls, lua_frames
+from interp.runtime.frames import FUNCTION, SITE, Frame, has_left, lost_tail_calls, lua_frames
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table, new_table
-from interp.runtime.values import Value, Values
+from interp.runtime.values import Function, Value, Values
 
 
 class Hook:
-    """The hook of one thread."""
+    """The hook of one thread, or in LuaJIT of them all."""
 
     def __init__(self, function: Value, mask: str, count: int, address: int = 0) -> None:
         self.function, self.mask, self.count = function, mask, count
@@ -31,6 +32,9 @@ class Hook:
         # By the id of each frame: its cursor, or until it needs one, its site when the hook was set.
         self.cursors: dict[int, Cursor] = {}
         self.sites: dict[int, Any] = {}
+        # Where lines repeat after calls: the latest instruction, by thread and by depth in calls from C.
+        self.places: dict[int, dict[int, tuple[Model, int]]] = {}
+        self.last_thread: Coroutine | None = None
 
     def forget(self, frame: Frame) -> None:
         self.cursors.pop(id(frame), None)
@@ -42,13 +46,18 @@ class Hooks(Rebuilder):
 
     def __init__(self, vm: Machine) -> None:
         self._vm = vm
+        self._traits = vm.dialect.debug
         self._wants_operations = self._wants_calls = False
         self._busy: set[Coroutine] = set()  # no hook runs inside a hook
         self._hooked: set[int] = set()
         self.transferring: tuple[Frame, Values, bool] | None = None  # in a call hook (True) or a return hook
 
+    def holder(self, thread: Coroutine) -> Coroutine:
+        """The thread whose `hook` applies to this one."""
+        return self._vm.main_thread if self._traits.hooks_are_global else thread
+
     def set(self, thread: Coroutine, hook: Hook | None) -> None:
-        vm = self._vm
+        vm, thread = self._vm, self.holder(thread)
         frame, was_followed = vm.frame, bool(vm.natives.followers)
         old = thread.hook
         vm.store(thread, "hook", hook)
@@ -63,8 +72,9 @@ class Hooks(Rebuilder):
         if old is not None and old.sees_instructions:
             hook.cursors, hook.sites = old.cursors, old.sites
         else:
-            frames = lua_frames(frame if thread is vm.thread else thread.frame)
-            hook.sites = {id(each): each[SITE] for each in frames}
+            threads = [thread, *vm.threads] if self._traits.hooks_are_global else [thread]
+            tops = [frame if each is vm.thread else each.frame for each in threads]
+            hook.sites = {id(each): each[SITE] for top in tops for each in lua_frames(top)}
         self._wants_operations |= hook.sees_instructions
         self._wants_calls |= bool(hook.mask)
         vm.probes.add(self)
@@ -91,7 +101,8 @@ class Hooks(Rebuilder):
 
     def _current(self) -> Hook | None:
         vm = self._vm
-        return None if vm.thread in self._busy or vm.collector.finalizing else vm.thread.hook
+        thread = vm.main_thread if self._traits.hooks_are_global else vm.thread
+        return None if thread in self._busy or vm.collector.finalizing else thread.hook
 
     def rebuilds(self, code: Prototype) -> bool:
         return self._wants_operations
@@ -129,9 +140,11 @@ class Hooks(Rebuilder):
         cursor.start(frame, operation)
 
     def _on_instruction(self, frame: Frame, line: int, is_new: bool) -> None:
-        hook = self._vm.thread.hook
+        hook = self.holder(self._vm.thread).hook
         if hook is None:
             return
+        if self._traits.lines_repeat_after_calls:
+            is_new |= self._has_been_away(hook, frame)
         if hook.count > 0:
             hook.left -= 1
             if hook.left == 0:
@@ -142,20 +155,38 @@ class Hooks(Rebuilder):
                 frame, "line", line, None if frame[FUNCTION].code.chunk.stripped else self._vm.number(line)
             )
 
+    def _has_been_away(self, hook: Hook, frame: Frame) -> bool:
+        """Whether the frame has called Lua or yielded since its last instruction, as LuaJIT can tell."""
+        thread, last, cursor = self._vm.thread, hook.last_thread, hook.cursors.get(id(frame))
+        if cursor is None:
+            return False
+        if last is not None and last.status in ("suspended", "dead"):
+            hook.places.pop(last.number, None)
+        hook.last_thread, is_resumed = thread, last is not None and thread.number not in hook.places
+        places, depth = hook.places.setdefault(thread.number, {}), self._vm.nesting // UNYIELDABLE
+        before, places[depth] = places.get(depth), (cursor.model, cursor.index)
+        if before is None:
+            return is_resumed
+        return before[0] is not cursor.model or before[1] > cursor.index
+
     def on_call(self, frame: Frame, arguments: Values) -> None:
         if (hook := self._current()) is not None:
             hook.forget(frame)
             if "c" in hook.mask:
-                is_tail = lost_tail_calls(frame) and not self._vm.dialect.tail_calls_are_levels
+                is_tail = lost_tail_calls(frame) and self._traits.reports_tail_calls
                 self._transfer(frame, "tail call" if is_tail else "call", arguments, True)
 
     def on_return(self, frame: Frame, results: Values) -> None:
         if (hook := self._current()) is not None:
             hook.forget(frame)
-            if "r" in hook.mask:
+            is_reported = self._traits.builtins_report_returns or self._has_returned(frame)
+            if "r" in hook.mask and is_reported:
                 self._transfer(frame, "return", results, False)
                 for _ in range(lost_tail_calls(frame) if self._vm.dialect.tail_calls_are_levels else 0):
                     self._fire(frame, "tail return")
+
+    def _has_returned(self, frame: Frame) -> bool:
+        return type(frame[FUNCTION]) is Function and not has_left(frame)
 
     def _transfer(self, frame: Frame, event: str, values: Values, is_call: bool) -> None:
         outer, self.transferring = self.transferring, (frame, values, is_call)
@@ -164,26 +195,28 @@ class Hooks(Rebuilder):
         finally:
             self.transferring = outer
 
-    def _line_of_transfer(self, frame: Frame, is_call: bool) -> int:
-        """That of a Lua function's first instruction, or of its `return`; otherwise 0."""
+    def _line_of_transfer(self, frame: Frame, is_call: bool) -> int | None:
+        """That of a Lua function's first instruction, or of its `return`."""
         code = frame[FUNCTION].code
         if not isinstance(code, Prototype):
-            return 0
+            return None
+        if is_call and self._traits.calls_are_on_the_header:
+            return code.tree.line
         model = model_of(code.listing, self._vm.dialect)
         index = 0 if is_call else model.actions.get(frame[SITE])
         if index is None:
-            return 0
+            return None
         if model.instructions[index].jumps is False and not is_call:  # a tail call of a builtin
             index += self._vm.dialect.debug.returns_after_builtin_tail_call
         return model.instructions[index].line
 
-    def _fire(self, frame: Frame, event: str, at_line: int = 0, line: Value = None) -> None:
+    def _fire(self, frame: Frame, event: str, at_line: int | None = None, line: Value = None) -> None:
         vm = self._vm
-        thread, site = vm.thread, frame[SITE]
+        thread, site = self.holder(vm.thread), frame[SITE]
         if thread.hook is None:
             return
         interruption = Interruption(site, ("hook", "?") if vm.dialect.debug.names_hooks else None)
-        interruption.line = at_line or interruption.line
+        interruption.line = interruption.line if at_line is None else at_line
         self._busy.add(thread)
         try:
             vm.at(frame, interruption).call(thread.hook.function, event, line)

@@ -61,7 +61,7 @@ class DebugLibrary:
         return ()
 
     def gethook(self, *arguments: Value) -> Results:
-        hook = self.stack.thread_and_rest(arguments)[0].hook
+        hook = self._hooks.holder(self.stack.thread_and_rest(arguments)[0]).hook
         if hook is None:
             return None if self._traits.numbers_user_values else (None, "", 0)
         return "external hook" if hook.address else hook.function, hook.mask, hook.count

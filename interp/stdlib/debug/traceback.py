@@ -5,15 +5,24 @@ from __future__ import annotations
 from itertools import repeat
 
 from interp.engine.prototype import Prototype
-from interp.runtime.faults import Interruption, called_as
-from interp.runtime.frames import FUNCTION, PARENT, SITE, Frame, current_line, lost_tail_calls, stack
+from interp.runtime.faults import Interruption
+from interp.runtime.frames import (
+    FUNCTION,
+    PARENT,
+    SITE,
+    Frame,
+    current_line,
+    has_left,
+    lost_tail_calls,
+    stack,
+)
 from interp.runtime.machine import Machine
-from interp.runtime.values import Value
+from interp.runtime.values import Value, address
 
 
 def function_name(vm: Machine, function: Value, frame: Frame | None) -> tuple[str, str] | None:
     """The kind and name of a function, as `debug.getinfo` has them."""
-    name = called_as(frame) if frame else None
+    name = vm.faults.call_name(frame) if frame else None
     if frame and vm.dialect.finalizer_names_its_caller:
         finalizer = vm.dialect.debug.finalizer_name
         if type(frame[SITE]) is Interruption and frame[SITE].name is finalizer:
@@ -32,11 +41,12 @@ def traceback(vm: Machine, frame: Frame, level: int) -> str:
     traits = vm.dialect.debug
     levels: list[Frame] = []
     for each in stack(frame):
-        levels.append(each)
+        if each is frame or not has_left(each):
+            levels.append(each)
         if vm.dialect.tail_calls_are_levels:
             levels += repeat(each[PARENT], min(lost_tail_calls(each), 100))
     head, tail = traits.traceback_head, traits.traceback_tail
-    if traits.traceback_style in ("bare", "functions"):  # they count from the top of the stack
+    if traits.traceback_style in ("bare", "numbered", "functions"):  # they count from the top of the stack
         head = max(0, head + 1 - level)
     levels = levels[level:] if level >= 0 else []
     skipped = len(levels) - head - tail
@@ -54,9 +64,14 @@ def _line(vm: Machine, frame: Frame) -> str:
     code = frame[FUNCTION].code
     line = current_line(frame)
     source = code.chunk.short_name if isinstance(code, Prototype) else "[C]"
+    number = vm.faults.builtin_number(frame[FUNCTION])
+    if number and function_name(vm, frame[FUNCTION], frame) is None:
+        source = f"[builtin#{number}]"
     text = f"{source}:{line}: " if line > 0 else f"{source}: "
     text += _description(vm, frame)
-    if lost_tail_calls(frame) and not vm.dialect.tail_calls_are_levels:
+    if lost_tail_calls(frame) and not (
+        vm.dialect.tail_calls_are_levels or vm.dialect.tail_calls_leave_no_trace
+    ):
         text += "\n\t(...tail calls...)"
     return text
 
@@ -78,4 +93,6 @@ def _description(vm: Machine, frame: Frame) -> str:
         return "in main chunk"
     if is_lua:
         return f"in function <{code.chunk.short_name}:{code.tree.line}>"
+    if style == "numbered":
+        return f"at {address(frame[FUNCTION])}"
     return "?" if style == "bare" else "in ?"

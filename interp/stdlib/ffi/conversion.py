@@ -8,6 +8,7 @@ from typing import Any, Final
 
 from interp.runtime.cdata import CData
 from interp.runtime.values import Value, is_function, type_name
+from interp.stdlib.buffer_contents import buffer_text
 from interp.stdlib.ffi.declarations.ctype import CONST, NUMBERS, SEQUENCES, CType, wrapped
 from interp.stdlib.ffi.declarations.type_table import TypeTable
 from interp.stdlib.ffi.errors import FfiError
@@ -136,8 +137,8 @@ class Converter:
             if ctype.kind == "pointer" or ctype.kind == "array":
                 return ctype.target, address, value.block
             return (ctype, address, value.block) if ctype.kind in ("struct", "function") else None
-        if type(value) is str:
-            block = self._memory.string(value)
+        if (text := value if type(value) is str else buffer_text(value)) is not None:
+            block = self._memory.string(text)
             return self._chars, block.address, block
         if value is None:
             return self._types.void, 0, None

@@ -2,23 +2,34 @@
 
 from __future__ import annotations
 
+import re
+from typing import Final
+
 from interp.engine.loader import LoadError, load
 from interp.runtime.errors import Catcher, LuaError
 from interp.runtime.machine import Machine
 from interp.runtime.protection import CATCHABLE, close_protected, current_handler, handle
+from interp.runtime.table import Table
 from interp.runtime.text import to_system
 from interp.runtime.values import MAX_STRING, MISSING, Function, Results, Value, first
 from interp.sources import EncodingError, source_of
+from interp.stdlib.buffer_contents import buffer_text
 from interp.stdlib.registration import define_globals
 from interp.stdlib.system.streams import reason
 from interp.syntax.streaming import read_while_sound
 
+_FILE_STARTS: Final = ("#", "\xef")
+
 
 def load_text(vm: Machine, source: str, name: str, mode: str = "bt", env: Value = MISSING) -> Function:
     """Raises LoadError, as `load_file` does."""
+    if vm.dialect.base.load_skips_first_line and source.startswith(_FILE_STARTS):
+        source = re.sub(r"\A(?:\xef\xbb\xbf)?(?:#[^\r\n]*)?", "", source)
     kind = "binary" if source.startswith("\x1b") else "text"
     if kind[0] not in mode:
-        raise LoadError(f"attempt to load a {kind} chunk (mode is '{mode}')")
+        raise LoadError(vm.dialect.base.wrong_mode_message.format(kind=kind, mode=mode))
+    if vm.dialect.has_function_environments and type(env) is not Table:
+        env = MISSING
     return load(vm, source, name, env)
 
 
@@ -92,6 +103,9 @@ def _read_pieces(vm: Machine, function: Value, mode: str) -> str | LuaError:
     if start.startswith("\x1b"):
         while "b" in mode and reader.read():
             pass
+    elif vm.dialect.base.load_skips_first_line and start.startswith(_FILE_STARTS):
+        while reader.read():
+            pass
     elif "t" in mode:
         read_while_sound(start, reader.read, vm.dialect)
     if reader.failure is None:
@@ -121,6 +135,10 @@ def add_functions(vm: Machine) -> None:
         chunk: Value = MISSING, name: Value = None, mode: Value = None, env: Value = MISSING, *_: Value
     ) -> Results:
         source = vm.as_string(chunk) if takes_options else None
+        if (buffered := buffer_text(chunk)) is not None:
+            source, name = buffered, "" if name is None else name
+        if traits.checks_arguments_in_order:
+            check.string(name, 2, "")
         mode, env = (mode_of(mode, 3), env) if takes_options else ("bt", MISSING)
         name = check.string(name, 2, "=(load)" if source is None else source)
         if source is None:
@@ -158,6 +176,5 @@ def add_functions(vm: Machine) -> None:
     if traits.has_load:
         define_globals(vm, {"load": load_})
     if traits.has_loadstring:
-        vm.globals.set(
-            "loadstring", vm.globals.get("load") if takes_options else vm.builtin("loadstring", loadstring)
-        )
+        own = vm.builtin("loadstring", load_ if takes_options else loadstring)
+        vm.globals.set("loadstring", vm.globals.get("load") if traits.loadstring_is_load else own)

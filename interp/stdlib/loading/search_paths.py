@@ -38,7 +38,9 @@ def _in_order(vm: Machine, installed: list[str], current: list[str]) -> list[str
 
 def _lua_templates(vm: Machine) -> list[str]:
     version = vm.dialect.module_folder
-    folders = [f"/usr/local/share/lua/{version}", f"/usr/local/lib/lua/{version}"]
+    traits = vm.dialect.base
+    folders = [f"/usr/local/share/lua/{version}"]
+    folders += [f"/usr/local/lib/lua/{version}"] * traits.finds_lua_among_libraries
     if sys.platform == "win32":
         folders = [os.path.dirname(sys.executable) + "/lua"]
     elif sys.platform == "darwin":
@@ -46,7 +48,9 @@ def _lua_templates(vm: Machine) -> list[str]:
     else:
         folders.append(f"/usr/share/lua/{version}")
     installed = [f"{folder}/{name}" for folder in folders for name in ("?.lua", "?/init.lua")]
-    current = ["./?.lua", "./?/init.lua"] if vm.dialect.base.current_folder_has_packages else ["./?.lua"]
+    if traits.own_module_folder and sys.platform == "linux":
+        installed.insert(0, f"{traits.own_module_folder}/?.lua")
+    current = ["./?.lua", "./?/init.lua"] if traits.current_folder_has_packages else ["./?.lua"]
     return _in_order(vm, installed, current)
 
 
@@ -58,7 +62,8 @@ def _c_templates(vm: Machine) -> list[str]:
         folders.append("/opt/homebrew/lib")
     else:
         architecture = getattr(sys.implementation, "_multiarch", "")
-        folders += [f"/usr/lib/{architecture}", "/usr/lib"] if architecture else ["/usr/lib"]
+        folders += [f"/usr/lib/{architecture}"] if architecture else []
+        folders += ["/usr/lib"] if vm.dialect.base.finds_lua_among_libraries or not architecture else []
     version = vm.dialect.module_folder
     installed = [f"{folder}/lua/{version}/?.so" for folder in folders]
     return _in_order(vm, [*installed, f"/usr/local/lib/lua/{version}/loadall.so"], ["./?.so"])

@@ -10,7 +10,7 @@ from interp.runtime.values import Builtin, Value
 
 # The module under `interp.stdlib`, and its function that opens the library.
 _OPENERS: Final = {
-    "bit": ("modules.bit", "open_module"),
+    "bit": ("luajit.bit", "open_module"),
     "jit": ("luajit.jit", "open_module"),
     "ffi": ("ffi", "open_module"),
     "jit.util": ("luajit.jit", "open_util"),
@@ -24,6 +24,7 @@ _GLOBAL: Final = ("bit", "jit")
 
 def open_libraries(vm: Machine) -> None:
     preload = vm.globals.get("package").get("preload")
+    vm.registry.set("_PRELOAD", preload)
     for name in _OPENERS:
         if name in _GLOBAL:
             open_library(vm, name)

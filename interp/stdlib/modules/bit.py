@@ -11,13 +11,20 @@ from interp.runtime.machine import Machine
 from interp.runtime.table import Table
 from interp.runtime.values import MISSING, Value
 from interp.stdlib.c_integers import low_int
-from interp.stdlib.registration import new_module
+from interp.stdlib.registration import Functions, new_module
 
 _MASK: Final = 0xFFFFFFFF
 _ROUNDER: Final = 2.0**52 + 2.0**51  # adding it leaves the rounded number in a double's low bits
 
 
 def open_module(vm: Machine) -> Table:
+    module = new_module(vm, "bit", bit_functions(vm))
+    if vm.dialect.base.c_modules_set_a_global:
+        vm.assign(vm.globals, "bit", module)
+    return module
+
+
+def bit_functions(vm: Machine) -> Functions:
     def bits(value: Value, position: int) -> int:
         number = vm.check.number(value, position)
         if isinstance(number, int):
@@ -44,24 +51,17 @@ def open_module(vm: Machine) -> Table:
         count = 8 if width is MISSING else low_int(bits(width, 2))
         return (digits.upper() if count < 0 else digits)[8 - min(abs(count), 8) :]
 
-    module = new_module(
-        vm,
-        "bit",
-        {
-            "tobit": unary(int),
-            "bnot": unary(operator.invert),
-            "bswap": unary(lambda n: int.from_bytes(n.to_bytes(4, "little"), "big")),
-            "band": folding(operator.and_),
-            "bor": folding(operator.or_),
-            "bxor": folding(operator.xor),
-            "lshift": shifting(operator.lshift),
-            "rshift": shifting(operator.rshift),
-            "arshift": shifting(lambda n, by: low_int(n) >> by),
-            "rol": shifting(lambda n, by: n << by | n >> (32 - by)),
-            "ror": shifting(lambda n, by: n >> by | n << (32 - by)),
-            "tohex": tohex,
-        },
-    )
-    if vm.dialect.base.c_modules_set_a_global:
-        vm.assign(vm.globals, "bit", module)
-    return module
+    return {
+        "tobit": unary(int),
+        "bnot": unary(operator.invert),
+        "bswap": unary(lambda n: int.from_bytes(n.to_bytes(4, "little"), "big")),
+        "band": folding(operator.and_),
+        "bor": folding(operator.or_),
+        "bxor": folding(operator.xor),
+        "lshift": shifting(operator.lshift),
+        "rshift": shifting(operator.rshift),
+        "arshift": shifting(lambda n, by: low_int(n) >> by),
+        "rol": shifting(lambda n, by: n << by | n >> (32 - by)),
+        "ror": shifting(lambda n, by: n >> by | n << (32 - by)),
+        "tohex": tohex,
+    }

@@ -15,6 +15,7 @@ from interp.stdlib.tables.sequences import c_int
 Functions = dict[str, Callable[..., Results]]
 
 _RADIANS_PER_DEGREE = math.pi / 180
+_WIDEST_SCALE = 4096.0  # in powers of two, by which any number leaves the range
 
 
 def open_library(vm: Machine) -> None:
@@ -68,7 +69,9 @@ def _of_two(
     def run(x: Value = MISSING, y: Value = MISSING, *_: Value) -> Results:
         if type(x) is float and type(y) is float:
             return function(x, y)
-        if in_order:  # otherwise the last is checked first, as GCC compiles it
+        if (
+            in_order or vm.dialect.base.checks_arguments_in_order
+        ):  # otherwise the last is checked first, as GCC compiles it
             vm.check.number(x, 1)
         y = float(vm.check.number(y, 2))
         return function(float(vm.check.number(x, 1)), y)
@@ -84,6 +87,8 @@ def _real_functions(vm: Machine) -> Functions:
         if base is None or not traits.log_takes_base:
             return _logarithm(math.log, x)
         base = float(number(base, 2))
+        if traits.log_is_by_base_two:
+            return _logarithm(math.log2, x) * numbers.divide(1, _logarithm(math.log2, base))
         if base == 2 and traits.log_knows_base_two:
             return _logarithm(math.log2, x)
         if base == 10:
@@ -96,6 +101,10 @@ def _real_functions(vm: Machine) -> Functions:
     def ldexp(m: Value = MISSING, e: Value = MISSING, *_: Value) -> Results:
         if traits.checks_base_first:
             number(m, 1)
+        if traits.ldexp_takes_any_float:
+            if (e := number(e, 2)) != e or (math.isinf(e) and math.isnan(number(m, 1) * numbers.power(2, e))):
+                return INVALID
+            e = max(-_WIDEST_SCALE, min(e, _WIDEST_SCALE))
         exponent, mantissa = c_int(vm.check.integer(e, 2)), float(number(m, 1))
         try:
             return math.ldexp(mantissa, exponent)
@@ -154,6 +163,18 @@ def _extremes(vm: Machine) -> Functions:
             return b if b < a else a
         return extreme(False, a, b, rest)
 
+    def by_later(largest: bool) -> Callable[..., Results]:
+        def run(best: Value = MISSING, *rest: Value) -> Results:
+            best = vm.check.number(best, 1)
+            for position, value in enumerate(rest, 2):
+                number = value if type(value) is float else vm.check.number(value, position)
+                best = best if (best > number if largest else best < number) else number
+            return best
+
+        return run
+
+    if vm.dialect.tables.extremes_prefer_the_later:
+        return {"max": by_later(True), "min": by_later(False)}
     return {"max": max_, "min": min_}
 
 

@@ -1,12 +1,15 @@
 """`math.random` and `math.randomseed`. A seed gives the numbers that real Lua gives on GNU/Linux.
 
-Up to 5.3 those come from the C library's additive generator, and later from xoshiro256**. Both make their
-numbers in batches, so that a draw changes one integer, which a recording can undo.
+Up to 5.3 those come from the C library's additive generator, later from xoshiro256**, and in LuaJIT from
+L'Ecuyer's combined Tausworthe generator. All make their numbers in batches, so that
+a draw changes one integer, which a recording can undo.
 """
 
 from __future__ import annotations
 
+import math
 import os
+import struct
 from collections.abc import Callable
 
 from interp.runtime.machine import Machine
@@ -19,6 +22,7 @@ Numbers = tuple[int, ...]
 Step = Callable[[Numbers], tuple[Numbers, Numbers]]  # from a state to the next one and a batch
 
 _RAND_MAX = (1 << 31) - 1
+_TAUSWORTHE = ((63, 31, 18), (58, 19, 28), (55, 24, 7), (47, 21, 8))  # k, q and s of each component
 
 
 def _additive_state(seed: int) -> Numbers:
@@ -59,6 +63,28 @@ def _xoshiro_state(first: int, second: int) -> Numbers:
     return _xoshiro_step((first & MASK, 0xFF, second & MASK, 0))[0]  # Lua throws away the first 16
 
 
+def _tausworthe_step(state: Numbers, count: int = 16) -> tuple[Numbers, Numbers]:
+    batch = []
+    for _ in range(count):
+        state = tuple(
+            [
+                ((word << q & MASK) ^ word) >> (k - s) ^ (word >> (64 - k) << (64 - k + s) & MASK)
+                for word, (k, q, s) in zip(state, _TAUSWORTHE, strict=True)
+            ]
+        )
+        batch.append(state[0] ^ state[1] ^ state[2] ^ state[3])
+    return state, tuple(batch)
+
+
+def _tausworthe_state(seed: float) -> Numbers:
+    words = []
+    for k, _, _ in _TAUSWORTHE:
+        seed = seed * math.pi + math.e
+        word, least = int.from_bytes(struct.pack(">d", seed)), 1 << (64 - k)
+        words.append(word + least if word < least else word)
+    return _tausworthe_step(tuple(words), 10)[0]
+
+
 def _unforeseeable_seed() -> tuple[int, int]:
     return wrap(int.from_bytes(os.urandom(8))), wrap(int.from_bytes(os.urandom(8)))
 
@@ -93,6 +119,8 @@ def random_functions(vm: Machine) -> dict[str, Callable[..., Results]]:
     kind = vm.dialect.tables.random_kind
     if kind == "xoshiro":
         return _xoshiro_functions(vm)
+    if kind == "tausworthe":
+        return _tausworthe_functions(vm)
     generator = Generator(vm, _additive_step, _additive_state(1))
     if kind == "random":
         return _integer_functions(vm, generator)
@@ -134,6 +162,25 @@ def _xoshiro_functions(vm: Machine) -> dict[str, Callable[..., Results]]:
         seed = _unforeseeable_seed() if x is MISSING else (vm.check.integer(x, 1), vm.check.integer(y, 2, 0))
         generator.restart(_xoshiro_state(*seed))
         return seed
+
+    return {"random": random, "randomseed": randomseed}
+
+
+def _tausworthe_functions(vm: Machine) -> dict[str, Callable[..., Results]]:
+    generator, number = Generator(vm, _tausworthe_step, _tausworthe_state(0.0)), vm.check.number
+
+    def random(m: Value = MISSING, n: Value = MISSING, *_: Value) -> Results:
+        fraction = generator.draw() % (1 << 52) * 2.0**-52
+        if m is MISSING:
+            return fraction
+        if n is MISSING:
+            return floor(fraction * number(m, 1)) + 1
+        low = number(m, 1)
+        return floor(fraction * (number(n, 2) - low + 1)) + low
+
+    def randomseed(x: Value = MISSING, *_: Value) -> Results:
+        generator.restart(_tausworthe_state(number(x, 1)))
+        return ()
 
     return {"random": random, "randomseed": randomseed}
 

@@ -8,9 +8,10 @@ from typing import Final
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table, new_table
 from interp.runtime.values import MAX_STRING, MISSING, Function, Results, Value, first, type_name
-from interp.stdlib.c_integers import c_int
+from interp.stdlib.c_integers import c_int, position_reader
 from interp.stdlib.strings.cache import ParseCache
 from interp.stdlib.strings.format import format_function
+from interp.stdlib.strings.own_format import own_format_function
 from interp.stdlib.strings.pack import pack_functions
 from interp.stdlib.strings.patterns.gsub import gsub_function
 from interp.stdlib.strings.patterns.pattern import Pattern
@@ -29,7 +30,7 @@ def open_library(vm: Machine) -> None:
         **searches,
         **pack_functions(vm),
         "dump": _dump_function(vm),
-        "format": format_function(vm),
+        "format": (own_format_function if traits.has_own_formatter else format_function)(vm),
         "gfind": searches["gmatch"],
         "gsub": gsub_function(vm, patterns),
     }
@@ -44,26 +45,26 @@ def open_library(vm: Machine) -> None:
 
 def _slice_functions(vm: Machine) -> dict[str, Callable[..., Results]]:
     check, traits = vm.check, vm.dialect.strings
-    takes_a_range = traits.byte_takes_a_range
+    takes_a_range, position = traits.byte_takes_a_range, position_reader(vm)
 
     def sub(s: Value = MISSING, i: Value = MISSING, j: Value = None, *_: Value) -> Results:
         if type(s) is not str:
             s = check.string(s, 1)
         if type(i) is not int:
-            i = int(i) if type(i) is float and -1e9 < i < 1e9 and i.is_integer() else check.integer(i, 2)
+            i = int(i) if type(i) is float and -1e9 < i < 1e9 and i.is_integer() else position(i, 2)
         if i > 0:
             i -= 1
         if j is None:
             return s[i:]
         if type(j) is not int:
-            j = int(j) if type(j) is float and -1e9 < j < 1e9 and j.is_integer() else check.integer(j, 3)
+            j = int(j) if type(j) is float and -1e9 < j < 1e9 and j.is_integer() else position(j, 3)
         return s[i:j] if j >= 0 else s[i : j + 1 or None]
 
     def byte(s: Value = MISSING, i: Value = None, j: Value = MISSING, *rest: Value) -> Results:
         if type(s) is not str:
             s = check.string(s, 1)
         if type(i) is not int:
-            i = int(i) if type(i) is float and 0 < i < 1e9 and i.is_integer() else check.integer(i, 2, 1)
+            i = int(i) if type(i) is float and 0 < i < 1e9 and i.is_integer() else position(i, 2, 1)
         if j is MISSING or j is None or not takes_a_range:
             if 0 < i <= len(s):
                 return ord(s[i - 1])

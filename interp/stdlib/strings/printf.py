@@ -3,9 +3,21 @@
 from __future__ import annotations
 
 import math
+import sys
 from typing import Final
 
+from interp.runtime.numbers import is_tie
+
 _FRACTION_DIGITS: Final = 13  # of a double, in hexadecimal
+
+
+def _half_up(x: float, precision: int, letter: str) -> str:
+    if is_tie(x, precision, letter):
+        digits, mark, exponent = f"{x:.{precision + 1}{letter}}".partition("e")
+        digits = digits[:-1].rstrip(".")
+        if digits[-1] in "02468":  # else Python rounds up too
+            return f"{digits[:-1]}{int(digits[-1]) + 1}{mark}{exponent}"
+    return f"{x:.{precision}{letter}}"
 
 
 class Spec:
@@ -50,10 +62,30 @@ class Spec:
     def not_finite(self, x: float) -> str:
         return self._number(self._sign(math.copysign(1, x) < 0), "nan" if x != x else "inf", False)
 
-    def hexadecimal(self, x: float) -> str:
+    def decimal(self, x: float) -> str:
+        """As "%e", "%f" or "%g" in C, but a tie is rounded away from zero. The number is finite."""
+        letter, precision = self.letter.lower(), 6 if self.precision is None else self.precision
+        trims = letter == "g" and "#" not in self.flags
+        if letter == "g":
+            letter, precision = "e", max(precision, 1) - 1
+            power = int(_half_up(abs(x), precision, "e").partition("e")[2])
+            if -4 <= power <= precision:
+                letter, precision = "f", precision - power
+        digits, mark, exponent = _half_up(abs(x), precision, letter).partition("e")
+        if trims and precision:
+            digits = digits.rstrip("0").rstrip(".")
+        elif not precision and "#" in self.flags:
+            digits += "."
+        return self._number(self._sign(math.copysign(1, x) < 0), digits + mark + exponent, True)
+
+    def hexadecimal(self, x: float, as_luajit: bool = False) -> str:
+        """LuaJIT rounds a tie up, and starts even the smallest numbers with a 1."""
         if not math.isfinite(x):
             return self.not_finite(x)
         mantissa, exponent = abs(x).hex()[2:].split("p")
+        if as_luajit and 0 < abs(x) < sys.float_info.min:
+            mantissa, exponent = math.ldexp(abs(x), 64).hex()[2:].split("p")
+            exponent = str(int(exponent) - 64)
         whole, fraction = mantissa.split(".")
         precision = self.precision
         if precision is None:
@@ -63,7 +95,7 @@ class Spec:
         else:
             unit = 16 ** (_FRACTION_DIGITS - precision)
             kept, rest = divmod(int(whole + fraction, 16), unit)
-            if 2 * rest + kept % 2 > unit:  # a tie goes to the even digit
+            if 2 * rest + (as_luajit or kept % 2) > unit:  # in C a tie goes to the even digit
                 kept += 1
             digits = f"{kept:0{precision + 1}x}"
             whole, fraction = digits[0], digits[1:]

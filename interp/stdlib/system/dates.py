@@ -92,12 +92,12 @@ class Dates:
         if self._traits.checks_date_format:
             known = self._traits.windows_conversions if sys.platform == "win32" else _CONVERSION
             return re.sub(f"%(?:{known})?", checked, form)
-        if not self._traits.date_is_one_conversion:
+        if not self._traits.dates_take_modifiers:
             return re.sub(r"(?s)%.", lambda match: _convert(match[0], moment, locale), form)
         text = re.sub(
             r"(?s)%[-_0^#]*[0-9]{0,3}[EO]?.", lambda match: _convert(match[0], moment, locale), form
         )
-        if not 0 < len(text) < _SMALL_BUFFER:
+        if self._traits.date_is_one_conversion and not 0 < len(text) < _SMALL_BUFFER:
             raise self._vm.error("`date' format too long")
         return text
 

@@ -14,6 +14,7 @@ from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Machine
 from interp.runtime.table import new_table
 from interp.runtime.values import MISSING, Builtin, Results, Userdata, Value, Values, address
+from interp.stdlib.buffer_contents import buffer_text
 from interp.stdlib.system import streams
 from interp.stdlib.system.read_formats import read_formats, read_line
 from interp.stdlib.system.streams import FileStream, HostStream, Stream, failure, reason
@@ -194,6 +195,8 @@ class _Files:
         if file is not None:
             name = vm.as_string(file)
             if name is None:
+                if self._traits.takes_all_but_userdata_for_names and type(file) is not Userdata:
+                    vm.check.string(file, 1)
                 self._stream(file)
             vm.raw_set(vm.registry, key, file if name is None else self._open_or_raise(name, mode))
         return vm.registry.get(key)
@@ -281,7 +284,7 @@ class _Files:
 
         def step(*_: Value) -> Results:
             if stream.closed:
-                raise vm.error("file is already closed")
+                raise vm.error(self._traits.closed_lines_message)
             try:
                 if formats:
                     if (results := read_formats(vm, stream, formats, 2))[0] is not None:
@@ -323,6 +326,8 @@ class _Files:
         return file if self._traits.write_returns_file else True
 
     def _text_to_write(self, value: Value, position: int) -> str:
+        if (text := buffer_text(value)) is not None:
+            return text
         text = self._vm.check.string(value, position)
         return text if self._traits.write_marks_floats else text.removesuffix(".0")
 

@@ -18,14 +18,24 @@ _PIECE = 8191  # of a line, as fgets delivers it
 def read_line(vm: Machine, stream: Stream, keep_end: bool = False) -> str | None:
     line = stream.read_line()
     if "\0" in line and vm.dialect.system.zero_byte_hides_line_end:
-        parts = []
-        while line:
-            parts += [line[at : at + _PIECE].partition("\0")[0] for at in range(0, len(line), _PIECE)]
-            line = "" if parts[-1].endswith("\n") else stream.read_line()
-        line = "".join(parts)
+        line = _as_fgets(stream, line, vm.dialect.system.line_buffer_grows)
     if not line:
         return None
     return line if keep_end else line.removesuffix("\n")
+
+
+def _as_fgets(stream: Stream, line: str, grows: bool) -> str:
+    """Each piece ends at its first zero byte."""
+    parts, at, kept, room = [], 0, 0, _PIECE
+    while line:
+        size = room - kept if grows else _PIECE
+        parts.append(line[at : at + size].partition("\0")[0])
+        at, kept = at + size, kept + len(parts[-1])
+        if kept >= room - 63:
+            room = 2 * room + 1
+        if at >= len(line):
+            line, at = "" if parts[-1].endswith("\n") else stream.read_line(), 0
+    return "".join(parts)
 
 
 def read_formats(vm: Machine, stream: Stream, formats: Values, position: int) -> Values:
@@ -50,7 +60,9 @@ def _read_format(vm: Machine, stream: Stream, wanted: Value, position: int) -> V
         if count < 0 and not traits.negative_count_reads_all:
             raise vm.faults.memory()
         return stream.read(count if 0 < count <= MAX_STRING else MAX_STRING + 1) or None
-    if traits.formats_need_star and (type(wanted) is not str or not wanted.startswith("*")):
+    if (traits.formats_are_strings and type(wanted) is not str) or (
+        traits.formats_need_star and wanted[:1] != "*"
+    ):
         raise vm.check.fail(position, "invalid option")
     letter = vm.check.string(wanted, position).removeprefix("*")[:1]
     if letter == "l":

@@ -145,6 +145,8 @@ def _joiner(vm: Machine, lists: Sequences) -> Callable[..., Results]:
     def concat(t: Value = MISSING, sep: Value = None, i: Value = None, j: Value = None, *_: Value) -> Results:
         if traits.uses_metamethods:
             size = lists.checked_size(t)
+        elif vm.dialect.base.checks_arguments_in_order:
+            vm.check.table(t, 1)
         separator = vm.check.string(sep, 2, "")
         lists.check(t, 1, READ)
         start = 1 if i is None else int_argument(vm, i, 3)
@@ -240,6 +242,8 @@ def _packer(vm: Machine) -> Callable[..., Results]:
 
 
 def _mover(vm: Machine, lists: Sequences) -> Callable[..., Results]:
+    is_raw = not vm.dialect.tables.uses_metamethods
+
     def move(
         source: Value = MISSING,
         f: Value = MISSING,
@@ -248,7 +252,9 @@ def _mover(vm: Machine, lists: Sequences) -> Callable[..., Results]:
         other: Value = None,
         *_: Value,
     ) -> Results:
-        start, end, to = vm.check.integer(f, 2), vm.check.integer(e, 3), vm.check.integer(t, 4)
+        if is_raw:
+            vm.check.table(source, 1)
+        start, end, to = int_argument(vm, f, 2), int_argument(vm, e, 3), int_argument(vm, t, 4)
         target = source if other is None else other
         lists.check(source, 1, READ)
         lists.check(target, 1 if other is None else 5, WRITE)
@@ -261,9 +267,9 @@ def _mover(vm: Machine, lists: Sequences) -> Callable[..., Results]:
             raise vm.check.fail(4, "destination wrap around")
         if type(source) is type(target) is vm.writable and _move_slice(source, start, count, target, to):
             return target
-        overlaps = start < to <= end and (other is None or vm.equal(source, target))
+        overlaps = start < to <= end and (other is None or is_raw or vm.equal(source, target))
         for offset in range(count - 1, -1, -1) if overlaps else range(count):
-            vm.assign(target, to + offset, vm.index(source, start + offset))
+            lists.put(target, to + offset, lists.get(source, start + offset))
         return target
 
     return move
@@ -303,10 +309,14 @@ def _largest_key(table: Table) -> float:
 
 
 def _early_functions(vm: Machine, lists: Sequences) -> Functions:
+    def call(visit: Value, *arguments: Value) -> Value:
+        can_yield = vm.dialect.tables.visitors_can_yield
+        return first(vm.call_yieldable(visit, arguments) if can_yield else vm.call(visit, *arguments))
+
     def foreach(t: Value = MISSING, visit: Value = MISSING, *_: Value) -> Results:
         table, visit = vm.check.table(t, 1), vm.check.function(visit, 2)
         for key, value in vm.layouts.traverse(table):
-            result = first(vm.call(visit, key, value))
+            result = call(visit, key, value)
             if result is not None:
                 return result
         if vm.layouts.lost is not None:
@@ -316,7 +326,7 @@ def _early_functions(vm: Machine, lists: Sequences) -> Functions:
     def foreachi(t: Value = MISSING, visit: Value = MISSING, *_: Value) -> Results:
         size, visit = lists.checked_size(t), vm.check.function(visit, 2)
         for index in range(1, size + 1):
-            result = first(vm.call(visit, vm.number(index), t.get(index)))
+            result = call(visit, vm.number(index), t.get(index))
             if result is not None:
                 return result
         return ()
@@ -331,4 +341,5 @@ def _early_functions(vm: Machine, lists: Sequences) -> Functions:
         lists.store_size(table, int_argument(vm, size, 2))
         return ()
 
-    return {"foreach": foreach, "foreachi": foreachi, "getn": getn, "setn": setn}
+    functions: Functions = {"foreach": foreach, "foreachi": foreachi, "getn": getn}
+    return functions | {"setn": setn} if vm.dialect.tables.has_setn else functions

@@ -25,7 +25,9 @@ def c_int(n: int) -> int:
 def int_argument(vm: Machine, value: Value, position: int, default: int | None = None) -> int:
     """An integer argument, which has only 32 bits in the dialects without integers."""
     n = vm.check.integer(value, position, default)
-    return n if vm.dialect.has_integers else c_int(n)
+    if vm.dialect.has_integers or -MAX_C_INT <= n <= MAX_C_INT:
+        return n
+    return -MAX_C_INT - 1 if vm.dialect.tables.conversion_to_int_saturates else c_int(n)
 
 
 class Sequences:

@@ -7,11 +7,11 @@ import pytest
 
 from tests.support.differences import needs_glibc
 from tests.support.generated import PRELUDE, generate_expressions, generate_program
-from tests.support.interpreters import ORACLE_VERSIONS, run_ours, run_real
+from tests.support.interpreters import ALL_ORACLES, run_ours, run_real
 
 SEEDS = range(int(os.environ.get("MOONSTEP_TEST_SEEDS", "10")))
 
-pytestmark = pytest.mark.parametrize("version", ORACLE_VERSIONS)
+pytestmark = pytest.mark.parametrize("version", ALL_ORACLES)
 
 
 @needs_glibc

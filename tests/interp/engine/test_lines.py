@@ -2,13 +2,14 @@
 
 import os
 import random
+from itertools import groupby
 
 import pytest
 
 from interp.dialects import get_dialect
 from interp.syntax.lexer import Tokens
 from tests.support.generated import generate_expressions, generate_program
-from tests.support.interpreters import ORACLE_VERSIONS, run_ours, run_real
+from tests.support.interpreters import ALL_ORACLES, number_of, run_ours, run_real
 
 SEEDS = range(int(os.environ.get("MOONSTEP_TEST_SEEDS", "1")))
 
@@ -87,33 +88,47 @@ def reflowed(source, version, seed):
     chance = random.Random(seed)
     density = chance.choice([0.15, 0.4, 1])
     texts = Tokens(source, get_dialect(version)).texts
-    may_break = [text != "(" or version > "5.1" for text in texts]
+    may_break = [text != "(" or number_of(version) > "5.1" for text in texts]
     return "".join(
         ("\n" if may and chance.random() < density else " ") + text
         for text, may in zip(texts, may_break, strict=True)
     )
 
 
+def without_repeats(events):
+    """LuaJIT reports a line anew after some of its builtins, and after a step of its collector."""
+    return [event for event, _ in groupby(events)]
+
+
 def events(run, source, version, mask="l"):
     return run(f"local MASK, SOURCE = '{mask}', [=====[\n{source}]=====]" + WATCHER, version).splitlines()
 
 
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("generate", [generate_program, generate_expressions])
 def test_generated_programs(generate, seed, version):
     source = reflowed(generate(seed, version), version, seed)
     real = events(run_real, source, version)
     assert len(real) > 100
-    assert events(run_ours, source, version) == real
+    ours = events(run_ours, source, version)
+    if version == "jit":  # so both lists have reached their limit at another point
+        ours, real = without_repeats(ours), without_repeats(real)
+        end = min(len(ours), len(real))
+        ours, real = ours[:end], real[:end]
+        assert end > 100
+    assert ours == real
 
 
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 @pytest.mark.parametrize(("seed", "mask"), [(0, "l"), (1, "l"), (5, "l"), (5, "crl"), (5, "cr")])
 def test_each_kind_of_statement(seed, mask, version):
-    source = STATEMENTS + GOTOS * (version >= "5.2") + ATTRIBUTES * (version >= "5.4")
-    source = reflowed(source + GLOBALS * (version >= "5.5"), version, seed)
-    assert events(run_ours, source, version, mask) == events(run_real, source, version, mask)
+    source = STATEMENTS + GOTOS * (version != "5.1") + ATTRIBUTES * (number_of(version) >= "5.4")
+    source = reflowed(source + GLOBALS * (number_of(version) >= "5.5"), version, seed)
+    ours, real = events(run_ours, source, version, mask), events(run_real, source, version, mask)
+    if (version, mask) == ("jit", "crl"):
+        ours, real = without_repeats(ours), without_repeats(real)
+    assert ours == real
 
 
 def test_lua_50_tests_a_while_loop_at_its_end():

@@ -7,14 +7,14 @@ import pytest
 from interp.engine.loader import load
 from interp.runtime.layout import borders
 from tests.support.fusing import run_at
-from tests.support.interpreters import ORACLE_VERSIONS, printed_by, quiet_machine, run_ours, run_real
+from tests.support.interpreters import ALL_ORACLES, printed_by, quiet_machine, run_ours, run_real
 from tests.support.random_tables import cases, program
 
 CASES = cases(max(300, int(os.environ.get("MOONSTEP_TEST_SEEDS", "0"))))
 
 
 @pytest.mark.parametrize("pace", ["off", "always", "eager"])
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_random_tables_agree_with_real_lua(version, pace, monkeypatch):
     """This leaves out what real Lua varies: string keys from 5.2, and 5.5's search beyond the array part."""
     chosen = [each for each in CASES if version == "5.1" or '"' not in each][:: 1 if pace == "off" else 3]
@@ -46,7 +46,7 @@ def test_length_beside_string_fields(version):
     assert run_ours(source, version) == run_real(source, version)
 
 
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_a_long_history_is_not_forgotten(version):
     source = """
         local t, seed = {}, 7
@@ -64,7 +64,7 @@ def test_a_long_history_is_not_forgotten(version):
 
 
 @pytest.mark.parametrize("pace", ["off", "always", "eager"])
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_adding_keys_during_a_traversal_goes_as_in_real_lua(version, pace):
     source = """
         local function rename(t, seen)
@@ -83,5 +83,5 @@ def test_adding_keys_during_a_traversal_goes_as_in_real_lua(version, pace):
         end
     """
     expected = run_real(source, version)
-    assert "invalid key to 'next'" in expected
+    assert ("invalid key to 'next'" in expected) == (version != "jit")
     assert run_at(pace, source, version)[0] == expected

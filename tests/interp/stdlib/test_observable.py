@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.differences import differences, run_debian
-from tests.support.interpreters import ORACLE_VERSIONS, run_ours
+from tests.support.interpreters import ALL_ORACLES, run_ours
 
 TWINS = """
 local names, lines = {}, {}
@@ -57,14 +57,14 @@ def test_library_tables_have_the_order_of_lua_51():
     assert run_ours(ORDERS, "5.1") == run_debian(ORDERS, "5.1")
 
 
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_load_reads_no_further_than_lua(version):
     chunks = [f'return calls("{source}", {size})' for source in SOURCES for size in (1, 3, 100)]
     chunks += ['return calls("return 1", 1, "b")', 'return calls("return #[[" .. ("x"):rep(9e3) .. "]]", 7)']
     assert differences(chunks, version, READER) == []
 
 
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_the_handler_around_load_sees_an_error_in_the_reader(version):
     setup = (
         'function bad() return load(function() error("x", 0) end) end function mark(m) return m .. "!" end'

@@ -5,7 +5,7 @@ import pytest
 
 from interp.dialects import VERSIONS
 from interp.syntax import children, parse_tolerant, walk
-from tests.interp.syntax.oracle import REAL_VERSIONS, dialect, our_error, real_error
+from tests.interp.syntax.oracle import dialect, our_error, real_errors
 
 SEEDS = [
     "local a, b = 1, 'two'\nif a < 2 then print(a) elseif b then b = nil else return end",
@@ -42,10 +42,13 @@ def soups(seed, count):
         yield " ".join(rng.choices([*PIECES, "你", "😀", "\ud800", "٣"], k=rng.randint(1, 30)))
 
 
-@pytest.mark.parametrize("version", REAL_VERSIONS)
+@pytest.mark.parametrize("version", VERSIONS[1:])
 def test_mutants_get_real_luas_verdict(version):
-    for source in mutants(version, 3000):
-        assert our_error(source, version) == real_error(source, version), repr(source)
+    sources = list(mutants(version, 3000))
+    verdicts = zip(sources, real_errors(sources, version), strict=True)
+    assert [
+        (source, ours, real) for source, real in verdicts if (ours := our_error(source, version)) != real
+    ] == []
 
 
 def check_tolerant_parse(source, version):

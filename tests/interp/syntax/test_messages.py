@@ -1,8 +1,8 @@
 import pytest
 
-from interp.dialects import NUMBERED_VERSIONS
+from interp.dialects import VERSIONS
 from interp.syntax import LuaSyntaxError, parse, parse_tolerant, walk
-from tests.interp.syntax.oracle import REAL_VERSIONS, dialect, our_error, real_error
+from tests.interp.syntax.oracle import dialect, our_error, real_error, real_errors
 
 
 def names(count, prefix="a"):
@@ -62,10 +62,10 @@ NESTINGS = {
 }
 
 
-@pytest.mark.parametrize("version", REAL_VERSIONS)
+@pytest.mark.parametrize("version", VERSIONS[1:])
 def test_messages_are_real_luas(version):
     ours = {source: our_error(source, version) for source in SOURCES}
-    assert ours == {source: real_error(source, version) for source in SOURCES}
+    assert ours == dict(zip(SOURCES, real_errors(SOURCES, version), strict=True))
 
 
 @pytest.mark.parametrize(
@@ -96,12 +96,12 @@ def test_messages_of_the_oldest_dialect(source, message):
     assert our_error(source, "5.0") == "c:1: " + message
 
 
-@pytest.mark.parametrize("version", NUMBERED_VERSIONS)
+@pytest.mark.parametrize("version", VERSIONS)
 @pytest.mark.parametrize("nest", NESTINGS.values(), ids=NESTINGS)
 def test_nesting_stops_at_luas_limit(version, nest):
     assert our_error(nest(196), version) is None
     message = our_error(nest(5000), version)
-    if version == "5.0":
+    if version in ("5.0", "jit"):  # which of its limits LuaJIT meets first depends on the registers
         assert "too many syntax levels" in message
     else:  # the exact token depends on how deep the host's C stack already is
         assert message.partition(" near ")[0] == real_error(nest(5000), version).partition(" near ")[0]

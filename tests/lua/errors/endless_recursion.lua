@@ -1,3 +1,4 @@
+-- lua: 5.1+ -jit
 local function overflows(f) local ok, message = pcall(f) return ok, message:match("stack overflow") end
 print(overflows(function() local function f() return 1 + f() end f() end))  --> false	stack overflow
 print(overflows(function() local function f(...) return 1 + f(1, ...) end f() end))  --> false	stack overflow

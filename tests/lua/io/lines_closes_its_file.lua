@@ -1,3 +1,4 @@
+-- lua: 5.1+ -jit
 local name = os.tmpname()
 local file = io.open(name, "w")
 file:write("one\n\nthree")

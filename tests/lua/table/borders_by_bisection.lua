@@ -1,4 +1,4 @@
--- lua: 5.1 5.2 5.3
+-- lua: 5.1 5.2 5.3 -jit
 local t = {} for i = 1, 5 do t[i] = i end t[4] = nil
 local u = {} u[1] = 1 u[2] = 2 u[4] = 4
 local function pack(...) return {...} end

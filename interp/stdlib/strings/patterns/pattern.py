@@ -42,7 +42,9 @@ class Pattern:
         self.literal = (
             items[0][1] if len(items) == 1 and items[0][0] == TEXT and not syntax.anchored else None
         )
-        self.needle = source if is_plain(read) else self.literal
+        self.needle = (
+            source if is_plain(read if traits.plain_patterns_end_at_zero else source) else self.literal
+        )
         self.regex: re.Pattern[str] | None = None
         # Takes a subject and a position within it, or at its end.
         self.search: Callable[[str, int], Match | None] = self._search_cold

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from interp.runtime.machine import Machine
 from interp.runtime.values import MISSING, Results, Value
+from interp.stdlib.c_integers import position_reader
 from interp.stdlib.strings.cache import ParseCache
 from interp.stdlib.strings.patterns.pattern import Pattern
 
@@ -21,11 +22,13 @@ def search_functions(vm: Machine, patterns: ParseCache[Pattern]) -> dict[str, Ca
     check, traits = vm.check, vm.dialect.strings
     clamps, gmatch_takes_a_start = traits.search_start_is_clamped, traits.gmatch_takes_a_start
 
+    position = position_reader(vm)
+
     def offset(init: Value, size: int) -> int:
         """Where a search starts, counted from 0. It may be past the end."""
         start = int(init) if type(init) is float and 0 < init <= size and init.is_integer() else None
         if start is None:
-            start = check.integer(init, 3, 1)
+            start = position(init, 3, 1)
         if start <= 0:
             return max(size + start, 0) if start else 0
         return min(start - 1, size) if clamps else start - 1

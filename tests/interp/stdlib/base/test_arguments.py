@@ -5,7 +5,7 @@ import random
 import pytest
 
 from tests.support.differences import differences, needs_glibc, run_debian
-from tests.support.interpreters import ORACLE_VERSIONS
+from tests.support.interpreters import ALL_ORACLES
 
 SETUP = """
 package.path, package.cpath = "absent/?.lua", "absent/?.so"
@@ -52,14 +52,14 @@ def calls(functions, seed):
 
 
 @needs_glibc
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_calls_agree_with_real_lua(version):
-    functions = FUNCTIONS + (OLD_FUNCTIONS if version == "5.1" else [])
+    functions = FUNCTIONS + (OLD_FUNCTIONS if version in ("5.1", "jit") else [])
     chunks = list(calls(functions, version))
     assert differences(chunks, version, SETUP) == []
 
 
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_tonumber_with_a_base_agrees_with_real_lua(version):
     pick = random.Random(version)
     parts = ["", " ", "-", "+", "0x", "1", "7", "f", "Z", ".", "_", "\\0", "\\178", "1" * 21]

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.support.interpreters import ORACLE_VERSIONS
+from tests.support.interpreters import ALL_ORACLES, number_of
 from tests.support.string_calls import Code, call, differences
 
 INTEGERS = [0, 1, -1, 7, 65, 255, 256, -300, 2**31, 2**32 + 65, 2**53, 2**63 - 1, -(2**63)]
@@ -42,7 +42,7 @@ def random_directive(rng, version):
         value = rng.uniform(-10, 10) * 10.0 ** rng.randint(-8, 8)
     if sys.platform == "win32":  # where C has other NaNs, another "%a", and a `long` of 32 bits
         letter, value = letter.replace("a", "e").replace("A", "E"), 0.25 if "0/0" in str(value) else value
-        if version < "5.3" and letter in "cdiouxX":
+        if number_of(version) < "5.3" and letter in "cdiouxX":
             value = rng.choice([0, 7, 65, 255, "12", None])
     return "%" + (modifiers if letter != "q" or rng.random() < 0.2 else "") + letter, value
 
@@ -58,6 +58,6 @@ def random_calls(seed, count, version):
     return calls
 
 
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_random_formats_behave_as_in_real_lua(version):
     assert differences(random_calls(version, 1500, version), version) == []

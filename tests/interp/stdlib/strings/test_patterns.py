@@ -6,7 +6,7 @@ from interp.dialects import VERSIONS
 from interp.stdlib.strings.cache import CAPACITY, ParseCache
 from interp.stdlib.strings.patterns import pattern as pattern_module
 from interp.stdlib.strings.patterns.pattern import Pattern
-from tests.support.interpreters import ORACLE_VERSIONS, quiet_machine, run_ours
+from tests.support.interpreters import ALL_ORACLES, ORACLE_VERSIONS, quiet_machine, run_ours
 from tests.support.string_calls import Code, call, differences
 
 SETS = [*"aaabb.. 1]\xe9\0", *(f"%{c}" for c in "acdglpsuwxzADSWZG.%]-("), "[ab]", "[^a]", "[a-c1]", "[]]"]
@@ -69,12 +69,12 @@ def engine(request, monkeypatch):
     return request.param
 
 
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_random_patterns_behave_as_in_real_lua(version, engine):
     assert differences(random_calls(version + engine, 400), version) == []
 
 
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_every_class_has_the_members_of_the_c_locale(version, engine):
     everything = "".join(map(chr, range(256)))
     classes = [f"%{c}" for c in "acdglpsuwxzACDGLPSUWXZ"]

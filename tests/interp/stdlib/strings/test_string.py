@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from tests.support.interpreters import ORACLE_VERSIONS, run_ours
+from tests.support.interpreters import ALL_ORACLES, number_of, run_ours
 from tests.support.string_calls import Code, call, differences
 
 FUNCTIONS = ["byte", "char", "find", "format", "gmatch", "gsub", "len", "lower", "match", "rep", "reverse"]
@@ -39,10 +39,10 @@ def random_calls(seed, count, names):
     return calls
 
 
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_missing_and_wrong_arguments(version):
     names = [f"string.{name}" for name in FUNCTIONS]
-    if version >= "5.3":
+    if number_of(version) >= "5.3":
         names += ["string.pack", "string.packsize", "string.unpack"]
         names += ["utf8.char", "utf8.codepoint", "utf8.codes", "utf8.len", "utf8.offset"]
     calls = random_calls(version, 15, names)
@@ -50,10 +50,10 @@ def test_missing_and_wrong_arguments(version):
     assert differences(calls, version) == []
 
 
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_positions(version):
     places = [None, -(2**53), -5, -4, -3, -1, 0, 1, 2, 3, 4, 5, 2**53]
-    if version >= "5.3":
+    if number_of(version) >= "5.3":
         places += [-(2**63), 2**63 - 1]
     calls = [call(f, "abc", i, j) for f in ("string.sub", "string.byte") for i in places for j in places]
     calls += [

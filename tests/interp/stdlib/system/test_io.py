@@ -9,7 +9,7 @@ import pytest
 from interp.engine.loader import load
 from interp.runtime.errors import ProgramExit
 from tests.support.differences import differences, needs_glibc, needs_known_libc
-from tests.support.interpreters import ORACLE_VERSIONS, printed_by, quiet_machine, run_ours
+from tests.support.interpreters import ALL_ORACLES, ORACLE_VERSIONS, printed_by, quiet_machine, run_ours
 
 needs_sh = pytest.mark.skipif(os.name == "nt", reason="the commands are for a POSIX shell")
 
@@ -22,7 +22,7 @@ def run(vm, source):
 
 
 @needs_glibc
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_operations_on_a_file(version, tmp_path):
     random = Random(1)
     chunks = []
@@ -45,7 +45,7 @@ def test_operations_on_a_file(version, tmp_path):
 
 
 @needs_known_libc
-@pytest.mark.parametrize("version", ORACLE_VERSIONS[2:] if os.name == "nt" else ORACLE_VERSIONS)  # no fscanf
+@pytest.mark.parametrize("version", ORACLE_VERSIONS[2:] if os.name == "nt" else ALL_ORACLES)  # no fscanf
 def test_reading_numbers(version):
     random = Random(2)
     pieces = [*"0019.-+eExp ;", "0x", "12", "\\n", "inf", "nan"]
@@ -58,7 +58,7 @@ def test_reading_numbers(version):
 
 
 @needs_known_libc
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_wrong_arguments(version, tmp_path):
     functions = ["io.open", "io.lines", "io.input", "io.output", "io.type", "io.close"]
     methods = ["seek", "setvbuf", "lines", "write", "read", "flush"]

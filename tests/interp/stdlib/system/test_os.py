@@ -7,7 +7,7 @@ import pytest
 
 from interp.runtime.errors import ProgramExit
 from tests.support.differences import differences, needs_glibc, needs_known_libc, run_debian
-from tests.support.interpreters import ORACLE_VERSIONS, run_ours, run_real
+from tests.support.interpreters import ALL_ORACLES, run_ours, run_real
 
 
 @pytest.fixture
@@ -20,7 +20,7 @@ def summer_time(monkeypatch):
 
 
 @needs_glibc
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_dates(version, summer_time):
     random = Random(1)
     forms = ["*t", "!*t", "*tx", "%", "%Ez", "%Ey|%Od", "%q rest", "\\200%\\200", "", "a\\0%d"]
@@ -44,7 +44,7 @@ def test_dates(version, summer_time):
 
 
 @needs_known_libc
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_wrong_arguments(version, tmp_path):
     values = ["", "{}", "missing", "missing, missing", "missing, {}", "true, 1"]
     names = ["difftime", "getenv", "remove", "rename"]

@@ -7,9 +7,9 @@ import pytest
 from interp.engine.loader import load
 from interp.runtime.probes import Probe
 from tests.support.differences import differences
-from tests.support.interpreters import ORACLE_VERSIONS, quiet_machine
+from tests.support.interpreters import ALL_ORACLES, quiet_machine
 
-pytestmark = pytest.mark.parametrize("version", ORACLE_VERSIONS)
+pytestmark = pytest.mark.parametrize("version", ALL_ORACLES)
 
 ARGUMENTS = [
     "nil",
@@ -57,7 +57,11 @@ end
 def test_any_arguments(version):
     random = Random(1)
     names = ["insert", "remove", "concat", "unpack", "sort"]
-    names += {"5.1": ["maxn", "getn", "setn", "foreachi"], "5.2": ["pack"]}.get(version, ["pack", "move"] * 2)
+    names += {
+        "5.1": ["maxn", "getn", "setn", "foreachi"],
+        "5.2": ["pack"],
+        "jit": ["maxn", "getn", "foreachi", "move"],
+    }.get(version, ["pack", "move"] * 2)
     names += ["create"] * (version == "5.5")
     chunks = []
     for _ in range(700):
@@ -65,6 +69,8 @@ def test_any_arguments(version):
         arguments = [random.choice(ARGUMENTS[: -1 if name in ("insert", "pack") else None]) for _ in range(5)]
         if name == "move" and random.random() < 0.8:
             arguments[1:4] = [str(random.randint(-1, 5)) for _ in range(3)]
+        if name == "remove" and version == "jit":  # which goes astray at a fraction
+            arguments[1] = arguments[1].replace("1.5", "1")
         if random.random() < 0.85:
             arguments[0] = "t"
         count = random.choice([4, 5, 5, 2] if name == "move" else [0, 1, 1, 2, 2, 2, 3, 3, 4])
