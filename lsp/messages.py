@@ -31,12 +31,12 @@ MESSAGES = {
     "if_string": ("If the value before the colon is a string:", "如果冒号前的值是字符串："),
     "if_file": ("If the value before the colon is a file:", "如果冒号前的值是文件："),
     "lacks": (
-        "Lua {version} has no {what}. It exists in Lua {versions}.",
-        "Lua {version} 没有 {what}，它只存在于 Lua {versions}。",
+        "{version} has no {what}. It exists in {versions}.",
+        "{version} 没有 {what}，它只存在于 {versions}。",
     ),
     "lacks_syntax": (
-        "Lua {version} does not accept {what}. That needs Lua {versions}.",
-        "Lua {version} 不支持{what}，需要 Lua {versions}。",
+        "{version} does not accept {what}. That needs {versions}.",
+        "{version} 不支持{what}，需要 {versions}。",
     ),
     "no_option": ("collectgarbage has no option {what}.", "collectgarbage 没有选项 {what}。"),
     "replace": ("Replace with {text}", "替换为 {text}"),
@@ -60,7 +60,7 @@ MESSAGES = {
         "{name} cannot be renamed: Lua itself gives that name its meaning.",
         "无法重命名 {name}：这个名称的含义由 Lua 本身规定。",
     ),
-    "rename_no_name": ("{name} is not a name in Lua {version}.", "{name} 不是 Lua {version} 的合法名称。"),
+    "rename_no_name": ("{name} is not a name in {version}.", "{name} 不是 {version} 的合法名称。"),
     "rename_captures": (
         "Renaming to {name} would change what the name on line {line} refers to.",
         "重命名为 {name} 会改变第 {line} 行的名称所指的变量。",

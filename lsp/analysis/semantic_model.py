@@ -16,7 +16,7 @@ from lsp.library import Entry
 
 GLOBALS = "_G"
 _LONGEST_CHAIN = 40  # of aliases and fields that is followed
-_RESULT = re.compile(r"\) *(?:->|→|:) *(?:\w+: *)?(string|file)\b")
+_RESULT = re.compile(r"\) *(?:->|→|:) *(?:\w+: *)?(string|file|buffer)\b")
 _STANDARD_FILES = ("io.stdin", "io.stdout", "io.stderr")
 
 # A local, or None for the globals, and the fields that lead from there.
@@ -69,16 +69,43 @@ class SemanticModel:
             return self.place(node.inner, depth_left - 1)
         if isinstance(node, ast.Binary) and node.operator == "or":
             return self._either(node, depth_left - 1)
-        if isinstance(node, ast.Call) and self.place(node.callee, depth_left - 1) == (None, ("require",)):
-            entry = library.find(string_of(node.arguments[0]) or "") if node.arguments else None
-            if entry and entry.kind == "library" and entry.is_defined(self.parsed.version):
-                return None, (entry.name,)
+        if isinstance(node, ast.Call) and node.arguments:
+            return self._required(node.callee, node.arguments[0], depth_left - 1)
         return None
+
+    def _required(self, function: ast.Node, name: ast.Node, depth_left: int) -> Place | None:
+        """The standard module that `function(name)` gives, if the function is `require`."""
+        if self.place(function, depth_left) != (None, ("require",)):
+            return None
+        entry = library.find(string_of(name) or "")
+        if entry and (entry.kind == "library" or entry.is_module) and entry.is_defined(self.parsed.version):
+            return None, tuple(entry.name.split("."))
+        return None
+
+    def _required_safely(self, variable: ast.Variable, depth_left: int) -> Place | None:
+        """The module in `local ok, ffi = pcall(require, "ffi")`."""
+        if variable.assigned or not depth_left or self.initial_value(variable):
+            return None
+        match self.parsed.declaration(variable):
+            case ast.Local(variables=[_, second, *_], values=[ast.Call(arguments=[function, name]) as call]):
+                if second is variable and self.place(call.callee, depth_left - 1) == (None, ("pcall",)):
+                    return self._required(function, name, depth_left - 1)
+        return None
+
+    def requires(self, name: str) -> bool:
+        """Whether the file loads that standard module, with or without `pcall`."""
+        wanted = (None, tuple(name.split(".")))
+        calls = (node for node in self.parsed.nodes if isinstance(node, ast.Call) and node.arguments)
+        return any(
+            self._required([call.callee, *call.arguments][-2], call.arguments[-1], _LONGEST_CHAIN) == wanted
+            for call in calls
+        )
 
     def place_of_local(self, variable: ast.Variable, depth_left: int = _LONGEST_CHAIN, at: int = 0) -> Place:
         if variable.name == "_ENV" and variable.declared_at < 0:
             return (variable, ()) if variable.assigned and at >= self._env_replaced_at else (None, ())
-        return self.place(self.constant_value(variable), depth_left - 1) or (variable, ())
+        place = self.place(self.constant_value(variable), depth_left - 1)
+        return place or self._required_safely(variable, depth_left) or (variable, ())
 
     def _either(self, node: ast.Binary, depth_left: int) -> Place | None:
         """In `unpack or table.unpack`, the one that this version has."""
@@ -154,7 +181,7 @@ class SemanticModel:
         return place == (None, tuple(name.split("."))) and place not in self.definitions
 
     def type_of(self, node: ast.Node | None, depth_left: int = _LONGEST_CHAIN) -> str | None:
-        """ "string", "file" or "other" where the source makes it plain."""
+        """ "string", "file", "buffer" or "other" where the source makes it plain."""
         if not depth_left:
             return None
         if isinstance(node, ast.Constant):
@@ -190,6 +217,8 @@ class SemanticModel:
 
     def method_prefixes(self, receiver_type: str | None) -> list[str]:
         """How the names of the standard methods of such a value begin."""
+        if receiver_type == "buffer":  # never a guess: too many objects have a `get` or a `set`
+            return ["buffer:"]
         prefixes = {"file": "file:"}
         if self.parsed.dialect.strings.has_metatable:
             prefixes["string"] = "string."

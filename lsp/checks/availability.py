@@ -17,13 +17,13 @@ from lsp.analysis.parsed_file import string_of
 from lsp.analysis.semantic_model import SemanticModel, entry_at
 from lsp.checks.guards import Guards
 from lsp.checks.problem import Fix, Problem
-from lsp.library import Entry
-from lsp.library.version_spans import show_span
+from lsp.library import Entry, title
 from lsp.messages import localize
 
 _MOST_PROBLEMS = 200
 _PROVIDED = re.compile(r"-+\s*moonstep:\s*provided\b(.*)")
 _TAKE_NIL = ("type", "pcall", "xpcall", "assert", "rawequal", "print", "tostring", "rawset", "select")
+_OFTEN_SUPPLIED = ("bit",)  # LuaBitOp and many hosts set this global in other versions too
 _TESTING_OPERATORS = ("and", "or", "not", "==", "~=")
 
 
@@ -50,9 +50,10 @@ class _Search:
                 yield self._problem(node, entry)
 
     def _provided(self) -> set[str]:
-        """The names that the file assigns, or that a comment says are supplied from outside."""
+        """The names that the file assigns, or that may be supplied from outside."""
         parsed = self.parsed
         names = {".".join(fields) for root, fields in self.model.definitions if root is None}
+        names.update(_OFTEN_SUPPLIED)
         for start, end in parsed.comments:
             if found := _PROVIDED.match(parsed.source, start, end):
                 names.update(re.findall(r"[\w.]+", found[1]))
@@ -108,7 +109,7 @@ class _Search:
 
     def _lacks(self, what: str, entry: Entry) -> str:
         return localize(
-            self.language, "lacks", version=self.version, what=what, versions=show_span(entry.versions)
+            self.language, "lacks", version=title(self.version), what=what, versions=title(*entry.versions)
         )
 
     def _replacement(self, node: ast.Node, entry: Entry) -> Fix | None:

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from lsprotocol.types import DiagnosticSeverity
 
-from interp.dialects import NUMBERED_VERSIONS
+from interp.dialects import VERSIONS
 from interp.syntax import LuaSyntaxError, ast, parse_tolerant
 from interp.syntax.lexer import STRING
 from lsp.analysis.parsed_file import ParsedFile, dialect_of
 from lsp.checks.problem import Fix, Problem
-from lsp.library.version_spans import show_span
+from lsp.library import title
 from lsp.messages import localize
 
 _CONTEXT = 200  # characters around an error that are searched for a construct
@@ -52,6 +52,7 @@ _CONSTRUCTS = (
     _Construct("operator", r"(#|~(?!=))\s*[\w({\"']", "x = {} a"),
     _Construct("levels", r"(\[=+\[)", "x = [=[]=]"),
     _Construct("numeral", r"\b(0[xX][\w.]+(?:(?<=[pP])[+-]\d+)?)", rewrite=_as_decimal),
+    _Construct("numeral", r"(?i)(?<![\w.])(0b[01]+(?:u?ll)?|\d+u?ll|\d[\d.]*(?:e[+-]?\d+)?i)\b"),
     _Construct("empty", r"(;)", ";;", lambda _: ""),
 )
 _ESCAPE = re.compile(r"\\(?:x[\da-fA-F]{2}|u\{[\da-fA-F]+\}|.)")
@@ -142,9 +143,7 @@ def _lacking(
     sample = construct.sample.format(text)
     if not parse_tolerant(sample, parsed.dialect).errors:
         return None
-    versions = tuple(
-        each for each in NUMBERED_VERSIONS if not parse_tolerant(sample, dialect_of(each)).errors
-    )
+    versions = tuple(each for each in VERSIONS if not parse_tolerant(sample, dialect_of(each)).errors)
     if construct.phrase == "escape":  # older versions let any escape pass, but give it no meaning
         versions = _knowing_escape(text)
     if not versions:
@@ -156,7 +155,7 @@ def _lacking(
 
 
 def _knowing_escape(escape: str) -> tuple[str, ...]:
-    strict = (dialect for dialect in map(dialect_of, NUMBERED_VERSIONS) if dialect.grammar.has_strict_escapes)
+    strict = (dialect for dialect in map(dialect_of, VERSIONS) if dialect.grammar.has_strict_escapes)
     return tuple(each.version for each in strict if not parse_tolerant(f"x = '{escape}'", each).errors)
 
 
@@ -175,7 +174,9 @@ def _silent_escapes(parsed: ParsedFile, language: str) -> Iterator[Problem]:
 
 def _message(parsed: ParsedFile, phrase: str, text: str, versions: tuple[str, ...], language: str) -> str:
     what = localize(language, f"syntax_{phrase}", text=text)
-    return localize(language, "lacks_syntax", version=parsed.version, what=what, versions=show_span(versions))
+    return localize(
+        language, "lacks_syntax", version=title(parsed.version), what=what, versions=title(*versions)
+    )
 
 
 def _fix(parsed: ParsedFile, start: int, end: int, text: str, language: str) -> Fix:

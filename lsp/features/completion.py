@@ -63,7 +63,7 @@ class _Candidates:
             return self._members(before, typed)
         if trigger:  # the dot of `..`, or the colon of a label
             return ()
-        if before.kind == "goto":
+        if before.text == "goto" and self.parsed.dialect.grammar.has_goto:  # LuaJIT does not reserve it
             return self._labels(before)
         if before.kind == "<" and self._declares(before):
             return _keywords(("const", "close") if self.parsed.dialect.grammar.has_attributes else ())
@@ -91,7 +91,10 @@ class _Candidates:
         yield from self._fields(self.model.place_of_local(env) if env else _GLOBALS)
         if typed.startswith("_") and before.kind in ("{", ",", ";"):
             yield from self._metamethods()
-        yield from _keywords(sorted(keywords(dialect)) + ["global"] * dialect.grammar.has_global_declarations)
+        unreserved = {"goto": dialect.grammar.has_goto, "global": dialect.grammar.has_global_declarations}
+        yield from _keywords(
+            sorted(keywords(dialect) | {word for word, known in unreserved.items() if known})
+        )
 
     def _members(self, separator: Token, typed: str) -> Iterator[CompletionItem]:
         node = self.parsed.path(separator.start)[-1]
@@ -137,8 +140,12 @@ class _Candidates:
         for name in library.names(self.version):
             label = name.removeprefix(prefix)
             entry = library.find(name) if name.startswith(prefix) and label.isidentifier() else None
-            if entry and entry.is_defined(self.version):
+            if entry and entry.is_defined(self.version) and self._is_in_place(entry):
                 yield self._documented(label, entry)
+
+    def _is_in_place(self, entry: Entry) -> bool:
+        """`require "table.new"` stores its function in `table`, but `require "ffi"` sets no global."""
+        return not entry.is_module or (entry.kind == "function" and self.model.requires(entry.name))
 
     def _metamethods(self) -> Iterator[CompletionItem]:
         entries = (library.find(name) for name in library.names(self.version) if name.startswith("__"))

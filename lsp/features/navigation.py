@@ -10,6 +10,7 @@ from interp.syntax import ast, keywords
 from interp.syntax.lexer import NAME
 from lsp.analysis.parsed_file import ParsedFile, Token
 from lsp.analysis.semantic_model import SemanticModel
+from lsp.library import title
 from lsp.line_index import LineIndex
 from lsp.messages import localize
 
@@ -57,7 +58,9 @@ def rename(parsed: ParsedFile, offset: int, new_name: str, language: str) -> lis
     """Proves the rename by parsing its outcome: each name must still be bound as it was."""
     _, variable = _renamable(parsed, offset, language)
     if not re.fullmatch(r"[A-Za-z_]\w*", new_name, re.ASCII) or new_name in keywords(parsed.dialect):
-        raise RenameError(localize(language, "rename_no_name", name=f"'{new_name}'", version=parsed.version))
+        raise RenameError(
+            localize(language, "rename_no_name", name=f"'{new_name}'", version=title(parsed.version))
+        )
     starts, text = _occurrences(parsed, variable), parsed.lines.text
     ends = [start + len(variable.name) for start in starts]
     kept = (text[start:end] for start, end in zip([0, *ends], [*starts, len(text)], strict=True))

@@ -63,11 +63,12 @@ def _signatures(model: SemanticModel, call: ast.Call, markup: Markup) -> tuple[l
         return [_own_signature(name, function)], comment and markup.code(comment)
     method = model.method(call) if call.method else None
     entry: Entry | None = method.entry if method else entry_at(place)
-    if entry is None or parsed.version not in entry.versions:
+    if entry is None or entry.kind == "library" or parsed.version not in entry.versions:
         return [], ""
     callable_ones = [each for each in entry.signatures(parsed.version) if "(" in each.label]
-    if entry.name.startswith("file:"):  # its label leaves the receiver out, which `position` counts
-        receiver = Parameter("file", "file", (0, len("file")), {})
+    owner, colon, _ = entry.name.partition(":")
+    if colon:  # a method's label leaves the receiver out, which `position` counts
+        receiver = Parameter(owner, owner, (0, len(owner)), {})
         callable_ones = [Signature(label, (receiver, *parameters)) for label, parameters in callable_ones]
     return callable_ones, markup.prose(entry.summary(parsed.version, markup.language))
 

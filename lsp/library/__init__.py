@@ -7,6 +7,7 @@ from lsp.library.catalog import all_names, find, names, option, options
 from lsp.library.entry import Entry, Parameter, Signature
 from lsp.library.languages import LANGUAGES, language_of
 from lsp.library.rendering import blame, render
+from lsp.library.version_spans import title
 
 __all__ = [
     "LANGUAGES",
@@ -21,4 +22,5 @@ __all__ = [
     "option",
     "options",
     "render",
+    "title",
 ]

@@ -31,15 +31,19 @@ def _detailed(name: str) -> Entry:
 
 @cache
 def _group(folder: str, group: str) -> Mapping[str, Entry]:
-    return {name: Entry(name, record) for name, record in read_data("entries", folder, group).items()}
+    records = read_data("entries", folder, group)
+    shared = records.pop("*", {})
+    return {name: Entry(name, shared | record) for name, record in records.items()}
 
 
 def find(name: str) -> Entry | None:
     """The entry for `pcall`, `string`, `string.format`, `file:read` or `__index`, in any version."""
     if name in _files("detailed"):
         return _detailed(name)
-    group = "metamethods" if name.startswith("__") else name.replace(":", ".").partition(".")[0]
-    return _group("brief", group).get(name) if group in _files("brief") else None
+    group = "metamethods" if name.startswith("__") else name.replace(":", ".")
+    while group and group not in _files("brief"):
+        group = group.rpartition(".")[0]
+    return _group("brief", group).get(name) if group else None
 
 
 def options(function_name: str) -> Mapping[str, Entry]:
@@ -64,5 +68,5 @@ def all_names() -> list[str]:
 
 
 def names(version: str) -> list[str]:
-    """The names of one version, with its metamethods and file methods."""
+    """The names of one version, with its metamethods and methods."""
     return [entry.name for entry in _all_entries() if version in entry.versions]

@@ -6,9 +6,9 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from interp.dialects import NUMBERED_VERSIONS, get_dialect
+from interp.dialects import VERSIONS, get_dialect
 from lsp.library.languages import translations
-from lsp.library.version_spans import parse_span
+from lsp.library.version_spans import JIT, nearest_numbered, parse_span
 
 
 class Passage(NamedTuple):
@@ -42,9 +42,10 @@ class Entry:
     def __init__(self, name: str, record: Mapping[str, Any]) -> None:
         self.name = name
         self.kind: str = record.get("kind", "function")
-        self.versions = parse_span(record["lua"]) if "lua" in record else NUMBERED_VERSIONS
+        self.versions = parse_span(record["lua"]) if "lua" in record else VERSIONS
         # False for a name such as `arg` or `_ENV`, which a fresh global table does not hold.
         self.preset: bool = record.get("preset", self.kind not in ("metamethod", "option"))
+        self.is_module: bool = record.get("module", False)  # a program must `require` it by this name
         self._record = record
 
     def __repr__(self) -> str:
@@ -61,14 +62,11 @@ class Entry:
         return self._in_span("compat", version)
 
     def missing_from(self) -> tuple[str, ...]:
-        return tuple(version for version in NUMBERED_VERSIONS if version not in self.versions)
+        return tuple(version for version in VERSIONS if version not in self.versions)
 
     def nearest_version(self, version: str) -> str:
         """`version` if it has the name, else the closest that does."""
-        return min(
-            self.versions,
-            key=lambda other: abs(NUMBERED_VERSIONS.index(other) - NUMBERED_VERSIONS.index(version)),
-        )
+        return version if version in self.versions else nearest_numbered(version, self.versions) or JIT
 
     def signatures(self, version: str) -> list[Signature]:
         """Each way to call it. A version that lacks the name gets those of the nearest version."""
@@ -109,7 +107,7 @@ class Entry:
         return [item["code"].strip("\n") for item in self._items("examples", version)]
 
     def manual_anchor(self, version: str) -> str | None:
-        """The place in the manual, where the data names one."""
+        """The place in the manual, or the address of a page, where the data names one."""
         anchor: str | None = self._by_version("manual", version)
         return anchor
 
@@ -126,9 +124,7 @@ class Entry:
         if "lua" in item:
             return parse_span(item["lua"])
         if section == "instead":
-            return tuple(
-                each for each in NUMBERED_VERSIONS if each not in self.versions or self.is_deprecated(each)
-            )
+            return tuple(each for each in VERSIONS if each not in self.versions or self.is_deprecated(each))
         return self.versions
 
     def _items(self, section: str, version: str | None) -> list[Mapping[str, Any]]:
@@ -136,7 +132,7 @@ class Entry:
         return [item for item in items if version is None or version in self._versions_of(section, item)]
 
     def _signature(self, label: str, docs: Mapping[str | None, Mapping[str, str]]) -> Signature:
-        if "(" not in label or self.kind == "option":
+        if "(" not in label or self.kind in ("option", "library"):
             return Signature(label, ())
         parameters = []
         for found in re.compile(r"[^,\s][^,]*").finditer(label, label.index("(") + 1, label.index(")")):

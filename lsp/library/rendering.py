@@ -9,7 +9,7 @@ from functools import cache
 from lsp.library.catalog import read_data
 from lsp.library.entry import Entry, Passage
 from lsp.library.languages import translations
-from lsp.library.version_spans import show_span
+from lsp.library.version_spans import nearest_numbered, show_span, title
 
 _CODE_SPAN = re.compile(r"``(?: (.+?) )``|`([^`]+)`")
 # The 5.0 manual is linked by section, the later ones by name.
@@ -61,9 +61,9 @@ class _Page:
         indented = "\n".join(f"    {line}".rstrip() for line in source.split("\n"))
         self.blocks.append(f"```lua\n{source}\n```" if self.markdown else indented)
 
-    def link(self, title: str, url: str) -> None:
+    def link(self, label: str, url: str) -> None:
         self.blocks.append(
-            f"[{title}]({url})" if self.markdown else self.phrase("labelled", label=title, text=url)
+            f"[{label}]({url})" if self.markdown else self.phrase("labelled", label=label, text=url)
         )
 
     def section(self, heading: str, items: Iterable[str]) -> None:
@@ -83,7 +83,10 @@ def render(entry: Entry, version: str, lang: str = "en", markdown: bool = True) 
     else:
         _describe_absent(page, entry, version)
     nearest = entry.nearest_version(version)
-    page.link(page.phrase("manual", version=nearest), manual_url(entry, nearest))
+    if documented := nearest_numbered(nearest, entry.versions):  # LuaJIT refers to Lua's manuals
+        page.link(page.phrase("manual", version=title(documented)), manual_url(entry, documented))
+    elif address := entry.manual_anchor(nearest):
+        page.link(page.phrase("jit_manual"), address)
     return "\n\n".join(page.blocks)
 
 
@@ -111,7 +114,7 @@ def _describe(page: _Page, entry: Entry, version: str) -> None:
     page.code("\n".join(signature.label for signature in entry.signatures(version)))
     page.paragraph(entry.summary(version, page.lang))
     if entry.is_deprecated(version):
-        page.strong(page.phrase("deprecated", version=version))
+        page.strong(page.phrase("deprecated", version=title(version)))
         for passage in entry.passages("instead", version):
             page.paragraph(page.item(passage))
     for section in ("parameters", "results"):
@@ -125,19 +128,21 @@ def _describe(page: _Page, entry: Entry, version: str) -> None:
 
 def _describe_absent(page: _Page, entry: Entry, version: str) -> None:
     name = f'"{entry.name}"' if entry.kind == "option" else entry.name
-    page.strong(page.phrase("absent", name=_code(name), version=version, versions=show_span(entry.versions)))
+    page.strong(
+        page.phrase("absent", name=_code(name), version=title(version), versions=title(*entry.versions))
+    )
     for passage in entry.passages("instead", version):
         page.paragraph(page.item(passage))
     _examples(page, entry, version)
     nearest = entry.nearest_version(version)
-    page.strong(page.phrase("in_version", version=nearest))
+    page.strong(page.phrase("in_version", version=title(nearest)))
     page.code("\n".join(signature.label for signature in entry.signatures(nearest)))
     page.paragraph(entry.summary(nearest, page.lang))
 
 
 def _examples(page: _Page, entry: Entry, version: str) -> None:
     if examples := entry.examples(version):
-        page.strong(page.phrase("example", version=version))
+        page.strong(page.phrase("example", version=title(version)))
         for example in examples:
             page.code(example)
 

@@ -33,16 +33,17 @@ def main(argv: Sequence[str]) -> int:
     lang = arguments.lang or library.language_of(_locale())
 
     if arguments.name is None:
-        _list(library.names(choice.version), f"Lua {choice.version}")
+        _list(library.names(choice.version), library.title(choice.version))
         return 0
     entry = _look_up(arguments.name, arguments.option)
     if entry is None:
         print(f"moonstep doc: {_not_found(arguments.name, arguments.option)}", file=sys.stderr)
         return 1
     _show(entry, choice.version, lang)
-    if entry.kind == "library" and choice.version in entry.versions:
+    members = [name for name in library.names(choice.version) if _group_of(name) == entry.name]
+    if entry.kind == "library" and members:
         print()
-        _list([name for name in library.names(choice.version) if _group_of(name) == entry.name])
+        _list(members)
     return 0
 
 

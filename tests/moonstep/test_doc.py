@@ -99,3 +99,11 @@ def test_an_output_encoding_without_chinese_is_no_crash():
     done = subprocess.run(command, capture_output=True, env={**os.environ, "PYTHONIOENCODING": "ascii"})
     assert (done.returncode, done.stderr) == (0, b"")
     assert b"pcall(f: function" in done.stdout
+
+
+def test_luajit_has_its_own_names(doc):
+    assert doc("--lua", "luajit")[1].startswith("LuaJIT\n")
+    status, out, err = doc("ffi", "--lua", "jit")
+    assert (status, err) == (0, "")
+    assert out.startswith(render(find("ffi"), "jit", markdown=False))
+    assert "ffi.metatype" in out

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from interp.dialects import NUMBERED_VERSIONS
+from interp.dialects import VERSIONS
 from lsp.checks import check
 from lsp.features import navigation
 from lsp.features.completion import complete
@@ -72,7 +72,7 @@ def test_random_deletions():
     for _ in range(300):
         start = chance.randrange(len(SAMPLE))
         source = SAMPLE[:start] + SAMPLE[start + chance.randrange(1, 30) :]
-        ask_everything(source, chance.choice(NUMBERED_VERSIONS), [start, chance.randrange(len(source))])
+        ask_everything(source, chance.choice(VERSIONS), [start, chance.randrange(len(source))])
 
 
 @pytest.mark.parametrize(

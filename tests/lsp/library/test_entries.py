@@ -2,19 +2,21 @@
 
 import re
 import tomllib
+from itertools import product
 from pathlib import Path
 
 import pytest
 
 import lsp.library
-from interp.dialects import NUMBERED_VERSIONS
+from interp.dialects import VERSIONS
 from lsp.library import LANGUAGES, all_names, find, names, options, render
+from tests.support.installed_lua import run_installed
 from tests.support.interpreters import ORACLE_VERSIONS, run_ours, run_real
 
 FOLDER = Path(lsp.library.__file__).parent
 ENTRIES = [find(name) for name in all_names()] + list(options("collectgarbage").values())
 DETAILED = [find(path.stem) for path in sorted(FOLDER.glob("entries/detailed/*.toml"))]
-KEYS = {"lua", "compat", "kind", "preset", "global", "signature", "manual", "en", "zh"}
+KEYS = {"lua", "compat", "kind", "preset", "module", "global", "signature", "manual", "en", "zh"}
 SECTIONS = {"notes", "instead", "parameters", "results", "pitfalls", "errors", "examples"}
 
 STANDARD_NAMES = """
@@ -27,12 +29,29 @@ end
 for method in pairs(getmetatable(io.stdout).__index) do
   if not string.find(method, "^__") then print("file:" .. method) end
 end
+for member in pairs(jit and jit.opt or {}) do print("jit.opt." .. member) end
+"""
+
+LUAJIT_MODULES = """
+for name in pairs(package.preload) do
+  print(name)
+  local module = require(name)
+  if type(module) == "table" and name ~= "jit.util" then
+    for member in pairs(module) do print(name .. "." .. member) end
+  end
+end
+for method in pairs(debug.getmetatable(require("string.buffer").new()).__index) do
+  if not string.find(method, "^__") then print("buffer:" .. method) end
+end
 """
 
 
 def documented(version):
-    return {name for name in names(version) if find(name).is_defined(version)} - {
-        entry.name for entry in ENTRIES if not entry.preset and entry.kind == "value"
+    entries = map(find, names(version))
+    return {
+        each.name
+        for each in entries
+        if each.is_defined(version) and (each.preset or each.kind == "metamethod")
     }
 
 
@@ -45,7 +64,7 @@ def records(value):
             yield from records(item)
 
 
-@pytest.mark.parametrize("version", NUMBERED_VERSIONS)
+@pytest.mark.parametrize("version", VERSIONS)
 def test_the_entries_are_exactly_the_names_of_the_dialect(version):
     assert documented(version) == set(run_ours(STANDARD_NAMES, version).split())
 
@@ -57,8 +76,16 @@ def test_real_lua_lacks_only_names_marked_as_compatibility(version):
     assert [name for name in documented(version) - real if not find(name).is_deprecated(version)] == []
 
 
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
-@pytest.mark.parametrize("run", [run_ours, run_real])
+def test_the_entries_are_exactly_the_names_of_real_luajit():
+    assert documented("jit") == set(run_installed(STANDARD_NAMES, "jit").split())
+    required = {name for name in names("jit") if find(name).is_defined("jit")} - documented("jit") - {"arg"}
+    assert required == set(run_installed(LUAJIT_MODULES, "jit").split())
+
+
+@pytest.mark.parametrize(
+    ("run", "version"),
+    [*product([run_ours, run_real], ORACLE_VERSIONS), (run_ours, "jit"), (run_installed, "jit")],
+)
 def test_the_options_of_collectgarbage_are_those_that_it_accepts(run, version):
     for text, entry in options("collectgarbage").items():
         arguments = '"param", "pause"' if text == "param" else f'"{text}"'
@@ -105,14 +132,14 @@ def test_a_version_that_lacks_a_name_is_told_what_to_write():
 
 
 def test_a_drop_in_exists_in_the_version_that_it_is_offered_for():
-    offered = [(version, entry.replacement(version)) for entry in ENTRIES for version in NUMBERED_VERSIONS]
+    offered = [(version, entry.replacement(version)) for entry in ENTRIES for version in VERSIONS]
     assert ("5.4", "table.unpack") in offered
     assert [(version, name) for version, name in offered if name and name not in names(version)] == []
 
 
 def test_every_entry_renders_in_every_version_and_language():
     for entry in ENTRIES:
-        for version in NUMBERED_VERSIONS:
+        for version in VERSIONS:
             for lang in LANGUAGES:
                 assert entry.signature(version).label in render(entry, version, lang, markdown=True)
                 assert "**" not in render(entry, version, lang, markdown=False)

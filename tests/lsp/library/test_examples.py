@@ -1,13 +1,12 @@
 """Runs what the documentation shows: each example must print its `-->` lines, each error be raised."""
 
 import re
-import shutil
-import subprocess
 
 import pytest
 
-from interp.dialects import NUMBERED_VERSIONS
+from interp.dialects import VERSIONS
 from lsp.library import all_names, find
+from tests.support.installed_lua import run_installed
 from tests.support.interpreters import ORACLE_VERSIONS, real_lua, run_ours, run_real
 
 ENTRIES = [find(name) for name in all_names()]
@@ -19,22 +18,14 @@ def cases(section):
     return [
         pytest.param(entry, version, id=f"{entry.name}-{version}")
         for entry in ENTRIES
-        for version in NUMBERED_VERSIONS
+        for version in VERSIONS
         if getattr(entry, section)(version)
     ]
 
 
-def run_installed(source, version, chunk_name):
-    lua = shutil.which("lua" + version)
-    if lua is None:
-        pytest.skip(f"lua{version} is not installed")
-    start = f"assert((loadstring or load)(io.read('*a'), '{chunk_name}'))()"
-    return subprocess.run([lua, "-e", start], input=source, capture_output=True, text=True, check=True).stdout
-
-
 def interpreters(entry, version):
     yield run_ours
-    if (entry.name, version) in NOT_IN_LUPA:
+    if (entry.name, version) in NOT_IN_LUPA or version == "jit":
         yield run_installed
     elif version in ORACLE_VERSIONS:
         yield run_real

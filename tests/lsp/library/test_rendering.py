@@ -7,12 +7,12 @@ def test_a_note_is_in_the_summary_of_its_own_versions_and_a_difference_in_the_re
     note = "Further arguments go to `f`"
     assert note in find("xpcall").summary("5.4", "en")
     assert note not in find("xpcall").summary("5.1", "en")
-    assert f"- 5.2–5.5: {note}" in render(find("xpcall"), "5.1")
+    assert f"- 5.2–5.5, LuaJIT: {note}" in render(find("xpcall"), "5.1")
 
 
 def test_a_missing_function_names_its_versions_and_its_successor():
     text = render(find("setfenv"), "5.4")
-    assert text.startswith("**Lua 5.4 has no `setfenv`. It exists in Lua 5.0–5.1.**\n\nUse `_ENV`")
+    assert text.startswith("**Lua 5.4 has no `setfenv`. It exists in Lua 5.0–5.1, LuaJIT.**\n\nUse `_ENV`")
     assert text.endswith("(https://www.lua.org/manual/5.1/manual.html#pdf-setfenv)")
 
 
@@ -77,3 +77,16 @@ def test_a_link_goes_where_the_manual_speaks_of_the_name():
     assert render(option("collectgarbage", "count"), "5.2").endswith("5.2/manual.html#pdf-collectgarbage)")
     assert render(find("unpack"), "5.2").endswith("5.2/manual.html#8.2)")
     assert render(find("string.rep"), "5.0").endswith("5.0/manual.html#5.3)")
+
+
+def test_luajit_is_named_and_linked_as_itself():
+    assert "**Example (LuaJIT)**" in render(find("xpcall"), "jit")
+    assert render(find("pcall"), "jit").endswith("5.1/manual.html#pdf-pcall)")
+    assert render(find("table.move"), "jit").endswith("5.3/manual.html#pdf-table.move)")
+    assert render(find("ffi.new"), "jit").endswith(
+        "[LuaJIT documentation](https://luajit.org/ext_ffi_api.html)"
+    )
+    assert render(find("rawlen"), "jit").startswith("**LuaJIT has no `rawlen`. It exists in Lua 5.2–5.5.**")
+    assert render(find("bit.bor"), "5.2").startswith(
+        "**Lua 5.2 has no `bit.bor`. It exists in LuaJIT.**\n\nUse `bit32`"
+    )
