@@ -149,6 +149,10 @@ class Collector:
     def last_usage(self) -> int:
         return _EMPTY_STATE + self._marked
 
+    def reachable(self) -> set[Value]:
+        """Collects nothing."""
+        return self._mark().reached
+
     def _mark(self) -> Marker:
         marker = Marker(self._vm)
         marker.mark_roots([*self._due, *[value for source in self.root_sources for value in source()]])

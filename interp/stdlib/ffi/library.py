@@ -30,7 +30,7 @@ class Ffi:
     def __init__(self, vm: Machine) -> None:
         self._vm = vm
         types = self._types = TypeTable()
-        memory = self._memory = Memory(vm.c_access)
+        memory = self._memory = Memory(vm.c_access, vm.collector.reachable)
         process = Library()
         calls = Calls(vm, memory, process)
         reader = self._reader = Reader(self, types, memory, memory.read)

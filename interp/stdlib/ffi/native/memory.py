@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections import OrderedDict
+from collections.abc import Callable, Collection
 from typing import Any, Final
 
 import _cffi_backend
@@ -44,8 +45,8 @@ class Block:
 
 
 class Memory:
-    def __init__(self, access: CAccess) -> None:
-        self._access = access
+    def __init__(self, access: CAccess, reachable: Callable[[], Collection[object]]) -> None:
+        self._access, self._reachable = access, reachable
         self._held: OrderedDict[Block, None] = OrderedDict()
         self._held_bytes = 0
         self._strings: dict[str, Block] = {}
@@ -131,15 +132,18 @@ class Memory:
         return block
 
     def _drop_dead_strings(self) -> None:
+        """The collector finds a string by its value, and Python's counts find a function's constants."""
         strings, unused = self._strings, f"unused {id(self)}"
         strings[unused] = self.allocate(0)
         del unused
         counts = [sys.getrefcount(text) for text in strings]
-        # The last one shows the count of a string that only this table holds.
+        alone, reachable = counts[-1], self._reachable()  # the last is held by this table alone
         self._strings = {
-            text: block for (text, block), n in zip(strings.items(), counts, strict=True) if n > counts[-1]
+            text: block
+            for (text, block), n in zip(strings.items(), counts, strict=True)
+            if n > alone or text in reachable
         }
-        self._string_room = _HELD_BYTES + _OVERHEAD * len(self._strings)
+        self._string_room = _HELD_BYTES + _OVERHEAD * (len(self._strings) + len(reachable))
 
 
 def _nothing(action: str, address: int, size: int) -> bytes:
