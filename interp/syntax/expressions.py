@@ -112,7 +112,7 @@ class ExpressionParser(Cursor, ABC):
             self.at = at + 1
             operand = self.expression(_UNARY_BINDING)
             line = lines[at if self.grammar.blames_operator else self.at - 1]
-            node = Unary(line, self.starts[at], operand.end, kind, operand)
+            node = _folded(Unary(line, self.starts[at], operand.end, kind, operand))
         elif kind == "..." and self.grammar.has_vararg_expression:
             node = self._vararg()
         else:
@@ -279,3 +279,13 @@ class ExpressionParser(Cursor, ABC):
     @cached_property
     def _braces_close(self) -> bool:
         return self.kinds.count("{") <= self.kinds.count("}")
+
+
+def _folded(node: Unary) -> Expression:
+    """`-2i` is a literal to LuaJIT, which has no arithmetic on complex numbers."""
+    operand = node.operand
+    while type(operand) is Paren:
+        operand = operand.inner
+    if type(operand) is CdataLiteral and operand.kind == "i" and node.operator == "-":
+        return CdataLiteral(node.line, node.start, node.end, "i", -float(operand.number))
+    return node

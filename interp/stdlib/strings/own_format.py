@@ -83,7 +83,7 @@ class Formatter:
         return vm.raw_tostring(value if handler is None else first(vm.call(handler, value)))
 
     def _integer(self, value: Value, position: int, is_signed: bool) -> int:
-        if (wide := int64_of(value)) is not None:
+        if (wide := int64_of(value)) is not None and (value.ctype.kind, value.ctype.size) == ("int", 8):
             n = wide[0]
         else:
             x = self._vm.check.number(value, position)
