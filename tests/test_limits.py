@@ -4,10 +4,10 @@ import sys
 
 import pytest
 
-from interp.dialects import NUMBERED_VERSIONS
+from interp.dialects import NUMBERED_VERSIONS, VERSIONS
 from tests.support.processes import moonstep_command, outcome
 
-DEPTHS = dict.fromkeys(NUMBERED_VERSIONS, 150_000) | {"5.0": 4_000, "5.1": 16_000}
+DEPTHS = dict.fromkeys(VERSIONS, 150_000) | {"jit": 32_000, "5.0": 4_000, "5.1": 16_000}
 
 RECURSIONS = {
     "function": "local function f() return 1 + f() end f()",
@@ -70,7 +70,7 @@ def printed(version, source):
     return output.decode().splitlines()
 
 
-@pytest.mark.parametrize("version", NUMBERED_VERSIONS)
+@pytest.mark.parametrize("version", VERSIONS)
 def test_calls_go_as_deep_as_promised(version):
     source = "local function f(n) if n == 0 then return 0 end return 1 + f(n - 1) end print(f(%d))"
     assert printed(version, source % DEPTHS[version]) == [str(DEPTHS[version])]

@@ -352,7 +352,8 @@ class Machine:
         if text is not None:
             return text
         number = self.faults.builtin_number(value)
-        return f"{self.faults.shown_type(value)}: {f'builtin#{number}' if number else address(value)}"
+        shown = f"builtin#{number}" if number else address(value).replace("(nil)", self.dialect.null_address)
+        return f"{self.faults.shown_type(value)}: {shown}"
 
     def tostring(self, value: Value) -> str:
         handler = self.metafield(value, "__tostring")

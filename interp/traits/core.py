@@ -79,6 +79,7 @@ class CoreTraits(Traits):
     names_functions_by_library = since("5.3")  # "string.rep", where a call site gives no name
     names_functions_by_globals = only("5.2")
     numbers_builtins = only_jit()  # where others show an address
+    null_address = Trait({"5.0": "(nil)", "jit": "NULL"})
     builtins_in_lua = Trait[tuple[str, ...]](  # to which a missing argument is nil
         {
             "5.0": (),

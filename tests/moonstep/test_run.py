@@ -50,7 +50,7 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("version", ["5.1", "5.2", "5.3", "5.4"])
+@pytest.mark.parametrize("version", ["5.1", "5.2", "5.3", "5.4", "jit"])
 @pytest.mark.parametrize("case", CASES)
 def test_it_behaves_as_the_real_command(case, version):
     lua = shutil.which("lua" + version) or pytest.skip(f"lua{version} is not installed")
@@ -59,7 +59,10 @@ def test_it_behaves_as_the_real_command(case, version):
     def plain(status, out, errors):
         for line in stdin.splitlines():  # readline echoes what it reads from a pipe
             out = re.sub(rf"(?<=[>:] ){re.escape(line)}\n", "", out)
-        texts = (re.sub(r"(?m)^Lua 5.*\n", "", text.replace(lua, "moonstep")) for text in (out, errors))
+        texts = (
+            re.sub(r"(?m)^(Lua 5|LuaJIT 2|JIT: ).*\n|0x\w+", "", text.replace(lua, "moonstep"))
+            for text in (out, errors)
+        )
         return status, *texts
 
     real = outcome([lua, *arguments], stdin)
@@ -176,3 +179,18 @@ def test_the_prompt_on_a_terminal():
         process.wait()
         os.close(terminal)
         os.close(device)
+
+
+def test_luajits_options_leave_the_compiler_off():
+    options = ["--lua", "luajit", "-joff", "-j", "on", "-O", "-O3", "-Ohotloop=2,-fold"]
+    assert run(*options, "-e", "print(jit.status())") == (0, "false\n", "")
+
+
+@pytest.mark.parametrize(
+    ("option", "words"),
+    [("-jdump", "own compiler"), ("-bl", "own bytecode"), ("-Ofast", "malformed optimization flag 'fast'")],
+)
+def test_luajits_options_that_cannot_be_met(option, words):
+    status, printed, errors = run("--lua", "jit", option, "show.lua")
+    assert (status, printed) == (1, "")
+    assert words in errors

@@ -21,7 +21,18 @@ from interp.runtime.table import Checkpoint, Table, new_table
 from interp.runtime.values import Builtin, Cell, Value, Values, is_true
 
 _MUST_NOT: Final = "This evaluation must leave the program as it is, so it cannot"
-_HARMLESS_LIBRARIES: Final = ("string.", "string:", "table.", "math.", "utf8.", "bit32.", "bit.")
+_HARMLESS_LIBRARIES: Final = (
+    "string.",
+    "string:",
+    "table.",
+    "math.",
+    "utf8.",
+    "bit32.",
+    "bit.",
+    "buffer.",
+    "buffer:",
+    "jit.",
+)
 _HARMLESS: Final = frozenset({
     "__pow", "assert", "coroutine.create", "coroutine.isyieldable", "coroutine.running", "coroutine.status",
     "coroutine.wrap", "coroutine.yield", "debug.getfenv", "debug.gethook", "debug.getinfo", "debug.getlocal",
