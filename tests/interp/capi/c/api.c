@@ -116,6 +116,10 @@ FUNCTION(operate) {
         lua_arith(L, operation);
     }
 #endif
+    if (JIT && lua_getmetatable(L, 1)) {  // its lua_concat miscounts the stack after a metamethod
+        lua_pop(L, 1);
+        return lua_gettop(L) - 2;
+    }
     lua_pushvalue(L, 1);
     lua_pushvalue(L, 2);
     lua_concat(L, 2);
