@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.interpreters import number_of
 from tests.support.processes import moonstep_command, outcome
 
-VERSIONS = ["5.1", "5.2", "5.3", "5.4"]
+VERSIONS = ["5.1", "5.2", "5.3", "5.4", "jit"]
 PACKAGES = Path("/usr/share/lua")
 
 ACCOUNT = """\
@@ -103,7 +104,7 @@ def same_output(tmp_path):
 
     def compare(version, package, files, *arguments):
         real = shutil.which("lua" + version)
-        if not real or not (PACKAGES / version / package).exists():
+        if not real or not (PACKAGES / number_of(version) / package).exists():
             pytest.skip(f"needs Debian's lua{version} and {package}")
         for name, text in files.items():
             (tmp_path / name).write_text(text)
@@ -146,7 +147,8 @@ def test_luacheck_finds_warnings_and_syntax_errors(same_output):
 def test_every_penlight_module_loads(same_output, version):
     # pl.strict goes last, as it forbids the undeclared globals that others read.
     names = sorted(
-        (p.stem for p in (PACKAGES / version / "pl").glob("*.lua")), key=lambda n: (n == "strict", n)
+        (p.stem for p in (PACKAGES / number_of(version) / "pl").glob("*.lua")),
+        key=lambda n: (n == "strict", n),
     )
     code, output = same_output(version, "pl", {"main.lua": PENLIGHT_WORK}, "main.lua", *names)
     assert code == 0

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import sys
-import sysconfig
 from collections.abc import Callable
 from typing import Final
 
@@ -33,7 +32,9 @@ def system_name() -> str:
 
 def processor_name() -> str:
     if sys.platform == "win32":
-        machine = sysconfig.get_platform()
+        from sysconfig import get_platform
+
+        machine = get_platform()
     else:
         from os import uname
 
