@@ -194,3 +194,9 @@ def test_luajits_options_that_cannot_be_met(option, words):
     status, printed, errors = run("--lua", "jit", option, "show.lua")
     assert (status, printed) == (1, "")
     assert words in errors
+
+
+def test_a_trace_says_whom_luajit_blames_after_a_tail_call(folder):
+    (folder / "tail.lua").write_text("local function f() return error('x') end\nf()")
+    _, printed, errors = outcome([*MOONSTEP, "trace", "--lua", "jit", "tail.lua"])
+    assert re.search(r"raised at tail.lua:1; level 1 blames .* at tail.lua:2", printed + errors)

@@ -134,14 +134,19 @@ class DebugOperations(Base):
         return ()
 
     def hook_address(self, thread: Coroutine, of_lua: int) -> int:
-        return 0 if thread.hook is None else int(thread.hook.address or of_lua)
+        hook = self._hook_of(thread)
+        return 0 if hook is None else int(hook.address or of_lua)
 
     def hook_mask(self, thread: Coroutine) -> int:
-        hook: Any = thread.hook
+        hook = self._hook_of(thread)
         return 0 if hook is None else sum(map(_MASKS.__getitem__, hook.mask)) + _COUNT_MASK * (hook.count > 0)
 
     def hook_count(self, thread: Coroutine) -> int:
-        return 0 if thread.hook is None else int(thread.hook.count)
+        hook = self._hook_of(thread)
+        return 0 if hook is None else int(hook.count)
+
+    def _hook_of(self, thread: Coroutine) -> Any:
+        return self.vm.part(Hooks).holder(thread).hook
 
     # The process
 

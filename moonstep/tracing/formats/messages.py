@@ -99,7 +99,7 @@ def blame(event: Error) -> list[Span]:
             spans.append(("", "no one"))
         elif place.source is None:
             spans += [("bold", place.function), ("", ", which has no line")]
-        elif event.level == 1:
+        elif event.level == 1 and (place.source, place.line) == (event.source, event.line):
             spans.append(("", "that line"))
         else:
             spans += [("bold", place.function), ("", f" at {position(place.source, place.line)}")]
