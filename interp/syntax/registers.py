@@ -104,10 +104,11 @@ class _Counter:
     def _expression(self, node: ast.Expression, used: int) -> None:
         if isinstance(node, ast.Call):
             self._hold(node.callee, used, 0)
+            used += self._grammar.callee_registers
             if node.method is not None:
-                self._hold(node.method, used + 1, 0)
+                self._hold(node.method, used, 0)
             is_bracketed = bool(node.arguments) and node.arguments[-1].end < node.end
-            self._hold_all(node.arguments, used + 1 + (node.method is not None), is_bracketed)
+            self._hold_all(node.arguments, used + (node.method is not None), is_bracketed)
         elif isinstance(node, ast.Constructor):
             self._constructor(node, used + 1)
         elif isinstance(node, ast.Binary):

@@ -71,6 +71,7 @@ class GrammarTraits(Traits):
     limits_only_stored_locals = since("5.5")  # counted as they come alive, without the constants
     limits_assignment_targets = since("5.1", jit=True)
     register_limit = Trait({"5.0": 249, "5.3": 254, "5.5": 255})
+    callee_registers = Trait({"5.0": 1, "jit": 2})
     # How many items of a constructor wait in registers. None: by how many registers are left.
     constructor_batch = Trait[int | None]({"5.0": 32, "5.1": 50, "5.5": None, "jit": 1})
 

@@ -5,7 +5,9 @@ import random
 import pytest
 
 from interp.syntax import ast, parse, walk
-from tests.interp.syntax.oracle import REAL_VERSIONS, dialect, real_error, real_lua
+from tests.interp.syntax.oracle import REAL_VERSIONS, dialect, real_errors, real_lua
+from tests.support.interpreters import run_real
+from tests.support.string_calls import literal
 
 OBSERVER = """
 local seen, meta = {}, {}
@@ -55,18 +57,26 @@ def our_events(source, version):
                 yield f"index {node.method.line}"
 
 
-@pytest.mark.parametrize("version", REAL_VERSIONS)
+def real_events(sources, version):
+    if version != "jit":
+        return [real_lua(version).execute(OBSERVER, source) for source in sources]
+    calls = "".join(f"print(observe({literal(source)}))" for source in sources)
+    return run_real(f"local function observe(...) {OBSERVER} end {calls}", version).splitlines()
+
+
+@pytest.mark.parametrize("version", [*REAL_VERSIONS, "jit"])
 def test_operations_have_real_luas_lines(version):
     rng = random.Random(version)
-    compared = 0
+    sources = []
     for _ in range(800):
         words = expand(rng, rng.choice(STATEMENTS), rng.randint(1, 4))
-        source = "".join(word + rng.choice(" \n") for word in words)
-        if real_error(source, version) is None:
-            compared += 1
-            real = real_lua(version).execute(OBSERVER, source).split(",")
-            assert sorted(our_events(source, version)) == sorted(real), source
-    assert compared > 300
+        sources.append("".join(word + rng.choice(" \n") for word in words))
+    sound = [
+        source for source, error in zip(sources, real_errors(sources, version), strict=True) if not error
+    ]
+    assert len(sound) > 300
+    for source, real in zip(sound, real_events(sound, version), strict=True):
+        assert sorted(our_events(source, version)) == sorted(real.split(",")), source
 
 
 @pytest.mark.parametrize("version", REAL_VERSIONS)

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.differences import differences
-from tests.support.interpreters import ORACLE_VERSIONS
+from tests.support.interpreters import ALL_ORACLES
 
 SETUP = """
 function fault(form, item, n)
@@ -14,7 +14,7 @@ locals = "local v" .. (",v"):rep(189) .. " "
 FORMS = ["f(%s)\\nx = 1", "return %s", "local a\\nlocal function g(p) for i = 1, 2 do a:m(%s) end end"]
 
 
-@pytest.mark.parametrize("version", ORACLE_VERSIONS)
+@pytest.mark.parametrize("version", ALL_ORACLES)
 def test_long_lists(version):
     sizes = (242, 243, 244, 247, 248, 249, 250, 253, 254, 255, 300)
     chunks = [f'return fault("{form}", "1", {size})' for form in FORMS for size in sizes]
