@@ -6,7 +6,7 @@ from interp.runtime.values import Values
 from interp.stdlib import coroutine
 from interp.stdlib.base import library as base_library
 from interp.stdlib.debug import library as debug_library
-from interp.stdlib.key_order import arrange_libraries
+from interp.stdlib.key_order import arrange_libraries, arrange_library
 from interp.stdlib.loading import package
 from interp.stdlib.luajit import opening as luajit
 from interp.stdlib.numbers import bit32, math
@@ -33,7 +33,8 @@ def open_libraries(vm: Machine) -> None:
         library.open_library(vm)
     if vm.dialect.base.has_jit_libraries:
         luajit.open_libraries(vm)
-    _join_twins(vm)
+    for name in _LIBRARIES:
+        _join_twins(vm, name)
     if vm.dialect.base.libraries_have_known_order:
         arrange_libraries(vm)
 
@@ -45,15 +46,18 @@ def open_library(vm: Machine, name: str) -> Values:
     names = [name, *vm.dialect.c_api.opened_together.get(name, ())]
     for each in names:
         _LIBRARIES[each].open_library(vm)
+        _join_twins(vm, each)
+        if vm.dialect.base.libraries_have_known_order:
+            arrange_library(vm, each)
     return tuple([table for each in names if (table := vm.globals.get(each)) is not None])
 
 
-def _join_twins(vm: Machine) -> None:
+def _join_twins(vm: Machine, name: str) -> None:
     """Where Lua has one C function under two names, the two are equal."""
     traits, library = vm.dialect.base, vm.globals.get
-    if traits.unpack_is_table_unpack:
+    if name == "table" and traits.unpack_is_table_unpack:
         vm.globals.set("unpack", library("table").get("unpack"))
-    if traits.file_close_is_io_close:
+    if name == "io" and traits.file_close_is_io_close:
         library("io").get("stdout").meta.set("close", library("io").get("close"))
-    if traits.atan2_is_atan:
+    if name == "math" and traits.atan2_is_atan:
         library("math").set("atan2", library("math").get("atan"))

@@ -37,10 +37,24 @@ _INFO: Final = (
 
 def arrange_libraries(vm: Machine) -> None:
     """Once they are all open."""
-    for name, layout in _TABLES.items():
-        _arrange(vm, vm.globals.get(name), *layout)
+    for name in reversed(_TABLES):  # the globals last
+        arrange_library(vm, name)
     _arrange(vm, vm.registry.get("_LOADED"), *_LOADED)
-    _arrange(vm, vm.globals.get("io").get("stdout").meta, *_FILE)
+
+
+def arrange_library(vm: Machine, name: str) -> None:
+    """Once it is open."""
+    _arrange(vm, vm.globals.get(name), *_TABLES[name])
+    if name == "io":
+        _arrange(vm, vm.globals.get("io").get("stdout").meta, *_FILE)
+    elif name == "os":
+        _arrange_dates(vm)
+    elif name == "package":
+        for key in ("package", "module", "require"):
+            vm.globals.hash[key] = vm.globals.hash.pop(key)
+
+
+def _arrange_dates(vm: Machine) -> None:
     date = vm.globals.get("os").get("date")
     plain_date = date.run
 

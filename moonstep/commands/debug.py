@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import json
 import os
 import sys
 from argparse import REMAINDER, ArgumentParser, Namespace
-from contextlib import suppress
-from typing import IO, Final, Literal, cast
 
 from interp.dialects import UnknownVersionError, get_dialect
-from interp.recording.encodings import UTF8, EncodingHint, message_text
+from interp.recording.encodings import UTF8, message_text
 from interp.recording.spelling import printable
 from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Host
@@ -20,13 +17,11 @@ from interp.stdlib.executable import stand_in_path
 from interp.stdlib.program import Program
 from interp.versions import choose_version
 from moonstep import encoding_option, python_debugger, shuffling
+from moonstep.hosts import option as exec_option
 from moonstep.process import prepare_process, release_output
-from moonstep.standard_streams import same_destination
-from moonstep.terminal.screen import Screen, SharedStream
-from moonstep.terminal.session import Session
+from moonstep.terminal.screen import Screen
+from moonstep.terminal.session import RECORDING, Session
 from moonstep.terminal.sigint import pause_on_sigint
-
-_RECORDING: Final[dict[str, bool | Literal["auto"]]] = {"on": True, "off": False, "auto": "auto"}
 
 
 class _Program(Program):
@@ -41,6 +36,8 @@ class _Program(Program):
 
 def main(argv: list[str]) -> int:
     options = _parse(argv)
+    if options.exec:
+        return exec_option.start(options, "moonstep.hosts.debug:enter")
     try:
         choice = choose_version(options.lua, options.script)
     except UnknownVersionError as error:
@@ -52,18 +49,12 @@ def main(argv: list[str]) -> int:
     if options.debugpy is not None and (status := python_debugger.wait_for_debugpy(options.debugpy)):
         return status
 
-    # With the program's output redirected, the dialogue stays on the terminal.
-    aside = sys.stdout is None or (os.isatty(0) and os.isatty(2) and not os.isatty(1))
     encoding = options.encoding or UTF8
-    screen = Screen(sys.stderr if aside else sys.stdout, encoding)
-    vm = new_machine(get_dialect(choice.version), _host(screen))
+    screen = Screen.standard(encoding)
+    vm = new_machine(get_dialect(choice.version), screen.share_with(Host()))
     shuffling.shuffle(vm, options.shuffle_pairs)
-    session = Session(screen, options.script)
-    session.debugger.sources.read_json = json.loads
-    session.debugger.past.set_mode(_RECORDING[options.record])
-    session.debugger.attach(vm, encoding)
-    if options.encoding is None:
-        vm.probes.add(EncodingHint(encoding_option.EXAMPLE, lambda hint: session.on_message(hint, False)))
+    session = Session(screen, os.path.dirname(os.path.abspath(options.script)))
+    session.attach(vm, options.record, options.encoding)
     program = _Program(vm, [stand_in_path(), options.script, *options.arguments], 1, "moonstep")
     program.encoding = encoding
 
@@ -91,19 +82,10 @@ def main(argv: list[str]) -> int:
     return status
 
 
-def _host(screen: Screen) -> Host:
-    host = Host()
-    for name, descriptor in (("stdout", 1), ("stderr", 2)):
-        with suppress(OSError):
-            if same_destination(descriptor, screen.file.fileno()):
-                setattr(host, name, cast(IO[bytes], SharedStream(getattr(host, name), screen)))
-    return host
-
-
 def _parse(argv: list[str]) -> Namespace:
     parser = ArgumentParser(
         "moonstep debug",
-        "%(prog)s [options] script [args]",
+        "%(prog)s [options] (script | --exec COMMAND) [args]",
         "Runs a script under a debugger in the terminal. At its prompt, h lists the commands.",
         allow_abbrev=False,
     )
@@ -114,13 +96,15 @@ def _parse(argv: list[str]) -> Namespace:
     encoding_option.add_to(parser)
     add(
         "--record",
-        choices=tuple(_RECORDING),
+        choices=tuple(RECORDING),
         default="auto",
         help="keep a past to step back through; auto, the default, gives it up during long runs",
     )
+    exec_option.add_to(parser)
     add("command", nargs=REMAINDER, metavar="script", help="a Lua file, and its arguments")
     options = shuffling.parse_with_option(parser, argv)
     command = options.command[1:] if options.command[:1] == ["--"] else options.command
+    exec_option.check(parser, options, command)
     if not command:
         parser.error("name a script to debug")
     if command[0] == "-":

@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import os
-import sys
 from argparse import Namespace
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
-from typing import TextIO
 
 from interp.dialects import UnknownVersionError, get_dialect
 from interp.recording.encodings import UTF8
@@ -18,48 +15,54 @@ from interp.runtime.machine import Machine
 from interp.runtime.python_stack import with_roomy_stack
 from interp.stdlib import new_machine
 from interp.stdlib.executable import stand_in_path
-from interp.stdlib.system.streams import reader_has_gone
 from interp.versions import choose_version
 from moonstep import python_debugger, shuffling
+from moonstep.hosts import option as exec_option
 from moonstep.interrupts import Interrupts
 from moonstep.process import prepare_process, release_output
 from moonstep.terminal_program import TerminalProgram
-from moonstep.tracing.formats.printer import Destination, open_stderr
+from moonstep.tracing.complaints import cannot_write, complain, report_end
+from moonstep.tracing.formats.printer import Destination, Printer
 from moonstep.tracing.options import parse
-from moonstep.tracing.pipeline import Pipeline
+from moonstep.tracing.pipeline import Pipeline, printer_for
 from moonstep.tracing.signals import FatalSignals
 
 
 def main(argv: list[str]) -> int:
     options = parse(argv)
+    if options.exec:
+        options.output = options.output and os.path.abspath(options.output)  # a wrapper may move
+        return exec_option.start(options, "moonstep.hosts.trace:enter")
     path = None if options.script == "-" else options.script
     try:
         choice = choose_version(options.lua, path)
     except UnknownVersionError as error:
-        return _complain(str(error))
+        return complain(str(error))
     vm = new_machine(get_dialect(choice.version))
     shuffling.shuffle(vm, options.shuffle_pairs)
     if options.watch:
         from moonstep.tracing.watches import first_syntax_error
 
         if fault := first_syntax_error(vm, options.watch, options.encoding or UTF8):
-            return _complain(fault)
+            return complain(fault)
     if options.debugpy is not None and (status := python_debugger.wait_for_debugpy(options.debugpy)):
         return status
     if choice.notice:
-        _complain(choice.notice)
+        complain(choice.notice)
     os.environ["MOONSTEP_LUA"] = choice.version  # for children that the script starts
 
     signals = FatalSignals()
     with signals.caught():
         with signals.deferred():  # a file that exists gets a whole trace
             try:
-                destination = Destination(_open(options.output))
+                destination = Destination.at(options.output)
             except OSError as error:
-                return _cannot_write(options, error)
-            pipeline = Pipeline(vm, options, destination, signals)
+                return cannot_write(options, error)
+            printer = printer_for(options.format, destination)
+            pipeline = Pipeline(vm, options, printer, signals)
+            printer.start(vm.dialect.version, printable(options.script))
             pipeline.start()
-            finish = partial(_finish, options, pipeline, destination)
+            finish = partial(_finish, options, pipeline, printer)
             signals.before_exit = partial(_finish_early, vm, finish)
         try:
             with Interrupts(vm, signals.handle):
@@ -93,20 +96,17 @@ def _run(vm: Machine, options: Namespace, path: str | None, pipeline: Pipeline) 
         return exit.status
 
 
-def _finish(options: Namespace, pipeline: Pipeline, destination: Destination) -> int:
+def _finish(options: Namespace, pipeline: Pipeline, printer: Printer) -> int:
     """Ends the trace, and gives a status other than 0 if it could not be written."""
     status = 0
     try:
         pipeline.finish()
+        printer.finish()
     except ProgramExit as exit:
         status = exit.status
     finally:
-        destination.close()
-    for remark in pipeline.remarks():
-        _complain(remark)
-    if destination.failure is not None and not reader_has_gone(destination.failure):
-        return _cannot_write(options, destination.failure)
-    return status
+        printer.destination.close()
+    return report_end(options, printer.destination, pipeline.remarks()) or status
 
 
 def _finish_early(vm: Machine, finish: Callable[[], int]) -> None:
@@ -114,19 +114,3 @@ def _finish_early(vm: Machine, finish: Callable[[], int]) -> None:
     finish()
     vm.close(finalize=False)
     vm.host.stdout.flush()
-
-
-def _open(path: str | None) -> TextIO:
-    return (
-        open_stderr() if path is None else open(path, "w", encoding="utf-8", errors="replace", newline="\n")
-    )
-
-
-def _complain(message: str) -> int:
-    with suppress(OSError):
-        print(f"moonstep: {printable(message)}", file=sys.stderr)
-    return 1
-
-
-def _cannot_write(options: Namespace, error: OSError) -> int:
-    return _complain(f"cannot write the trace to {options.output or 'stderr'}: {error.strerror}")

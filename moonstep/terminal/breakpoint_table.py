@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 from interp.debugger.breakpoints.base import Breakpoint
@@ -19,12 +21,34 @@ from interp.runtime.text import to_message
 from moonstep.terminal.selection import Selection
 
 
+@dataclass
+class SharedBreakpoints:
+    """Each state of a host has a table, with its own copy of every breakpoint. A watch is in one alone."""
+
+    numbers: Iterator[int] = field(default_factory=lambda: count(1))
+    temporary: set[int] = field(default_factory=set)
+    originals: dict[int, Breakpoint] = field(default_factory=dict)
+    tables: list[BreakpointTable] = field(default_factory=list)
+
+
 class BreakpointTable:
-    def __init__(self, debugger: Debugger, script: str) -> None:
-        self._debugger, self._folder = debugger, os.path.dirname(os.path.abspath(script))
-        self._numbers = count(1)
+    def __init__(self, debugger: Debugger, folder: str, shared: SharedBreakpoints) -> None:
+        self._debugger, self._folder, self._shared = debugger, folder, shared
         self.all: dict[int, Breakpoint] = {}
-        self.temporary: set[int] = set()
+        self.temporary = shared.temporary
+
+    def join(self) -> None:
+        """From now on it has the breakpoints of the other tables."""
+        self._shared.tables.append(self)
+        for number, breakpoint in self._shared.originals.items():
+            self._copy(number, breakpoint)
+
+    def leave(self) -> None:
+        self._shared.tables.remove(self)
+
+    def _copy(self, number: int, breakpoint: Breakpoint) -> None:
+        self.all[number] = replace(breakpoint, hits=0)
+        self._install(self.all[number], list(self.all.values()))
 
     def parse_breakpoint(self, text: str, selection: Selection) -> Breakpoint:
         """Reads `LINE`, `FILE:LINE` or `FUNCTION`, and perhaps a condition."""
@@ -50,13 +74,21 @@ class BreakpointTable:
         if problem := breakpoint.broken if is_pending else breakpoint.problem:
             self._install(breakpoint, list(self.all.values()))
             raise DebuggerError(problem)
-        number = next(self._numbers)
+        number = next(self._shared.numbers)
         self.all[number] = breakpoint
+        if not isinstance(breakpoint, DataBreakpoint):
+            self._shared.originals[number] = breakpoint
+            for table in self._shared.tables:
+                if table is not self:
+                    table._copy(number, breakpoint)
         return number
 
     def remove(self, number: int) -> None:
         self.temporary.discard(number)
-        self._install(self.all.pop(number), list(self.all.values()))
+        self._shared.originals.pop(number, None)
+        for table in {self, *self._shared.tables}:
+            if number in table.all:
+                table._install(table.all.pop(number), list(table.all.values()))
 
     def hit_at(self, stop: Stop) -> list[int]:
         return [number for number, each in self.all.items() if each in stop.breakpoints]

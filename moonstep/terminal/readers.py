@@ -22,13 +22,13 @@ class Reader(Protocol):
 class PlainReader:
     """It shares the buffer of the program's stdin, so each takes the lines that are meant for it."""
 
-    def __init__(self, screen: Screen) -> None:
-        self._screen = screen
+    def __init__(self, screen: Screen, read_line: Callable[[], bytes] | None = None) -> None:
+        self._screen, self._read_line = screen, read_line or _line_of_stdin
 
     def read(self, prompt: str, in_past: bool) -> str | None:
         self._screen.write(prompt)
         try:
-            data = b"" if sys.stdin is None else sys.stdin.buffer.readline()
+            data = self._read_line()
         except OSError:
             data = b""
         except KeyboardInterrupt:
@@ -38,3 +38,7 @@ class PlainReader:
         if not data or not os.isatty(0):  # the echo makes a transcript readable
             self._screen.row(printable(line.strip()))
         return line if data else None
+
+
+def _line_of_stdin() -> bytes:
+    return b"" if sys.stdin is None else sys.stdin.buffer.readline()

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from codecs import getincrementaldecoder
 from contextlib import suppress
-from typing import IO, Any, TextIO
+from typing import IO, Any, TextIO, cast
 
 from interp.recording.encodings import UTF8
 from interp.recording.spelling import printable
+from interp.runtime.machine import Host
+from moonstep.standard_streams import same_destination
 from moonstep.tracing.canvas import Canvas, Span
 
 
@@ -16,6 +20,19 @@ class Screen:
         self.source_encoding = source_encoding  # of the program's text
         self.file, self.canvas = file, Canvas.for_file(file)
         self.mid_line = False  # the program has left the cursor after some text
+
+    @classmethod
+    def standard(cls, source_encoding: str) -> Screen:
+        """With the program's output redirected, the dialogue stays on the terminal."""
+        aside = sys.stdout is None or (os.isatty(0) and os.isatty(2) and not os.isatty(1))
+        return cls(sys.stderr if aside else sys.stdout, source_encoding)
+
+    def share_with(self, host: Host) -> Host:
+        for name, descriptor in (("stdout", 1), ("stderr", 2)):
+            with suppress(OSError):
+                if same_destination(descriptor, self.file.fileno()):
+                    setattr(host, name, cast(IO[bytes], SharedStream(getattr(host, name), self)))
+        return host
 
     def measure(self) -> None:
         """The window may have been resized."""

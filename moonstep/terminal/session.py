@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NoReturn
+from typing import Final, Literal, NoReturn
 
 from interp.debugger.control.stops import Listener, Stop
 from interp.debugger.debugger import Debugger
 from interp.debugger.errors import DebuggerError
 from interp.debugger.evaluation.completions import complete
+from interp.recording.encodings import UTF8, EncodingHint
 from interp.runtime.errors import ProgramExit
 from interp.runtime.frames import Frame
+from interp.runtime.machine import Machine
 from interp.stdlib.system.streams import flush_output
-from moonstep.terminal.breakpoint_table import BreakpointTable
+from moonstep import encoding_option
+from moonstep.terminal.breakpoint_table import BreakpointTable, SharedBreakpoints
 from moonstep.terminal.commands.table import command_parser
 from moonstep.terminal.readers import Completions, PlainReader, Reader
 from moonstep.terminal.screen import Screen
@@ -23,19 +27,37 @@ from moonstep.terminal.sigint import SessionStatus
 from moonstep.terminal.source_view import SourceView
 from moonstep.terminal.stop_view import StopView
 
+RECORDING: Final[dict[str, bool | Literal["auto"]]] = {"on": True, "off": False, "auto": "auto"}
+
 
 class Session(Listener):
     _selection: Selection  # only during a stop
 
-    def __init__(self, screen: Screen, script: str) -> None:
-        self._screen, self.debugger, self.status = screen, Debugger(self), SessionStatus()
-        self._breakpoints, source = BreakpointTable(self.debugger, script), SourceView(screen)
+    def __init__(
+        self,
+        screen: Screen,
+        folder: str,
+        status: SessionStatus | None = None,
+        reader: Reader | None = None,
+        shared: SharedBreakpoints | None = None,
+    ) -> None:
+        """`folder` is the script's. The states of a host have a session each, and share the last three."""
+        self._screen, self.debugger, self.status = screen, Debugger(self), status or SessionStatus()
+        self._breakpoints = BreakpointTable(self.debugger, folder, shared or SharedBreakpoints())
+        source = SourceView(screen)
         self._view = StopView(self.debugger, screen, self._breakpoints, source)
         self._parser = command_parser(self.debugger, screen, self._breakpoints, source, self._view, self.quit)
         self._is_failing = False
-        self._reader = _reader_for(screen, self._completions)
+        self._reader = reader or reader_for(screen, self.completions)
         self._last_message: str | None = None  # the last message, which the next stop may repeat
         self._repeat: Callable[[], object] | None = None  # what an empty line does
+
+    def attach(self, vm: Machine, record: str, encoding: str | None) -> None:
+        self.debugger.sources.read_json = json.loads
+        self.debugger.past.set_mode(RECORDING[record])
+        self.debugger.attach(vm, encoding or UTF8)
+        if encoding is None:
+            vm.probes.add(EncodingHint(encoding_option.EXAMPLE, lambda hint: self.on_message(hint, False)))
 
     def on_stop(self, stop: Stop) -> None:
         self.status.stops += 1
@@ -101,7 +123,7 @@ class Session(Listener):
             self.on_message(str(error), True)
         return self.debugger.stop is not self._selection.stop
 
-    def _completions(self, typed: str) -> tuple[str, list[str]]:
+    def completions(self, typed: str) -> tuple[str, list[str]]:
         prefix, words, takes_lua = self._parser.completions(typed)
         if takes_lua:
             with suppress(DebuggerError):
@@ -110,9 +132,11 @@ class Session(Listener):
         return prefix, list(dict.fromkeys(words))
 
 
-def _reader_for(screen: Screen, completions: Completions) -> Reader:
+def reader_for(
+    screen: Screen, completions: Completions, read_line: Callable[[], bytes] | None = None
+) -> Reader:
     if not (os.isatty(0) and screen.file.isatty()) or os.environ.get("TERM") in ("dumb", "unknown"):
-        return PlainReader(screen)
+        return PlainReader(screen, read_line)
     from moonstep.terminal.line_editor import LineEditor
 
     return LineEditor(screen, completions)

@@ -14,8 +14,8 @@ from interp.debugger.debugger import Debugger
 from interp.runtime.errors import ProgramExit
 from moonstep.terminal.screen import Screen
 
-_HINT_DELAY: Final = 1.0  # seconds
-_INTERRUPTED: Final = 130
+HINT_DELAY: Final = 1.0  # seconds
+INTERRUPTED: Final = 130
 
 
 @dataclass
@@ -39,7 +39,7 @@ class _Handler:
         if self._debugger.stop is None and self._stuck_after == status.stops:
             status.has_quit = True
             self._debugger.detach()
-            raise ProgramExit(_INTERRUPTED, False)
+            raise ProgramExit(INTERRUPTED, False)
         self._screen.mid_line = self._screen.file.isatty()  # it has echoed ^C
         # A handler runs between any two bytecodes, perhaps inside the debugger's lock. A thread waits for it.
         start_new_thread(self._pause, (status.stops,))
@@ -50,7 +50,7 @@ class _Handler:
             debugger.interrupt()
             return
         debugger.pause()
-        sleep(_HINT_DELAY)
+        sleep(HINT_DELAY)
         if status.stops == stops and debugger.attached and self._stuck_after != stops:
             self._stuck_after = stops
             hint = "The program pauses when its current builtin returns. Ctrl-C again ends it."

@@ -18,14 +18,14 @@ class CapturedStream:
         swallows: bool,
         encoding: str = "utf-8",
     ) -> None:
-        self._stream, self._on_text, self._on_flush, self._swallows = stream, on_text, on_flush, swallows
+        self._stream, self._on_text, self._on_flush, self.swallows = stream, on_text, on_flush, swallows
         # A program may write a character one byte at a time.
         self._decode = getincrementaldecoder(encoding)("surrogateescape").decode
 
     def write(self, data: bytes) -> int:
         if text := self._decode(data):
             self._on_text(text)
-        return len(data) if self._swallows else self._stream.write(data)
+        return len(data) if self.swallows else self._stream.write(data)
 
     def flush(self) -> None:
         self._on_flush()

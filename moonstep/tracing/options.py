@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import Final
 
 from moonstep import encoding_option, python_debugger, shuffling
+from moonstep.hosts import option as exec_option
 
 JSON_FORMATS: Final = ("jsonl", "chrome")
 _EXPORTS: Final = ("html", "svg")
@@ -19,10 +20,13 @@ def parse(argv: list[str]) -> Namespace:
     parser = _parser()
     options = shuffling.parse_with_option(parser, argv)
     command = options.command[1:] if options.command[:1] == ["--"] else options.command
+    exec_option.check(parser, options, command)
     if not command:
         parser.error("name a script to trace")
     options.script, *options.arguments = command
-    for what, path in (("script", options.script), ("setup file", options.setup)):
+    inputs = [("host" if options.exec else "script", options.script), ("setup file", options.setup)]
+    inputs += [("script", word) for word in options.arguments if options.exec and word.endswith(".lua")]
+    for what, path in inputs:
         with suppress(OSError):
             if path and os.path.isfile(options.output or "") and os.path.samefile(options.output, path):
                 parser.error(f"--output would overwrite the {what}")
@@ -43,7 +47,7 @@ def parse(argv: list[str]) -> Namespace:
 def _parser() -> ArgumentParser:
     parser = ArgumentParser(
         "moonstep trace",
-        "%(prog)s [options] script [args]",
+        "%(prog)s [options] (script | --exec COMMAND) [args]",
         "Runs a script, and shows each line, call and change on stderr.",
         allow_abbrev=False,
     )
@@ -71,6 +75,7 @@ def _parser() -> ArgumentParser:
         help=f"fold a loop after N passes ({_PASSES_SHOWN}); 0 never folds",
     )
     add("--last", type=_from(0), metavar="N", help="show only the N events before an uncaught error")
+    exec_option.add_to(parser)
     parser.add_argument(
         "command", nargs=REMAINDER, metavar="script", help="a Lua file, or - for stdin, and its arguments"
     )

@@ -8,39 +8,53 @@ from __future__ import annotations
 import os
 from argparse import Namespace
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from functools import partial
-from typing import IO, TYPE_CHECKING, cast
+from typing import IO, TYPE_CHECKING, Protocol, cast
 
 from interp.recording.encodings import UTF8, EncodingHint
 from interp.recording.events import Sink
-from interp.recording.spelling import printable
 from interp.recording.tracer import Tracer
 from interp.runtime.machine import Machine
 from moonstep import encoding_option
 from moonstep.tracing.capture import CapturedStream
 from moonstep.tracing.formats.printer import Destination, Printer, open_stderr
 from moonstep.tracing.options import JSON_FORMATS
-from moonstep.tracing.signals import FatalSignals
 from moonstep.tracing.stages import filters
 from moonstep.tracing.stages.backlog import Backlog
 from moonstep.tracing.stages.depth import DepthLimit, LevelLimit
 from moonstep.tracing.stages.folding import LoopFolder
 from moonstep.tracing.stages.progress import Progress
-from moonstep.tracing.stages.timing import timed
+from moonstep.tracing.stages.timing import Clock
 
 if TYPE_CHECKING:
     from moonstep.tracing.stages.summary import Summary
 
 
+class Guard(Protocol):
+    """Keeps others off the printer while a pipeline is at work: a signal's handler, or another thread."""
+
+    def deferred(self) -> AbstractContextManager[object]: ...
+
+    def deferring(self, sink: Sink) -> Sink: ...
+
+
 class Pipeline:
+    """One for each Lua state. Its owner starts and finishes the printer."""
+
     def __init__(
-        self, vm: Machine, options: Namespace, destination: Destination, signals: FatalSignals
+        self,
+        vm: Machine,
+        options: Namespace,
+        printer: Printer,
+        guard: Guard,
+        clock: Clock | None = None,
+        is_escaping: Callable[[], bool] = lambda: False,
     ) -> None:
-        self._vm, self._options, self._destination = vm, options, destination
-        self._signals = signals
+        self._vm, self._options, self._printer, self._destination = vm, options, printer, printer.destination
+        self._guard, self._clock, self._is_escaping = guard, clock or Clock(), is_escaping
         self._captures: tuple[CapturedStream, ...] = ()
         self._json_on_stderr = options.output is None and options.format in JSON_FORMATS
-        self._printer = _printer(options.format, destination)
         self._buffer: LoopFolder | Backlog | None = None
         self._summary: Summary | None = None
         self._progress: Progress | None = None
@@ -48,7 +62,7 @@ class Pipeline:
         self._hints: list[str] = []
         self._remarks: list[Callable[[], list[str]]] = [self._hints.copy]
         sink = self._measuring(self._filtering(self._printer.show))
-        self.tracer = self._new_tracer(signals.deferring(sink))
+        self.tracer = self._new_tracer(guard.deferring(sink))
         self.tracer.notes_holes = options.format not in JSON_FORMATS
 
     def remarks(self) -> list[str]:
@@ -72,7 +86,8 @@ class Pipeline:
     def _filtering(self, sink: Sink) -> Sink:
         options, predicates = self._options, list(self._predicates())
         if options.last is not None:
-            self._buffer = Backlog(options.last, filters.all_of(predicates), sink, self._json_on_stderr)
+            wanted = filters.all_of(predicates)
+            self._buffer = Backlog(options.last, wanted, sink, self._json_on_stderr, self._is_escaping)
         elif options.fold:
             self._buffer = LoopFolder(options.fold, filters.all_of(predicates) if predicates else None, sink)
         return filters.keeping(predicates, sink) if self._buffer is None else self._buffer.take
@@ -84,11 +99,11 @@ class Pipeline:
 
             self._summary = Summary(sink, options.time)
             sink = self._summary.take
-        if os.isatty(2) and not self._destination.file.isatty():
+        if os.isatty(2) and not self._destination.file.isatty() and not options.exec:  # a host may draw there
             shared = frozenset({"stderr", "stdout"} if os.isatty(1) else {"stderr"})
             self._progress = Progress(open_stderr(), shared, sink)
             sink = self._progress.take
-        return timed(sink) if options.time else sink
+        return self._clock.timing(sink) if options.time else sink
 
     def _new_tracer(self, sink: Sink) -> Tracer:
         options = self._options
@@ -115,15 +130,20 @@ class Pipeline:
         )
         self._captures = stdout, stderr
         host.stdout, host.stderr = cast(IO[bytes], stdout), cast(IO[bytes], stderr)
-        printer.start(vm.dialect.version, printable(options.script))
         vm.probes.add(self.tracer)
         if options.encoding is None:
             vm.probes.add(EncodingHint(encoding_option.EXAMPLE, self._hints.append))
         if self._summary is not None:
             vm.probes.add(self._summary)
 
+    def stop(self) -> None:
+        """The state runs on with no trace."""
+        self._vm.probes.remove(self.tracer)
+        for capture in self._captures:
+            capture.swallows = False
+
     def _flush(self, target: Printer | Destination) -> None:
-        with self._signals.deferred():
+        with self._guard.deferred():
             target.flush()
 
     def _on_stderr(self, text: str) -> None:
@@ -143,7 +163,7 @@ class Pipeline:
         return True
 
     def finish(self) -> None:
-        """Call it once, with signals deferred."""
+        """Call it once, under the guard."""
         for capture in self._captures:
             capture.finish()
         if self._progress is not None:
@@ -152,7 +172,6 @@ class Pipeline:
             self._buffer.finish()
         if self._summary is not None:
             self._summarise(self._summary)
-        self._printer.finish()
 
     def _summarise(self, summary: Summary) -> None:
         from moonstep.tracing.canvas import Canvas
@@ -162,11 +181,13 @@ class Pipeline:
             self._printer.append(summary.rows())
             return
         stderr = Destination(open_stderr())
-        PrettyPrinter(stderr, Canvas.for_file(stderr.file)).append(summary.rows())
+        printer = PrettyPrinter(stderr, Canvas.for_file(stderr.file))
+        printer.state = self._printer.state
+        printer.append(summary.rows())
         stderr.close()
 
 
-def _printer(name: str, destination: Destination) -> Printer:
+def printer_for(name: str, destination: Destination) -> Printer:
     if name == "jsonl":
         from moonstep.tracing.formats.jsonl import JsonlPrinter
 

@@ -6,6 +6,7 @@ import gc
 import os
 import signal
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -13,6 +14,7 @@ from threading import RLock
 from typing import Any, Final, NoReturn
 
 from interp.capi import stdio
+from interp.capi.hosts import signals
 from interp.capi.library import library_for
 from interp.dialects import Dialect, get_dialect
 from interp.runtime.errors import ProgramExit
@@ -21,6 +23,24 @@ from interp.runtime.python_stack import deep_recursion
 
 _SWITCH_SECONDS: Final = 0.0002  # each call of the API waits this long for a thread that is busy in Lua
 _YOUNG_OBJECTS: Final = 50_000
+
+
+class _WriteError(OSError):
+    """Never a BrokenPipeError, which would end the program. That is for the host's own SIGPIPE to do."""
+
+
+class _Output(stdio.Output):
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            raise _WriteError(*error.args) from None
+
+    def flush(self) -> None:
+        try:
+            super().flush()
+        except OSError as error:
+            raise _WriteError(*error.args) from None
 
 
 class HostListener:
@@ -51,7 +71,7 @@ class HostProcess:
         self._library.native.share_gil()
 
     def _open(self) -> Machine:
-        streams: tuple[Any, Any, Any] = stdio.Input(), stdio.Output("stdout"), stdio.Output("stderr")
+        streams: tuple[Any, Any, Any] = stdio.Input(), _Output("stdout"), _Output("stderr")
         vm = Machine(self.dialect, Host(*streams))
         operations = self._library.operations_of(vm)
         operations.on_enter, operations.on_program_exit = (
@@ -82,6 +102,14 @@ class HostProcess:
         stdio.libc.exit(exit.status)
         raise exit
 
+    def on_interrupt(self, action: Callable[[], None]) -> None:
+        signals.on_interrupt(self._library.native, action)
+
+    def end_at_once(self, status: int) -> NoReturn:
+        """From any thread. Files are flushed, but the host's exit handlers could trip its other threads."""
+        self.exiting(status)
+        os._exit(status)
+
     def exiting(self, status: int) -> None:
         """C's `exit` calls this last."""
         if os.getpid() != self._pid:  # a fork of the host
@@ -96,8 +124,7 @@ class HostProcess:
 
 def start(message: tuple[Any, ...]) -> HostProcess:
     entry, settings, version, library = message[:4]
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # Python takes it unasked
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signals.leave_to_host()
     deep_recursion.__enter__()
     process = HostProcess(get_dialect(version), Path(library))
     module, _, name = entry.partition(":")

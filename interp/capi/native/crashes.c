@@ -1,4 +1,4 @@
-// A crash in C code jumps to its call, where Python can still tell where Lua was.
+// Signals. A crash in C code jumps to its call, where Python can still tell where Lua was.
 #include "internal.h"
 
 #include <signal.h>
@@ -51,5 +51,26 @@ PyObject *catch_crashes(PyObject *module, PyObject *ignored) {
     for (size_t i = 0; i < Py_ARRAY_LENGTH(fatal); i++) {
         sigaction(fatal[i], &action, &previous[i]);
     }
+    Py_RETURN_NONE;
+}
+
+static int interrupt_pipe;
+static pid_t interrupted_process;
+
+static void forward_interrupt(int number) {
+    int saved_errno = errno;
+    if (getpid() != interrupted_process || (write(interrupt_pipe, "", 1) < 0 && errno != EAGAIN)) {
+        signal(number, SIG_DFL);  // nobody listens
+        raise(number);
+    }
+    errno = saved_errno;
+}
+
+// Each SIGINT writes a byte to this descriptor.
+PyObject *forward_interrupts(PyObject *module, PyObject *descriptor) {
+    (void)module;
+    interrupt_pipe = (int)PyLong_AsLong(descriptor);
+    interrupted_process = getpid();
+    sigaction(SIGINT, &(struct sigaction){.sa_handler = forward_interrupt, .sa_flags = SA_RESTART}, NULL);
     Py_RETURN_NONE;
 }

@@ -229,6 +229,7 @@ int status_code(PyObject *name);
 PyObject *call_hook(PyObject *module, PyObject *arguments);
 PyObject *call_warning(PyObject *module, PyObject *arguments);
 PyObject *catch_crashes(PyObject *module, PyObject *ignored);
+PyObject *forward_interrupts(PyObject *module, PyObject *descriptor);
 int close_stream(lua_State *L);
 
 #endif

@@ -259,9 +259,13 @@ static PyObject *call_deeper(PyObject *module, PyObject *function) {
 }
 
 static PyMethodDef functions[] = {
-    {"call_deeper", call_deeper, METH_O, NULL},         {"call_hook", call_hook, METH_VARARGS, NULL},
-    {"call_warning", call_warning, METH_VARARGS, NULL}, {"catch_crashes", catch_crashes, METH_NOARGS, NULL},
-    {"share_gil", share_gil, METH_NOARGS, NULL},        {0},
+    {"call_deeper", call_deeper, METH_O, NULL},
+    {"call_hook", call_hook, METH_VARARGS, NULL},
+    {"call_warning", call_warning, METH_VARARGS, NULL},
+    {"catch_crashes", catch_crashes, METH_NOARGS, NULL},
+    {"forward_interrupts", forward_interrupts, METH_O, NULL},
+    {"share_gil", share_gil, METH_NOARGS, NULL},
+    {0},
 };
 
 static Py_ssize_t offset_of(void *type, const char *name) {

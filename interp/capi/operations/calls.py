@@ -74,7 +74,8 @@ class CallOperations(Base):
             outcome = protected_call(vm, function, arguments, "lua_pcall", on_error, may_yield)
         except (KeyboardInterrupt, Exception) as raised:  # of a Python host, and none of C's business
             vm.frame, vm.nesting = frame, nesting
-            return "run", raised, "interrupted!"
+            is_interrupt = isinstance(raised, KeyboardInterrupt)
+            return "run", raised, "interrupted!" if is_interrupt else f"Python has raised {raised!a}"
         finally:
             frame[SITE] = site
         if isinstance(outcome, LuaError):

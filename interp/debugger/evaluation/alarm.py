@@ -14,7 +14,7 @@ def set_alarm(seconds: float, handler: Callable[..., None]) -> Callable[[], None
         return None
     if sys.platform == "win32":
         return _set_windows_timer(seconds, handler)
-    if signal.getitimer(signal.ITIMER_REAL)[0]:
+    if signal.getitimer(signal.ITIMER_REAL)[0] or _is_handled_in_c():
         return None
     usual = signal.signal(signal.SIGALRM, handler) or signal.SIG_DFL
     signal.setitimer(signal.ITIMER_REAL, seconds)
@@ -24,6 +24,15 @@ def set_alarm(seconds: float, handler: Callable[..., None]) -> Callable[[], None
         signal.signal(signal.SIGALRM, usual)
 
     return cancel
+
+
+def _is_handled_in_c() -> bool:
+    """Python could not put such a handler back. C code comes in only through ctypes."""
+    ctypes = sys.modules.get("ctypes")
+    if ctypes is None or callable(signal.getsignal(signal.SIGALRM)):
+        return False
+    handler = ctypes.PYFUNCTYPE(ctypes.c_size_t, ctypes.c_int)(("PyOS_getsig", ctypes.pythonapi))
+    return bool(handler(signal.SIGALRM) != signal.getsignal(signal.SIGALRM))
 
 
 if sys.platform == "win32":

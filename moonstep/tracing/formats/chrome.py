@@ -1,6 +1,6 @@
 """The Trace Event format: a track for each coroutine and a span for each call.
 
-In a run that is not timed, a step lasts a microsecond.
+Each state of a host is a process. In a run that is not timed, a step lasts a microsecond.
 """
 
 from __future__ import annotations
@@ -16,19 +16,24 @@ from moonstep.tracing.formats.printer import Destination, Printer
 class ChromePrinter(Printer):
     def __init__(self, destination: Destination) -> None:
         super().__init__(destination)
-        self._open: dict[int, list[Call]] = {}  # the spans of each live thread
+        self._open: dict[tuple[int, int], list[Call]] = {}  # the spans of each live thread, in each state
+        self._named_states = {0, 1}
         self._now: float = 0
 
     def start(self, version: str, script: str) -> None:
+        self._script = script
         about = dumps({"format": FORMAT, "lua": version, "script": script})
         process = dumps({"ph": "M", "pid": 1, "tid": 0, "name": "process_name", "args": {"name": script}})
         self._write(f'{{"otherData": {about}, "traceEvents": [\n{process}')
 
     def show(self, event: Event) -> None:
         self._now, thread = event.step if event.time is None else event.time / 1000, event.thread
-        spans = self._open.get(thread)
+        spans = self._open.get((self.state, thread))
         if spans is None:
-            spans = self._open[thread] = []
+            spans = self._open[self.state, thread] = []
+            if self.state not in self._named_states:
+                self._named_states.add(self.state)
+                self._record("M", 0, "process_name", {"name": f"{self._script}, state {self.state}"})
             self._record("M", thread, "thread_name", {"name": f"coroutine#{thread}" if thread else "main"})
         # A call may end with no return: by an error, by a tail call, or out of a filter's sight.
         kept = event.depth - (type(event) is Call and not event.builtin)
@@ -48,7 +53,7 @@ class ChromePrinter(Printer):
                 while spans and spans[-1].builtin and spans[-1].name != event.catcher:
                     self._end(spans)
             elif type(event) is Yield and event.status == "dead":
-                self._end_all(self._open.pop(thread))
+                self._end_all(self._open.pop((self.state, thread)))
 
     def _returned(self, spans: list[Call], event: Return) -> None:
         while spans and spans[-1].depth == event.depth:
@@ -69,11 +74,13 @@ class ChromePrinter(Printer):
             self._end(spans)
 
     def _record(self, phase: str, thread: int, name: str, arguments: dict[str, Any]) -> None:
-        record = {"ph": phase, "pid": 1, "tid": thread, "ts": self._now, "name": name, "args": arguments}
+        pid = self.state or 1
+        record = {"ph": phase, "pid": pid, "tid": thread, "ts": self._now, "name": name, "args": arguments}
         self._write(",\n" + dumps(record))
 
     def finish(self) -> None:
         self._now += 1
-        for spans in self._open.values():
+        for (state, _), spans in self._open.items():
+            self.state = state
             self._end_all(spans)
         self._write("\n]}\n")

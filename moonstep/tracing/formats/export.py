@@ -52,7 +52,7 @@ class _Exporter(PrettyPrinter):
 class HtmlPrinter(_Exporter):
     def start(self, version: str, script: str) -> None:
         colours = "".join(f".{name} {{ color: {colour} }}\n" for name, colour in _COLOURS.items())
-        self._destination.write(
+        self.destination.write(
             f'<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
             f"<title>Trace of {escape(script)}, Lua {version}</title>\n<style>\n"
             f"body {{ background: {_BACKGROUND}; color: {_FOREGROUND} }}\n"
@@ -65,11 +65,11 @@ class HtmlPrinter(_Exporter):
             f'<span class="{style}">{escape(text)}</span>' if style else escape(text)
             for style, text in _spans(row)
         ]
-        self._destination.write("".join(parts) + "\n")
+        self.destination.write("".join(parts) + "\n")
 
     def finish(self) -> None:
         super().finish()
-        self._destination.write("</pre>\n</html>\n")
+        self.destination.write("</pre>\n</html>\n")
 
 
 class SvgPrinter(_Exporter):
@@ -91,7 +91,7 @@ class SvgPrinter(_Exporter):
         if self._left_out:
             self._rows.append(f"… and {self._left_out:,} more rows, which --format html would hold")
         width, height = round(_WIDTH * _COLUMN) + 2 * _PADDING, len(self._rows) * _ROW + 2 * _PADDING
-        self._destination.write(
+        self.destination.write(
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
             f'viewBox="0 0 {width} {height}" font-family="{_FONTS}" '
             f'font-size="{_SIZE}" fill="{_FOREGROUND}">\n'

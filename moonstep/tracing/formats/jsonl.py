@@ -75,6 +75,8 @@ class JsonlPrinter(Printer):
             )
         else:
             rest = ", " + dumps(details(event))[1:]
+        if self.state:
+            rest = f', "state": {self.state}{rest}'
         if event.time is not None:
             rest = f', "time": {event.time / 1000}{rest}'
         self._write(

@@ -51,8 +51,11 @@ class PrettyPrinter(Printer):
         self._gutters: dict[int, tuple[str, int]] = {}  # of `_thread_slice`, by depth
         self._unfinished: Output | None = None
         self._unfinished_text = ""
+        self._shown_state = 1
 
     def show(self, event: Event) -> None:
+        if self.state:
+            self._name_state()
         if type(event) is Output:
             self._output(event)
             return
@@ -83,11 +86,13 @@ class PrettyPrinter(Printer):
             self._write_row(thread_slice, depth, messages.holes(event))
         elif type(event) is Fold:
             self._write_row(thread_slice, depth, messages.fold(event))
-            self._destination.flush()  # an endless loop writes too little to fill a buffer
+            self.destination.flush()  # an endless loop writes too little to fill a buffer
 
     def append(self, rows: Iterable[Sequence[Span]]) -> None:
         """Rows of another kind, such as the summary's."""
         self._finish_output()
+        if self.state:
+            self._name_state()
         for row in rows:
             self._write(self._canvas.cut(row, self._canvas.width) + "\n")
 
@@ -97,6 +102,12 @@ class PrettyPrinter(Printer):
 
     def finish(self) -> None:
         self._finish_output()
+
+    def _name_state(self) -> None:
+        if self.state != self._shown_state:
+            self._finish_output()
+            self._shown_state, self._source = self.state, None
+            self._write(_BLANK + self._canvas.paint("bold magenta", f"━━ state {self.state}") + "\n")
 
     def _gutter(self, thread_slice: ThreadSlice, depth: int) -> tuple[str, int]:
         """The bars, and the room left beside them. The script itself has no bar."""

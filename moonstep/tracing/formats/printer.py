@@ -25,6 +25,13 @@ class Destination:
         self.file = file
         self.failure: OSError | None = None
 
+    @classmethod
+    def at(cls, path: str | None) -> Destination:
+        """None stands for stderr."""
+        if path is None:
+            return cls(open_stderr())
+        return cls(open(path, "w", encoding="utf-8", errors="replace", newline="\n"))
+
     def write(self, text: str) -> None:
         if self.failure is None:
             try:
@@ -60,8 +67,9 @@ class Printer(ABC):
     """Writes whole records only, so that a trace can be finished wherever the run stops."""
 
     def __init__(self, destination: Destination) -> None:
-        self._destination = destination
+        self.destination = destination
         self._write = destination.write
+        self.state = 0  # in a host, the number of the Lua state whose events come next
 
     def start(self, version: str, script: str) -> None:  # noqa: B027 - a format need not have a head
         pass
@@ -71,7 +79,7 @@ class Printer(ABC):
 
     def flush(self) -> None:
         """The program is about to wait, or wants its output seen."""
-        self._destination.flush()
+        self.destination.flush()
 
     def finish(self) -> None:  # noqa: B027 - nor a foot
         pass

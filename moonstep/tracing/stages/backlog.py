@@ -3,23 +3,35 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Callable
 
 from interp.recording.events import Error, Event, Output, Sink
 from moonstep.tracing.stages.filters import Predicate
 
 
 class Backlog:
-    """With `carries_output`, the program's output has no way out but the trace, so none is dropped."""
+    """With `carries_output`, the program's output has no way out but the trace, so none is dropped.
 
-    def __init__(self, size: int, wanted: Predicate, sink: Sink, carries_output: bool) -> None:
+    A host catches every error and may go on. There `is_escaping` says whether the one at hand counts.
+    """
+
+    def __init__(
+        self,
+        size: int,
+        wanted: Predicate,
+        sink: Sink,
+        carries_output: bool,
+        is_escaping: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self._is_escaping = is_escaping
         self._size, self._wanted, self._sink, self._carries_output = size, wanted, sink, carries_output
         self._waiting: deque[Event] = deque()
         self._failed = False
 
     def take(self, event: Event) -> None:
         waiting = self._waiting
-        if type(event) is Error and event.catcher == "uncaught":
-            self._failed = True
+        if type(event) is Error and (event.catcher == "uncaught" or self._is_escaping()):
+            self._failed |= event.catcher == "uncaught"
             while waiting:
                 self._sink(waiting.popleft())
             self._sink(event)  # whatever the filters say

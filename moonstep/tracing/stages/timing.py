@@ -7,16 +7,19 @@ from time import perf_counter_ns
 from interp.recording.events import Event, Sink
 
 
-def timed(sink: Sink) -> Sink:
-    """The clock stands still while an event is being shown."""
-    now, since = 0, None
+class Clock:
+    """It stands still while an event is being shown. The states of a host share one."""
 
-    def stamp(event: Event) -> None:
-        nonlocal now, since
-        if since is not None:
-            now += perf_counter_ns() - since
-        event.time = now
-        sink(event)
-        since = perf_counter_ns()
+    def __init__(self) -> None:
+        self._now = 0
+        self._since: int | None = None
 
-    return stamp
+    def timing(self, sink: Sink) -> Sink:
+        def stamp(event: Event) -> None:
+            if self._since is not None:
+                self._now += perf_counter_ns() - self._since
+            event.time = self._now
+            sink(event)
+            self._since = perf_counter_ns()
+
+        return stamp

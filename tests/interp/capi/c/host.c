@@ -1,12 +1,15 @@
 // A small host. `host FILE...` runs each file in a state and on a thread of its own, the first on the main
 // one.
 //
-// A state has the base and string libraries and `host`; all of them if the variable ALL_LIBRARIES is set.
+// A state has the base and string libraries and `host`; all of them if the variable ALL_LIBRARIES is set,
+// and most, opened one by one, with EACH_LIBRARY.
 // After its file has run, the host calls the global `update(frame)` until that returns false or fails. An
 // error is printed, and makes the exit code 3.
 #include <pthread.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #ifdef AS_50
@@ -56,6 +59,26 @@ static int crash(lua_State *L) {
     abort();
 }
 
+static void on_signal(int number) {
+    (void)number;
+    if (write(1, "host: signal\n", 13) < 0) {
+        status = 4;
+    }
+}
+
+static int take_signal(lua_State *L) {
+    signal((int)lua_tonumber(L, 1), on_signal);
+    return 0;
+}
+
+static int split(lua_State *L) {
+    fflush(stdout);
+    pid_t child = fork();
+    waitpid(child, NULL, 0);
+    lua_pushnumber(L, child);
+    return 1;
+}
+
 static void define(lua_State *L, const char *name, int (*function)(lua_State *L)) {
     lua_pushstring(L, name);
     lua_pushcfunction(L, function);
@@ -80,11 +103,22 @@ static void *run(void *path) {
         open_library(L, "_G", luaopen_base);
         open_library(L, "string", luaopen_string);
     }
+#if VERSION >= 51
+    if (getenv("EACH_LIBRARY") != NULL) {
+        open_library(L, "package", luaopen_package);
+        open_library(L, "table", luaopen_table);
+        open_library(L, "io", luaopen_io);
+        open_library(L, "os", luaopen_os);
+        open_library(L, "math", luaopen_math);
+    }
+#endif
     lua_newtable(L);
     define(L, "say", say);
     define(L, "rest", rest);
     define(L, "shell", shell);
     define(L, "crash", crash);
+    define(L, "take_signal", take_signal);
+    define(L, "fork", split);
     lua_setglobal(L, "host");
     int failed = luaL_loadfile(L, path) || lua_pcall(L, 0, 0, 0);
     for (int frame = 1, goes_on = 1; !failed && goes_on; frame++) {
