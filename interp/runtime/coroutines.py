@@ -61,6 +61,14 @@ class ClosedItself(BaseException):
     """Unwinds a coroutine that closes itself, past every `pcall`."""
 
 
+def _return_to_callers(thread: Coroutine | None) -> None:
+    """A greenlet ends into its parent, and parents may form no cycle. So the outermost is set first."""
+    if thread is not None:
+        _return_to_callers(thread.resumer)
+        if thread.caller is not None:
+            thread.greenlet.parent = thread.caller
+
+
 class Scheduler:
     def __init__(self, vm: Machine) -> None:
         self._vm = vm
@@ -214,7 +222,10 @@ class Scheduler:
                 outcome = self._close_pending(None) or ()
         finally:
             if vm.thread.greenlet is self._current():  # not when an abandoned greenlet is being freed
-                vm.thread.greenlet.parent = vm.thread.caller
+                try:
+                    vm.thread.greenlet.parent = vm.thread.caller
+                except ValueError:  # it was resumed by one that it once started
+                    _return_to_callers(vm.thread)
         return [outcome]
 
     def close(self, thread: Coroutine) -> LuaError | None:
