@@ -16,7 +16,7 @@ print(unpack == table.unpack, math.atan2 == math.atan, io.stdout.close == io.clo
 for _, library in ipairs {_G, package, string, table, io, os, math, os.date "*t"} do
   local keys = {}
   for key in pairs(library) do keys[#keys + 1] = key end
-  if _VERSION ~= "Lua 5.1" then table.sort(keys) end
+  if not IS_ORDERED then table.sort(keys) end
   print(table.concat(keys, " "))
 end
 """
@@ -24,7 +24,7 @@ end
 
 @pytest.mark.parametrize("version", DEBIAN_VERSIONS)
 def test_they_have_the_same_keys_twins_and_order(tmp_path, version):
-    (tmp_path / "main.lua").write_text(LISTING)
+    (tmp_path / "main.lua").write_text(f"local IS_ORDERED = {str(version == '5.1').lower()}{LISTING}")
     host = [host_program(version), "main.lua"]
     assert run([*RUN, *host], tmp_path, EACH_LIBRARY="1") == run(host, tmp_path, EACH_LIBRARY="1")
 
