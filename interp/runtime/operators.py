@@ -72,7 +72,13 @@ def arithmetic(frame: Frame, site: object, event: str, a: Value, b: Value) -> Va
         if handler is not None:
             return vm.call_metamethod(frame, site, handler, a, b)
     dialect = vm.dialect
-    x, y = (vm.as_number(a), vm.as_number(b)) if dialect.coerces_strings_in_operators else (a, b)
+    x, y = a, b
+    if dialect.coerces_strings_in_operators:
+        x, y = vm.as_number(a), vm.as_number(b)
+    elif type(a) is str and (meta := vm.metatables.hash.get("string")) is not None:
+        handler = meta.hash.get(event)
+        if handler is not None:
+            return vm.call_metamethod(frame, site, handler, a, b)
     if type(x) is int and type(y) is int and event in _ON_INTEGERS and type(a) is type(b) is int:
         try:
             return numbers.wrap(_ON_INTEGERS[event](x, y))

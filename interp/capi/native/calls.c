@@ -1,6 +1,8 @@
 // Calls from C into Lua, errors, yields and coroutines.
 #include "internal.h"
 
+#define QUICK_ARGUMENTS 8
+
 // Python names a status, and the versions number them differently.
 int status_code(PyObject *name) {
     static const char *const names[] = {
@@ -38,9 +40,51 @@ static int bottom_of(lua_State *L, int arguments) {
     return Py_MAX(L->top - arguments - 1, L->base);
 }
 
+// A C function calls on its own thread, with no continuation: the machine's `call` is all that it takes.
+static bool quick_call(lua_State *L, int arguments, int results) {
+    static PyObject *name;  // owned
+    int bottom = L->top - arguments - 1, base = L->base;
+    PyObject *vm = L->runtime->vm;
+    if (!L->runtime->quick || context.call == NULL || context.call->function == NULL || bottom < base ||
+        arguments > QUICK_ARGUMENTS || SLOT(SLOT(vm, thread), c_state) != STATE_OF(L) ||
+        (name == NULL && (name = PyUnicode_InternFromString("call")) == NULL)) {
+        return false;
+    }
+    PyObject *values[QUICK_ARGUMENTS + 2] = {vm};  // a copy, since the stack may move
+    for (int i = 0; i <= arguments; i++) {
+        values[i + 1] = Py_NewRef(L->stack[bottom + i]);
+    }
+    Context mine = context;
+    int saved_errno = errno;
+    context = (Context){0};
+    PyObject *outcome = PyObject_VectorcallMethod(name, values, (size_t)arguments + 2, NULL);
+    for (int i = 0; i <= arguments; i++) {
+        Py_DECREF(values[i + 1]);
+    }
+    context = mine;
+    L->base = base;
+    errno = saved_errno;
+    if (outcome == NULL) {
+        fail(L);
+    }
+    cut(L, bottom);
+    if (PyTuple_CheckExact(outcome)) {
+        push_all(L, outcome, 0, results);
+    } else {
+        push(L, outcome);
+        if (results != LUA_MULTRET && results != 1) {
+            lua_settop(L, bottom - base + results);
+        }
+    }
+    return true;
+}
+
 API_52 void lua_callk(lua_State *L, int arguments, int results, lua_KContext argument,
                       lua_KFunction continuation) {
     WITH_PYTHON;
+    if (continuation == NULL && quick_call(L, arguments, results)) {
+        return;
+    }
     int bottom = bottom_of(L, arguments);
     PyObject *outcome = ask(L, "call", "LONb", L, value_at(L, -arguments - 1), top_values(L, arguments),
                             continuation != NULL && context.call != NULL);

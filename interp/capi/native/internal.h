@@ -2,7 +2,7 @@
 //
 // A Lua stack is an array of Python references. Whatever needs a rule of Lua, or changes what Lua can see, is
 // an *operation*: a method of a Python object, called with `ask`. While `quick` is set, the plainest cases of
-// the operations on tables are done here.
+// the operations on tables, and of calls, are done here.
 #ifndef MOONSTEP_INTERNAL_H
 #define MOONSTEP_INTERNAL_H
 

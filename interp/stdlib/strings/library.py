@@ -6,6 +6,8 @@ from collections.abc import Callable
 from typing import Final
 
 from interp.runtime.machine import Machine
+from interp.runtime.numbers import parse_number
+from interp.runtime.operators import arithmetic
 from interp.runtime.table import Table, new_table
 from interp.runtime.values import MAX_STRING, MISSING, Function, Results, Value, first, type_name
 from interp.stdlib.c_integers import c_int, position_reader
@@ -161,10 +163,10 @@ def _metatable(vm: Machine, library: Table) -> Table:
 
 def _arithmetic(vm: Machine, event: str) -> Callable[..., Results]:
     def metamethod(a: Value = None, b: Value = MISSING, *_: Value) -> Results:
-        x = vm.as_number(a)
-        y = x if b is MISSING else vm.as_number(b)
+        x = parse_number(a, vm.dialect) if type(a) is str else vm.as_number(a)
+        y = b if type(b) is int else x if b is MISSING else vm.as_number(b)
         if x is not None and y is not None:
-            return vm.arithmetic(event, y if event == "__unm" else x, y)
+            return arithmetic(vm.frame, None, event, y if event == "__unm" else x, y)
         b = None if b is MISSING else b
         handler = None if type(b) is str else vm.metafield(b, event)
         if handler is None:
