@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.report import show
 
-GROUPS = ("speed", "footprint", "c_modules", "debugging", "recording", "tracing", "editing")
+GROUPS = ("speed", "footprint", "c_modules", "hosts", "debugging", "recording", "tracing", "editing")
 
 
 def main(names: list[str]) -> int:

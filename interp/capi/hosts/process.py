@@ -111,7 +111,7 @@ class HostProcess:
         os._exit(status)
 
     def exiting(self, status: int) -> None:
-        """C's `exit` calls this last."""
+        """C's `exit` calls this, after the host's own handlers."""
         if os.getpid() != self._pid:  # a fork of the host
             return
         for vm in list(self.states):

@@ -73,8 +73,20 @@ static void initialize_python(const char *executable) {
     }
 }
 
+static int exit_status = -1;
+
+static void note_status(int status, void *ignored) {
+    (void)ignored;
+    exit_status = status & 0xFF;
+}
+
 static void on_host_exit(int status, void *ignored) {
     (void)ignored;
+    static bool is_told;
+    if (is_told) {
+        return;
+    }
+    is_told = true;
     WITH_PYTHON;
     context.call = NULL;
     context.has_gil = false;
@@ -83,6 +95,14 @@ static void on_host_exit(int status, void *ignored) {
         PyErr_WriteUnraisable(process);
     }
     Py_XDECREF(result);
+}
+
+// By now the host's exit handlers have run, and the destructors of all that links Lua. Those of other libraries
+// may still be to come, and after them the host's threads would not survive the time that we take.
+static __attribute__((destructor)) void after_main(void) {
+    if (exit_status >= 0) {
+        on_host_exit(exit_status, NULL);
+    }
 }
 
 static void start(const char *text, const char *executable) {
@@ -106,16 +126,26 @@ static void start(const char *text, const char *executable) {
 #endif
 }
 
-void start_in_host(void) {
+static void start_if_asked(void) {
     const char *text = getenv("MOONSTEP_HOST"), *executable = getenv("MOONSTEP_HOST_PYTHON");
     if (text != NULL && executable != NULL && !Py_IsInitialized()) {
         start(text, executable);
     }
 }
 
+void start_in_host(void) {
+    start_if_asked();
+#ifdef __GLIBC__
+    static bool is_noting;
+    if (process != NULL && !is_noting) {  // a handler from before `main` would run after the destructors
+        is_noting = on_exit(note_status, NULL) == 0;
+    }
+#endif
+}
+
 static __attribute__((constructor)) void before_main(void) {
     if (getenv("MOONSTEP_HOST") != NULL && dl_iterate_phdr(needs_us, NULL)) {
-        start_in_host();
+        start_if_asked();
     }
 }
 #else
