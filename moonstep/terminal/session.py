@@ -27,7 +27,7 @@ from moonstep.terminal.sigint import SessionStatus
 from moonstep.terminal.source_view import SourceView
 from moonstep.terminal.stop_view import StopView
 
-RECORDING: Final[dict[str, bool | Literal["auto"]]] = {"on": True, "off": False, "auto": "auto"}
+_RECORDING: Final[dict[str, bool | Literal["auto"]]] = {"on": True, "off": False, "auto": "auto"}
 
 
 class Session(Listener):
@@ -54,7 +54,7 @@ class Session(Listener):
 
     def attach(self, vm: Machine, record: str, encoding: str | None) -> None:
         self.debugger.sources.read_json = json.loads
-        self.debugger.past.set_mode(RECORDING[record])
+        self.debugger.past.set_mode(_RECORDING[record])
         self.debugger.attach(vm, encoding or UTF8)
         if encoding is None:
             vm.probes.add(EncodingHint(encoding_option.EXAMPLE, lambda hint: self.on_message(hint, False)))
