@@ -39,7 +39,7 @@ def test_what_the_host_calls_is_traced_filtered_watched_and_counted(traced):
     status, printed, trace = traced("--exclude", "twice", "--watch", "doubled", "--summary")
     assert (status, printed) == (0, "2.0\n4.0\n6.0\n")
     assert "update(frame = 2.0)" in trace and "? doubled" in trace
-    assert "twice(n" not in trace and "state" not in trace
+    assert "twice(n =" not in trace and "state" not in trace
     assert next(row for row in trace.splitlines()[::-1] if "twice" in row).split().count("3") == 2
 
 

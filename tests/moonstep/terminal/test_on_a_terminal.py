@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.c_modules import host_program
+
 termios = pytest.importorskip("termios")
 
 ROOT = Path(__file__).parents[3]
@@ -24,14 +26,14 @@ START = (
 
 
 class Terminal:
-    def __init__(self, folder, variables, stdout):
+    def __init__(self, folder, variables, stdout, arguments=("t.lua",)):
         self.master, slave = os.openpty()
         termios.tcsetwinsize(slave, (24, 80))
         unset = ("LUA_", "MOONSTEP_", "NO_COLOR", "FORCE_COLOR", "TTY_")
         usual = {k: v for k, v in os.environ.items() if not k.startswith(unset)}
         own = {"PYTHONPATH": str(ROOT), "TERM": "xterm", "XDG_STATE_HOME": str(folder), "PYTHONUTF8": "1"}
         self.process = subprocess.Popen(
-            [sys.executable, "-c", START, "debug", "t.lua"],
+            [sys.executable, "-c", START, "debug", *arguments],
             stdin=slave,
             stdout=stdout or slave,
             stderr=slave,
@@ -133,3 +135,22 @@ def test_redirected_output_holds_only_the_programs(start, tmp_path):
         terminal = start("print('mine')", stdout=out)
     terminal.command("c\r", "exit code 0")
     assert (tmp_path / "out").read_text() == "mine\n"
+
+
+def test_in_a_host_ctrl_c_still_pauses_after_each_prompt(tmp_path):
+    (tmp_path / "t.lua").write_text(
+        "function update()\n  if not quiet then quiet = true print('run' .. 'ning') end\n  return true\nend"
+    )
+    terminal = Terminal(tmp_path, {}, None, ["--exec", host_program("5.4"), "t.lua"])
+    with terminal.process as process:
+        try:
+            for _ in range(2):
+                terminal.command("quiet = false\r", "\n")
+                terminal.command("c\r", "running")
+                terminal.type(CTRL_C)
+                terminal.expect("Paused.")
+            terminal.command("q\r", "")
+            assert process.wait(30) == 0
+        finally:
+            process.kill()
+            os.close(terminal.master)
