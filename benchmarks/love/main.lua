@@ -1,6 +1,6 @@
--- 200 balls move, bounce and are drawn. After a warm-up, this prints the frames a second, and the
--- milliseconds of the main thread's processor time for a frame.
-local WIDTH, HEIGHT, BALLS, WARM_UP, FRAMES = 320, 240, 200, 60, 300
+-- 200 balls move, bounce and are drawn, for long enough to fill a recording. This prints the frames a second,
+-- the milliseconds of the main thread's processor time for a frame, and those of the slowest frame by the clock.
+local WIDTH, HEIGHT, BALLS, WARM_UP, FRAMES = 320, 240, 200, 60, 800
 
 local Ball = {}
 Ball.__index = Ball
@@ -18,7 +18,7 @@ function Ball:draw()
 end
 
 local balls, frame = {}, 0
-local began, busy
+local began, busy, slowest
 
 local function busy_seconds()
   local file = assert(io.open "/proc/thread-self/schedstat")
@@ -35,13 +35,15 @@ function love.load()
   end
 end
 
-function love.update()
+function love.update(dt)
   frame = frame + 1
   if frame == WARM_UP then
-    began, busy = love.timer.getTime(), busy_seconds()
+    began, busy, slowest = love.timer.getTime(), busy_seconds(), 0
   elseif frame == WARM_UP + FRAMES then
-    print(FRAMES / (love.timer.getTime() - began), (busy_seconds() - busy) / FRAMES * 1000)
+    print(FRAMES / (love.timer.getTime() - began), (busy_seconds() - busy) / FRAMES * 1000, slowest * 1000)
     love.event.quit()
+  elseif frame > WARM_UP then
+    slowest = math.max(slowest, dt)
   end
   for _, ball in ipairs(balls) do
     ball:update(1 / 60)

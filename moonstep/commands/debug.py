@@ -32,8 +32,7 @@ def _parse(argv: list[str]) -> Namespace:
     add(
         "--record",
         choices=("on", "off", "auto"),
-        default="auto",
-        help="keep a past to step back through; auto, the default, gives it up during long runs",
+        help="keep a past to step back through; auto gives it up during long runs, and is the default but in a host",
     )
     exec_option.add_to(parser)
     add("command", nargs=REMAINDER, metavar="script", help="a Lua file, and its arguments")
@@ -44,5 +43,8 @@ def _parse(argv: list[str]) -> Namespace:
         parser.error("name a script to debug")
     if command[0] == "-":
         parser.error("the script must be a file, since the commands come from stdin")
+    options.record = options.record or (
+        "on" if options.exec else "auto"
+    )  # a game runs long before it crashes
     options.script, *options.arguments = command
     return options

@@ -35,8 +35,9 @@ class StopView:
         """Leaves out a description that repeats `last_message`."""
         screen, display, breakpoints = self._screen, self._debugger.display, self._breakpoints
         if stop.reason == "entry" and is_first:
-            release = self._debugger.vm.dialect.release
-            screen.say(("dim", f"Lua {release}, stopped before the first statement. 'h' lists the commands."))
+            dialect = self._debugger.vm.dialect
+            release = f"{dialect.title.split()[0]} {dialect.release}"
+            screen.say(("dim", f"{release}, stopped before the first statement. 'h' lists the commands."))
         elif stop.reason == "pause":
             screen.say(("yellow", "Paused."))
         hit = breakpoints.hit_at(stop)

@@ -67,6 +67,11 @@ def test_a_crash_stops_and_the_frames_before_it_can_be_visited(debugged):
     assert (status, printed.splitlines()[-1]) == (3, "The host ended with exit code 3.")
 
 
+def test_a_crash_has_a_past_after_a_long_run(debugged):
+    source = "for i = 1, 150000 do\n  last = i\nend\nerror 'late'"
+    assert "Watch 1: last: 149999 → 150000" in debugged(main=source).end("c", "watch last", "reverse", "q")[1]
+
+
 def test_a_step_off_the_end_goes_on_in_the_next_call(debugged):
     status, printed = debugged(main=GAME).end("tbreak 5", "c", "n", "p frame * 100", "q")
     assert (status, "> main.lua:3 in update" in printed, "\n200.0\n" in printed) == (0, True, True)
