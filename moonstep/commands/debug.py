@@ -32,7 +32,7 @@ def _parse(argv: list[str]) -> Namespace:
     add(
         "--record",
         choices=("on", "off", "auto"),
-        help="keep a past to step back through; auto gives it up during long runs, and is the default but in a host",
+        help="keep a past to step back through; auto, the default for a script, gives it up in long runs",
     )
     exec_option.add_to(parser)
     add("command", nargs=REMAINDER, metavar="script", help="a Lua file, and its arguments")
