@@ -58,7 +58,7 @@ def _help() -> str:
     commands = "".join(f"  {name:<7}{job}\n" for name, job in _COMMANDS.items())
     return (
         "usage: moonstep COMMAND [options]\n\n"
-        "Runs, traces and debugs Lua 5.0 to 5.5.\n\n"
+        "Runs, traces and debugs Lua 5.0 to 5.5 and LuaJIT.\n\n"
         f"commands:\n{commands}\n"
         "`moonstep COMMAND --help` tells more. `moonstep --version` shows the version."
     )

@@ -25,7 +25,7 @@ def _parse(argv: list[str]) -> Namespace:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("--lua", metavar="V", help="the Lua version, 5.0 to 5.5")
+    add("--lua", metavar="V", help="the Lua version: 5.0 to 5.5, or jit")
     add("--setup", metavar="FILE.py", help="call that file's setup(lua) before the script")
     add("--debugpy", metavar="PORT", help=python_debugger.HELP)
     encoding_option.add_to(parser)

@@ -74,7 +74,7 @@ def test_a_marked_line_is_lua_while_the_program_waits_for_input(debug):
 @pytest.mark.parametrize(
     "wait",
     [
-        "require('system.core').sleep(60)",
+        "package.cpath = '' require('system.core').sleep(60)",  # the stand-in
         pytest.param("os.execute('sleep 60')", marks=posix),
         pytest.param("io.popen('sleep 60'):read()", marks=posix),
     ],
