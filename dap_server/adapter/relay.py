@@ -1,8 +1,8 @@
 """`moonstep dap`: the process that the editor talks to. It runs no Lua, so it always answers.
 
 It passes messages to and from a *backend*, which holds the real session. The first is a worker process, which
-also runs a program for the Debug Console. A launch in a terminal, an attach and a restart each bring a new
-backend, which is told again what the editor has set up. Meanwhile the editor's requests wait.
+also runs a program for the Debug Console. A launch of a host or in a terminal, an attach and a restart each
+bring a new backend, which is told again what the editor has set up. Meanwhile the editor's requests wait.
 """
 
 from __future__ import annotations
@@ -10,13 +10,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from queue import SimpleQueue
+from typing import Final
 
 from dap_server.adapter.backends import Inbox, Worker
 from dap_server.adapter.breakpoint_sync import SETTERS, BreakpointSync
 from dap_server.adapter.router import ANSWER_SECONDS, GRACE_SECONDS, EditorLeft, Router
-from dap_server.adapter.startup import connect_to_program, resolve_launch, start_worker, terminal_kind
+from dap_server.adapter.startup import connect_to_program, is_host, resolve_launch, start_worker, terminal_kind
 from dap_server.wire.arguments import Arguments, RequestError
 from dap_server.wire.framing import Connection, FramingError, Json, event_json
+
+_HOST_SECONDS: Final = 300.0  # our C API may have to be compiled, and a wrapper may work before it starts the host
 
 
 class Relay:
@@ -78,7 +81,7 @@ class Relay:
                 self._terminate(request)
             elif command in ("launch", "attach") and self._start is not None:
                 raise RequestError("The session already has a program")
-            elif command == "attach" or (command == "launch" and terminal_kind(arguments)):
+            elif command == "attach" or (command == "launch" and (terminal_kind(arguments) or is_host(arguments))):
                 self._switch(request, command, arguments)
             else:
                 self._router.forward(request)
@@ -142,7 +145,8 @@ class Relay:
             )
             self._router.candidate = backend
             self._router.request_and_wait(backend, "initialize", self._initialize or {})
-            self._router.request_and_wait(backend, command, resolved)
+            seconds = _HOST_SECONDS if is_host(resolved) else ANSWER_SECONDS
+            self._router.request_and_wait(backend, command, resolved, seconds)
             settings, changed = self._breakpoints.begin()
             for setting, answered in settings:
                 response = self._router.request_and_wait(

@@ -24,13 +24,19 @@ _TERMINALS: Final = {"integratedTerminal": "integrated", "externalTerminal": "ex
 def resolve_launch(arguments: Json, initialize: Json) -> Json:
     """Checks a launch, and makes its paths independent of the folder that a terminal opens in."""
     from dap_server.wire.conventions import ClientConventions
-    from dap_server.wire.launch_options import LaunchOptions
+    from dap_server.wire.launch_options import HostOptions, LaunchOptions
 
     capabilities = Arguments(initialize)
-    options = LaunchOptions(Arguments(arguments), ClientConventions(capabilities))
+    given, conventions = Arguments(arguments), ClientConventions(capabilities)
+    if is_host(arguments):
+        host = HostOptions(given, conventions)
+        cwd, started = host.cwd, {"runtimeExecutable": host.executable}
+    else:
+        script = LaunchOptions(given, conventions)
+        cwd, started = script.cwd, {"program": script.program}
     if terminal_kind(arguments) and not capabilities.get("supportsRunInTerminalRequest", False):
         raise RequestError("'console' must be internalConsole, since this editor offers no terminal")
-    return {**arguments, "program": options.program, "cwd": os.path.join(os.getcwd(), options.cwd)}
+    return {**arguments, **started, "cwd": os.path.join(os.getcwd(), cwd)}
 
 
 def connect_to_program(router: Router, arguments: Json) -> Backend:
@@ -60,6 +66,8 @@ def connect_to_program(router: Router, arguments: Json) -> Backend:
 
 def start_worker(router: Router, command: Sequence[str], arguments: Json) -> Backend:
     kind = terminal_kind(arguments)
+    if is_host(arguments):
+        command = [*command, "--host"]
     try:
         if kind is None:
             return Worker([*command, "--worker"], router.inbox)
@@ -83,7 +91,7 @@ def _start_in_terminal(router: Router, command: Sequence[str], kind: str, argume
     try:
         terminal = {
             "kind": kind,
-            "title": os.path.basename(arguments["program"]),
+            "title": os.path.basename(arguments.get("runtimeExecutable") or arguments["program"]),
             "cwd": arguments["cwd"],
             "args": [*command, "--link", link.path],
         }
@@ -96,6 +104,10 @@ def _start_in_terminal(router: Router, command: Sequence[str], kind: str, argume
         why = refused.get("message") if refused else "nothing started there"
         raise RequestError(f"Cannot run the program in a terminal: {why}")
     return router.candidate
+
+
+def is_host(arguments: Json) -> bool:
+    return arguments.get("runtimeExecutable") is not None
 
 
 def terminal_kind(arguments: Json) -> str | None:

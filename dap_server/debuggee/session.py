@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from threading import Lock, Thread
 from time import monotonic, sleep
@@ -30,32 +30,39 @@ _UNREACHABLE: Final = "Nothing was evaluated: no Lua is running now, and the pro
 
 
 class Session:
-    """It joins the parts, none of which knows it. The thread that calls `serve` is the reader."""
+    """It joins the parts, none of which knows it. The thread that calls `serve` or `dispatch` is the reader.
 
-    def __init__(self, connection: Connection, handlers: Mapping[str, Handler], target: Target) -> None:
-        self._connection, self._target = connection, target
-        events, conventions, handles = Events(connection), ClientConventions(Arguments({})), HandleTables()
+    The session of one of a host's states goes on from the `parent` context, whose client is initialized.
+    """
+
+    def __init__(
+        self, send: Callable[[Json], None], handlers: Mapping[str, Handler], target: Target, parent: Context | None = None
+    ) -> None:
+        self._send, self._target = send, target
+        events, handles = Events(send), HandleTables(parent.handles if parent else None)
+        conventions = parent.conventions if parent else ClientConventions(Arguments({}))
         listener = DebuggerListener(events, conventions, handles, target.flush_output)
         self._debugger = listener.debugger
         self._debugger.breakpoints.exceptions.filters = dict.fromkeys(HOSTED_FILTERS, "")
-        self._context = Context(
+        self.context = Context(
             self._debugger, conventions, handles, listener.objects, events, target.flush_output
         )
-        self._lifecycle = Lifecycle(target, handlers, self._cancel)
+        self._lifecycle = Lifecycle(target, handlers, self.cancel)
+        self._lifecycle.initialized = parent is not None
         self._handlers = self._lifecycle.handlers
         self._queued: dict[int, Request] = {}  # for the program's thread, and not yet answered
         self._running: Request | None = None
         self._running_lock = Lock()  # keeps a cancellation from hitting the next request
         self._live: Thread | None = None  # that serves the newest request to the running program
 
-    def serve(self) -> None:
+    def serve(self, connection: Connection) -> None:
         """Returns when the client disconnects or is gone. Raises FramingError."""
         try:
-            while not self._lifecycle.ended and (message := self._connection.read()) is not None:
+            while not self._lifecycle.ended and (message := connection.read()) is not None:
                 if message.get("type") == "request":
                     self.dispatch(message)
         finally:
-            self._cancel_live()
+            self.cancel_live()
 
     def dispatch(self, message: Json) -> None:
         arguments = message.get("arguments") or {}
@@ -73,7 +80,7 @@ class Session:
             self._respond(request, {"result": "", "variablesReference": 0})
         else:
             if handler.interrupts:
-                self._cancel_live()
+                self.cancel_live()
                 self._interrupt()
             if handler.dispatch is Dispatch.IMMEDIATE:
                 self._run(handler, request, False)
@@ -98,15 +105,15 @@ class Session:
         elif (running := self._running) is not None and running.is_live:
             self._debugger.evaluator.interrupt()
 
-    def _cancel_live(self) -> None:
+    def cancel_live(self) -> None:
         """Waits a little for the evaluation to end, or it would take what is meant for the program."""
         for request in list(self._queued.values()):
             if request.is_live:
-                self._cancel(request.seq)
+                self.cancel(request.seq)
         if self._live is not None:
             self._live.join(0.5)
 
-    def _cancel(self, seq: int) -> None:
+    def cancel(self, seq: int) -> None:
         """A request that has been answered is left alone."""
         if (request := self._queued.get(seq)) is not None:
             request.cancelled = True
@@ -162,7 +169,7 @@ class Session:
             needs_stop = handler.dispatch in (Dispatch.STOPPED, Dispatch.LIVE) and not request.is_live
             if needs_stop and request.stop is None:
                 raise RequestError("The program is not stopped")
-            body = handler.run(self._context, request)
+            body = handler.run(self.context, request)
         except DebuggerError as error:
             self._refuse(request, _CANCELLED if request.cancelled else str(error))
         except Exception as error:  # our own fault, which must cost neither the answer nor the program
@@ -173,7 +180,7 @@ class Session:
                 action()
 
     def _refuse(self, request: Request, why: str) -> None:
-        self._connection.send(error_response_json(request.seq, request.command, why))
+        self._send(error_response_json(request.seq, request.command, why))
 
     def _respond(self, request: Request, body: Json | None) -> None:
-        self._connection.send(response_json(request.seq, request.command, body))
+        self._send(response_json(request.seq, request.command, body))

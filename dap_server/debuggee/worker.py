@@ -45,7 +45,7 @@ def _start_reader(connection: Connection, launcher: Launcher, process_group: Pro
     def read() -> None:
         try:
             with suppress(FramingError):
-                Session(connection, HANDLERS, launcher).serve()
+                Session(connection.send, HANDLERS, launcher).serve(connection)
         finally:
             if not launcher.detached:
                 process_group.end(launcher.terminal_status)

@@ -47,22 +47,54 @@ class DebugOptions:
         roots = arguments.each("sourceRoots", str) or ["", *[local for local, _ in self.path_mappings]]
         self.source_roots = [folder(each, "sourceRoots") for each in roots]
 
-    def attach(self, debugger: Debugger, vm: Machine) -> None:
+    def describe_sources(self, debugger: Debugger) -> None:
         debugger.sources.set_roots(self.source_roots)
         debugger.sources.finder.set_mappings(self.path_mappings)
         debugger.sources.read_json = json.loads if self.source_maps else None
         debugger.sources.skip(self.skip_files)
+
+    def attach(self, debugger: Debugger, vm: Machine) -> None:
+        self.describe_sources(debugger)
         debugger.past.set_mode(self.record, self.record_statements, self.record_bytes)
         debugger.attach(vm, self.encoding)
 
 
-class LaunchOptions(DebugOptions):
+class _StartOptions(DebugOptions):
+    """Those of any launch."""
+
+    def __init__(self, arguments: Arguments) -> None:
+        super().__init__(arguments)
+        self.args = arguments.each("args", str)
+        self.env = _environment(arguments)
+        self.lua_version = arguments.optional("luaVersion", str) or None
+        self.shuffle_pairs = _shuffle_pairs(arguments)
+        self.no_debug = arguments.get("noDebug", False)
+        if arguments.get("console", _CONSOLES[0]) not in _CONSOLES:
+            raise RequestError(f"'console' must be one of {', '.join(_CONSOLES)}")
+
+
+class HostOptions(_StartOptions):
+    """A launch with `runtimeExecutable`."""
+
     def __init__(self, arguments: Arguments, conventions: ClientConventions) -> None:
         super().__init__(arguments)
-        program, cwd = conventions.path_in(arguments.required("program", str)), arguments.optional("cwd", str)
-        cwd = conventions.path_in(cwd) if cwd else None
-        if cwd is not None and not os.path.isdir(cwd):
-            raise RequestError(f"'cwd' is not a folder: {cwd}")
+        self.executable = conventions.path_in(arguments.required("runtimeExecutable", str))
+        if not self.executable or "\0" in "".join([self.executable, *self.args]):
+            raise RequestError("'runtimeExecutable' and 'args' must make a command")
+        for name, kind in (("program", str), ("setup", str), ("packagePath", list)):
+            if arguments.optional(name, kind):
+                raise RequestError(f"'{name}' does not go with 'runtimeExecutable': the host loads its own Lua")
+        self.cwd = _given_folder(arguments, conventions) or os.getcwd()
+        self._read_folders(arguments, self.cwd)
+
+
+class LaunchOptions(_StartOptions):
+    """A launch with `program`."""
+
+    def __init__(self, arguments: Arguments, conventions: ClientConventions) -> None:
+        super().__init__(arguments)
+        program = conventions.path_in(arguments.required("program", str))
+        cwd = _given_folder(arguments, conventions)
         self.program = os.path.join(os.getcwd(), cwd or "", program)
         if not os.path.isfile(self.program):
             raise RequestError(f"'program' is not a file: {self.program}")
@@ -74,14 +106,14 @@ class LaunchOptions(DebugOptions):
         self.setup = os.path.join(os.getcwd(), self.cwd, conventions.path_in(setup)) if setup else None
         if self.setup is not None and not os.path.isfile(self.setup):
             raise RequestError(f"'setup' is not a file: {self.setup}")
-        self.args = arguments.each("args", str)
-        self.env = _environment(arguments)
-        self.lua_version = arguments.optional("luaVersion", str) or None
         self.package_path = arguments.each("packagePath", str)
-        self.shuffle_pairs = _shuffle_pairs(arguments)
-        self.no_debug = arguments.get("noDebug", False)
-        if arguments.get("console", _CONSOLES[0]) not in _CONSOLES:
-            raise RequestError(f"'console' must be one of {', '.join(_CONSOLES)}")
+
+
+def _given_folder(arguments: Arguments, conventions: ClientConventions) -> str | None:
+    cwd = conventions.path_in(arguments.get("cwd", ""))
+    if cwd and not os.path.isdir(cwd):
+        raise RequestError(f"'cwd' is not a folder: {cwd}")
+    return cwd or None
 
 
 def _record_mode(arguments: Arguments) -> Mode:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import hmac
+import io
 import ipaddress
 import socket
 from collections.abc import Callable
 from contextlib import suppress
 from threading import Lock, Thread
 from time import sleep
-from typing import Final
+from typing import IO, Any, Final, cast
 
 from dap_server.wire.framing import MAX_MESSAGE, Connection, FramingError, Json
 
@@ -33,11 +34,22 @@ def token_matches(expected: str, given: object) -> bool:
     )
 
 
+class _Sender(io.RawIOBase):
+    """It raises no SIGPIPE, which would end a C host whose editor has gone."""
+
+    def __init__(self, link: socket.socket) -> None:
+        self._link = link
+
+    def write(self, data: Any) -> int:
+        self._link.sendall(data, getattr(socket, "MSG_NOSIGNAL", 0))
+        return len(data)
+
+
 class SocketConnection(Connection):
     def __init__(self, link: socket.socket) -> None:
         with suppress(OSError):  # a response and its event must not wait for each other's acknowledgement
             link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        super().__init__(link.makefile("rb"), link.makefile("wb"))
+        super().__init__(link.makefile("rb"), cast(IO[bytes], _Sender(link)))
         self.socket = link
 
     def hang_up(self) -> None:

@@ -104,6 +104,10 @@ class Debugger:
         """Stops at a statement soon. A builtin that is running returns first."""
         self._controller.pause(reason)
 
+    def pause_in_users_code(self) -> None:
+        """The stop on entry, where a host runs code of its own first."""
+        self._controller.pause("entry", self.sources.is_user_code)
+
     def interrupt(self) -> None:
         """Ends the evaluation that is under way, if there is one."""
         if self.stop is not None:
@@ -140,8 +144,8 @@ class Debugger:
 
     def carry_step_over_host(self) -> None:
         """A step that ran off the end of the outermost function ends in whatever the host calls next."""
-        if self._controller.is_stepping_in(self.vm.main_thread):
-            self.pause("step")
+        if self._controller.is_stepping_in(self.vm.main_thread) and self.vm.coroutines.suspended_main is None:
+            self._controller.pause("step", lambda chunk: not self.sources.is_skipped(chunk))
 
     def jump(self, target: Operation) -> None:
         """Stops again at another statement of the stopped function, and runs nothing on the way."""

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from moonstep.process import prepare_process, starting_up
 
 if TYPE_CHECKING:
+    from dap_server.wire.framing import Connection
     from interp.stdlib.program import Program
 
 
@@ -27,6 +28,10 @@ def main(argv: list[str]) -> int:
             return _work(None, port)
         case ["--debugpy", port, "--link", link]:
             return _work(link, port)
+        case [*_, "--host", "--worker"]:
+            return _supervise(None)
+        case [*_, "--host", "--link", link]:
+            return _supervise(link)
     return _relay(_worker_options(argv))
 
 
@@ -76,15 +81,28 @@ def _work(link: str | None, debugpy_port: str | None) -> int:
     prepare = partial(_prepare, debugpy_port)
     if link is None:
         work_in_console(prepare)
-    from dap_server.wire.terminal_link import connect_to_adapter
     from moonstep.interrupts import Interrupts
 
+    work_in_terminal(_connect(link), prepare, Interrupts)
+
+
+def _supervise(link: str | None) -> int:
+    from dap_server.debuggee.hosts.supervisor import Supervisor
+    from dap_server.wire.framing import Connection
+    from dap_server.wire.stdio import claim_standard_streams
+
+    adapter = Connection(*claim_standard_streams()) if link is None else _connect(link)
+    Supervisor(adapter, has_terminal=link is not None).run()
+
+
+def _connect(link: str) -> Connection:
+    from dap_server.wire.terminal_link import connect_to_adapter
+
     try:
-        connection = connect_to_adapter(link)
+        return connect_to_adapter(link)
     except (OSError, ValueError):
         print("moonstep dap: the editor no longer waits for this program", file=sys.stderr)
-        return 1
-    work_in_terminal(connection, prepare, Interrupts)
+        raise SystemExit(1) from None
 
 
 def _prepare(debugpy_port: str | None, program: Program, setup: str | None) -> bool:

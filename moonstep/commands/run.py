@@ -48,7 +48,11 @@ def _run(arguments: Sequence[str], executable: str, name: str, command: str, kin
     if options.host:
         from moonstep.hosts.starting import start_host
 
-        settings = {"seed": shuffling.chosen(options.long.get(shuffling.OPTION), name)}
+        settings = {
+            "seed": shuffling.chosen(options.long.get(shuffling.OPTION), name),
+            "listen": options.long.get("--listen"),
+            "wait": "--wait" in options.long,
+        }
         return start_host(options.host, options.long.get("--lua"), "moonstep.hosts.run:enter", settings)
     if choice.notice:
         print(f"{name}: {choice.notice}", file=sys.stderr)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from interp.capi.hosts.process import HostListener, HostProcess
@@ -17,4 +18,18 @@ class _Shuffling(HostListener):
 
 
 def enter(process: HostProcess, settings: dict[str, Any]) -> None:
-    process.listener = _Shuffling(settings["seed"])
+    if settings["listen"] is None:
+        process.listener = _Shuffling(settings["seed"])
+        return
+    from dap_server.debuggee.hosts.debugged import DebuggedHost, signals_left_to_host
+    from dap_server.debuggee.hosts.port import HostPort
+    from moonstep.attachable import open_port
+
+    host = DebuggedHost(process, settings["seed"])
+    with signals_left_to_host():
+        port = open_port(partial(HostPort, host), settings["listen"], "moonstep")
+    if port is None:
+        raise SystemExit(1)
+    host.at_exit = port.close
+    if settings["wait"]:
+        port.wait_for_client()

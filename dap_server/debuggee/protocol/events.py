@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from dap_server.wire.framing import Connection, Json, event_json
+from collections.abc import Callable
+
+from dap_server.wire.framing import Json, event_json
 
 
 class Events:
     """Any thread may send."""
 
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(self, send: Callable[[Json], None]) -> None:
+        self._send = send
 
     def send(self, name: str, body: Json | None = None) -> None:
-        self._connection.send(event_json(name, body))
+        self._send(event_json(name, body))
 
     def output(self, category: str, text: str) -> None:
         self.send("output", {"category": category, "output": text})

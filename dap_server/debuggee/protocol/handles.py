@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import count
 from typing import Generic, TypeVar
 
 from dap_server.wire.arguments import RequestError
@@ -15,21 +17,23 @@ T = TypeVar("T")
 class Handles(Generic[T]):
     """A number is never given twice, so one from an earlier stop is refused, not misread."""
 
-    def __init__(self, what: str) -> None:
-        self._what = what
+    def __init__(self, what: str, unused: Iterator[int] | None = None) -> None:
+        self._what, self.unused = what, unused or count(1)
         self._items: dict[int, T] = {}
         self._numbers: dict[object, int] = {}
-        self._last = 0
+
+    def __contains__(self, number: int) -> bool:
+        return number in self._items
 
     def add(self, item: T, key: object = None) -> int:
         """Items with the same key share a number."""
         if key in self._numbers:
             return self._numbers[key]
-        self._last += 1
-        self._items[self._last] = item
+        number = next(self.unused)
+        self._items[number] = item
         if key is not None:
-            self._numbers[key] = self._last
-        return self._last
+            self._numbers[key] = number
+        return number
 
     def get(self, number: int) -> T:
         if number not in self._items:
@@ -44,10 +48,15 @@ class Handles(Generic[T]):
 class HandleTables:
     """Frames and variables belong to the program's thread, and last for one stop. Sources outlive it."""
 
-    def __init__(self) -> None:
-        self.frames: Handles[StackEntry] = Handles("frame")
-        self.variables: Handles[Contents] = Handles("variable reference")
-        self.sources: Handles[Source] = Handles("source reference")
+    frames: Handles[StackEntry]
+    variables: Handles[Contents]
+    sources: Handles[Source]
+
+    def __init__(self, beside: HandleTables | None = None) -> None:
+        """The tables of a host's states share their sources, and no two have a number in common."""
+        self.frames = Handles("frame", beside.frames.unused if beside else None)
+        self.variables = Handles("variable reference", beside.variables.unused if beside else None)
+        self.sources = beside.sources if beside else Handles("source reference")
 
     def end_stop(self) -> None:
         self.frames.clear()

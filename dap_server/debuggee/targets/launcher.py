@@ -12,7 +12,7 @@ from threading import Event
 from dap_server.debuggee.protocol.events import Events
 from dap_server.debuggee.targets.console_input import END_OF_INPUT, EVALUATE, ConsoleInput
 from dap_server.debuggee.targets.output_capture import OutputCapture
-from dap_server.debuggee.targets.shuffling import shuffle_pairs
+from dap_server.debuggee.targets.shuffling import chosen_seed
 from dap_server.debuggee.targets.syntax_errors import report_syntax_error
 from dap_server.debuggee.targets.target import Target
 from dap_server.debuggee.targets.termination import end_program
@@ -78,7 +78,7 @@ class Launcher(Target):
             )
         self._vm = vm = new_machine(get_dialect(choice.version), host)
         _extend_package_path(vm, options.package_path)
-        shuffle_pairs(vm, options.shuffle_pairs, events)
+        vm.layouts.shuffle(chosen_seed(options.shuffle_pairs, events))
         if arguments.optional("sourceEncoding", str) is None:
             example = '"sourceEncoding": "gbk"'
             vm.probes.add(EncodingHint(example, lambda hint: events.output("console", hint + "\n")))

@@ -37,7 +37,7 @@ def _new_decoder(encoding: str) -> codecs.IncrementalDecoder:
     return codecs.getincrementaldecoder(encoding)("backslashreplace")
 
 
-class _Pipe:
+class OutputPipe:
     def __init__(self, descriptor: int, encoding: str, deliver: Callable[[str], None]) -> None:
         self._deliver = deliver
         self._decoder = _new_decoder(encoding)
@@ -76,8 +76,8 @@ class OutputCapture:
 
     def __init__(self, encoding: str, deliver: Callable[[str, str], None]) -> None:
         self._pipes = {
-            1: _Pipe(1, encoding, lambda text: deliver("stdout", text)),
-            2: _Pipe(2, encoding, lambda text: deliver("stderr", text)),
+            1: OutputPipe(1, encoding, lambda text: deliver("stdout", text)),
+            2: OutputPipe(2, encoding, lambda text: deliver("stderr", text)),
         }
         self._last = 1
         self.stdout: Any = _Stream(self, 1)

@@ -37,12 +37,12 @@ class Launch:
                     f"the system cannot preload a file whose path has a space or a colon: '{path}'"
                 )
 
-    def replace_process(self, entry: str, settings: Any = None) -> NoReturn:
-        """In the host, the function `module:name` is called with its `HostProcess` and the settings.
+    def environment(self, entry: str, settings: Any = None) -> dict[str, str]:
+        """In a host that is started with it, the function `module:name` is called before `main`.
 
-        Those are plain data. They pass through the environment, which only this user can read.
+        That gets the `HostProcess` and the settings, which are plain data. Only this user can read them.
         """
-        environment, theirs = self._environment, self._environment.get("LD_PRELOAD")
+        environment, theirs = dict(self._environment), self._environment.get("LD_PRELOAD")
         message = entry, settings, self.dialect.version, str(self._library), sys.path, sys.dont_write_bytecode
         environment["MOONSTEP_HOST"] = marshal.dumps(message).hex()
         environment["MOONSTEP_HOST_PYTHON"] = sys.executable
@@ -55,6 +55,10 @@ class Launch:
             and "PYTHONUTF8" not in environment
         ):
             del environment["LC_CTYPE"]  # Python has put it there
+        return environment
+
+    def replace_process(self, entry: str, settings: Any = None) -> NoReturn:
+        environment = self.environment(entry, settings)
         for stream in (sys.stdout, sys.stderr):
             if stream is not None:
                 stream.flush()

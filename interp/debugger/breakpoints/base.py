@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import ClassVar, NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple, Self, TypeAlias
 
 from interp.debugger.breakpoints.conditions import Rule, Trigger
 from interp.debugger.errors import DebuggerError
@@ -32,6 +32,11 @@ class Breakpoint(ABC):
     rule: Rule | None = None  # None while the trigger is broken
     broken: str | None = None  # why it is
     unbound: str | None = None  # why it has no place
+    original: Breakpoint | None = None  # of a copy, which has its id and adds to its hits
+
+    def copy(self) -> Self:
+        """For the debugger of another of a host's states."""
+        return replace(self, original=self)
 
     @property
     def problem(self) -> str | None:
@@ -83,13 +88,14 @@ class Registrar:
 
     def __init__(self) -> None:
         self.dialect = get_dialect()
-        self._ids = count(1)
+        self.ids = count(1)  # the debuggers of one host share it
 
     def register(self, breakpoints: Iterable[Breakpoint], replaced: Iterable[Breakpoint]) -> None:
         """An editor sends a whole set to change one, so the others keep their counts."""
         hits = {(each.target, each.trigger): each.hits for each in replaced}
         for each in breakpoints:
-            each.id, each.hits = next(self._ids), hits.get((each.target, each.trigger), 0)
+            if each.original is None:
+                each.id, each.hits = next(self.ids), hits.get((each.target, each.trigger), 0)
             each.compile(self.dialect)
 
 
@@ -115,8 +121,9 @@ class Checker:
                 self._listener.on_message(problem, True)
                 stopping.append(each)
                 continue
-            each.hits += 1
-            if not rule.counts(each.hits):
+            counted = each.original or each
+            hits = counted.hits = counted.hits + 1
+            if not rule.counts(hits):
                 continue
             if rule.template:
                 self._listener.on_message(rule.message(self._evaluator, frame, extra), False)

@@ -46,32 +46,38 @@ class FunctionBreakpoints(Probe):
     def __init__(self, registrar: Registrar, halt: Halt) -> None:
         self._registrar, self._halt = registrar, halt
         self._vm: Machine | None = None
-        self._all: Sequence[FunctionBreakpoint] = ()
+        self.all: Sequence[FunctionBreakpoint] = ()
         self._by_name: dict[Hashable, list[FunctionBreakpoint]] = {}
         self._builtins: set[str] = set()  # the names seen so far: a program may drop one and still call it
         self._entered: set[int] = set()  # ids of new frames; a loop, too, may reach the first operation
 
     def replace(self, breakpoints: Sequence[FunctionBreakpoint]) -> None:
         """From any thread."""
-        self._registrar.register(breakpoints, self._all)
+        self._registrar.register(breakpoints, self.all)
         by_name: dict[Hashable, list[FunctionBreakpoint]] = {}
         for each in breakpoints:
             if is_function_name(each.name):
                 by_name.setdefault(each.target, []).append(each)
             else:
                 each.unbound = "Give a function's name as it is defined, such as f, M.f or Class:method"
-        self._all, self._by_name = breakpoints, by_name
+        self.all, self._by_name = breakpoints, by_name
         if (vm := self._vm) is not None:
             self._builtins |= _builtin_names(vm)
             vm.probes.refresh()
+
+    def look_for_builtins(self) -> None:
+        """A host opens its libraries after the debugger has come."""
+        if (vm := self._vm) is not None and self._by_name:
+            self._builtins |= _builtin_names(vm)
+            vm.probes.refresh(())
 
     def attach(self, vm: Machine, display: Display, checker: Checker) -> Iterable[Breakpoint]:
         """Gives the breakpoints that a new machine has changed."""
         self._vm, self._display, self._checker = vm, display, checker
         self._builtins = _builtin_names(vm)
-        for each in self._all:
+        for each in self.all:
             each.hits = 0
-        return [each for each in self._all if each.compile(vm.dialect)]
+        return [each for each in self.all if each.compile(vm.dialect)]
 
     def detach(self) -> None:
         self._vm = None

@@ -43,6 +43,7 @@ class LineBreakpoint(Breakpoint):
     where: str | Source = ""  # a path, or a text in memory
     line: int | None = None  # where it is bound
     is_pending: bool = False  # it is unbound only until the right code is loaded
+    is_loaded: bool = False  # the program has loaded its file
 
     @property
     def target(self) -> Hashable:
@@ -72,7 +73,7 @@ class _Group:
             bindings = [row[n] for row in newest_first] or [self.unloaded[n]]
             binding = next((found for found in bindings if not found.problem), bindings[0])
             each.unbound = binding.problem or (None if newest_first else self.namesake)
-            each.line = None if each.unbound else binding.line
+            each.line, each.is_loaded = None if each.unbound else binding.line, bool(newest_first)
             each.is_pending = each.unbound is not None and each.unbound in (
                 _TOO_NEW,
                 _NOT_MAPPED,
@@ -108,6 +109,9 @@ class LineBreakpoints:
         for source in self._sources.loaded() if breakpoints else ():
             self._warn(group, key, source)
         return [each for each in self._settle() if each not in breakpoints]
+
+    def sets(self) -> list[tuple[str | Source, Sequence[LineBreakpoint]]]:
+        return [(group.where, group.breakpoints) for group in self._groups.values()]
 
     def restart(self, dialect: Dialect) -> list[Breakpoint]:
         """For a new machine. The registrar has its dialect."""

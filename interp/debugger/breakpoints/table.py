@@ -13,6 +13,7 @@ from interp.debugger.evaluation.evaluator import Evaluator
 from interp.debugger.inspection.display import Display
 from interp.debugger.sources.registry import Sources
 from interp.debugger.sources.source import Source
+from interp.dialects import Dialect
 from interp.engine.chunks import Chunk
 from interp.engine.operations import Operation
 from interp.engine.prototype import Prototype
@@ -48,6 +49,14 @@ class BreakpointTable:
         changed += self.functions.attach(vm, display, self.checker)
         changed += self.data.attach(vm, display, self.checker)
         self._report(changed)
+
+    def expect(self, dialect: Dialect) -> None:
+        """For a table that will have no machine, and holds the originals of a host's breakpoints."""
+        self._registrar.dialect = dialect
+        self._report(self.lines.restart(dialect))
+
+    def share_ids_with(self, other: BreakpointTable) -> None:
+        self._registrar.ids = other._registrar.ids
 
     def detach(self) -> None:
         self.functions.detach()

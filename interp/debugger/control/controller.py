@@ -41,6 +41,7 @@ class Controller(Probe):
         self.attached = False
         self.stop: Stop | None = None
         self.pause_reason: str | None = None
+        self._pauses_in: Callable[[Chunk], bool] | None = None
         self.chunks: WeakKeyDictionary[Chunk, None] = WeakKeyDictionary()  # in order of loading
         self._jobs: deque[Callable[[], None]] = deque()
         self._jobs_changed = Condition()
@@ -54,13 +55,13 @@ class Controller(Probe):
     def attach(self, vm: Machine) -> None:
         self._vm, self._traps, self.attached = vm, StepTraps(vm), True
 
-    def pause(self, reason: str) -> None:
+    def pause(self, reason: str, only_in: Callable[[Chunk], bool] | None = None) -> None:
         if not self.attached:
             return
         with self._vm.probes.lock:
             if self.stop is not None:
                 return
-            self._step, self.pause_reason = None, reason
+            self._step, self.pause_reason, self._pauses_in = None, reason, only_in
             # `vm.frame` is exact inside a builtin. Elsewhere it may be stale, and an entry trap serves.
             self._traps.set(self._vm.frame, entries=False)
         missing = True
@@ -190,6 +191,8 @@ class Controller(Probe):
         if step is None:
             # A pause that the user asks for must not wait for code that may never come.
             waits = self.pause_reason in ("entry", "step") and self._sources.is_generated(code, operation)
+            if self.pause_reason is not None and self._pauses_in is not None:
+                waits = waits or not self._pauses_in(code.chunk)
             return self.pause_reason if operation.stops and not waits else None
         return "step" if step.ends_at(self._vm.thread, frame, operation, self._sources) else None
 

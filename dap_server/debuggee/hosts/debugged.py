@@ -1,0 +1,64 @@
+"""A host's process, and the editor that is debugging it now, if any."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from dap_server.debuggee.hosts.states import States
+from interp.capi.hosts.process import HostListener, HostProcess
+from interp.runtime.machine import Machine
+
+
+@contextmanager
+def signals_left_to_host() -> Iterator[None]:
+    """Threads that start meanwhile take no signals, nor do those that they start."""
+    assert sys.platform == "linux"
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+class DebuggedHost(HostListener):
+    def __init__(self, process: HostProcess, seed: int | None = None) -> None:
+        self.process, self.seed = process, seed
+        self.at_open: Callable[[], None] = lambda: None
+        self.at_exit: Callable[[int], None] = lambda status: None
+        self._states: States | None = None
+        process.listener = self
+
+    def attach(self, states: States) -> None:
+        self._states = states
+        states.add_all(self.process.states)
+
+    def detach(self) -> None:
+        states, self._states = self._states, None
+        if states is not None:
+            states.remove_all()
+
+    def terminate(self) -> None:
+        """The host ends in its own way, as after `kill`."""
+        self.detach()
+        os.kill(os.getpid(), signal.SIGTERM)
+
+    def on_open(self, vm: Machine) -> None:
+        vm.layouts.shuffle(self.seed)
+        self.at_open()
+        if (states := self._states) is not None:
+            states.add(vm)
+
+    def on_enter(self, vm: Machine) -> None:
+        if (states := self._states) is not None and (state := states.of(vm)) is not None:
+            state.debugger.carry_step_over_host()
+
+    def on_close(self, vm: Machine) -> None:
+        if (states := self._states) is not None:
+            states.remove(vm)
+
+    def on_exit(self, status: int) -> None:
+        self.at_exit(status)
