@@ -42,6 +42,10 @@ class Story:
         attributes = {"program": str(program), **self.defaults, **attributes}
         self.configure(self.client.send("launch", attributes), break_at)
 
+    def launch_host(self, command, break_at=(), **attributes):
+        host = {"runtimeExecutable": command[0], "args": command[1:], "cwd": str(self.folder)}
+        self.configure(self.client.send("launch", {**host, **self.defaults, **attributes}), break_at)
+
     def attach(self, port, break_at=(), **attributes):
         self.configure(self.client.send("attach", {"port": port, **attributes}), break_at)
 

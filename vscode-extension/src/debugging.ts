@@ -3,22 +3,29 @@ import * as path from 'node:path';
 import * as vscode from 'vscode';
 import { encodingOf } from './encodings';
 import { expressionAt } from './expressions';
-import { fileToRun } from './files';
+import { fileToRun, shownDocument } from './files';
+import { findGame, gameOrFile, launchOfGame } from './games';
 import type { Locator } from './locator';
 import { chosenVersion } from './version';
 
 export function registerDebugging(locator: Locator): vscode.Disposable[] {
   return [
     vscode.debug.registerDebugConfigurationProvider('moonstep', {
-      async resolveDebugConfiguration(_folder, config) {
+      async resolveDebugConfiguration(folder, config) {
         if (!await locator.find()) return undefined;
         if (config.request) return config;
+        const shown = shownDocument()?.uri, game = await findGame(shown, folder);
+        if (game) {
+          const choice = await gameOrFile(game, shown);
+          if (choice !== 'file') return choice && { ...config, ...launchOfGame(game) };
+        }
         const uri = await fileToRun();
         return uri && { ...config, ...launchOf(uri) };
       },
       resolveDebugConfigurationWithSubstitutedVariables(folder, config) {
         config.sourceEncoding ??= encodingOf(placeOf(config, folder));
         config.sourceRoots ??= rootsOf(config, folder);
+        if (config.runtimeExecutable) return config; // a host has its own Lua version
         return config.request === 'launch' ? { luaVersion: chosenVersion(), ...config, ...shortName(config) } : config;
       },
     }),

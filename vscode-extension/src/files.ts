@@ -1,12 +1,14 @@
 /** The Lua file that a command acts on. */
 import * as vscode from 'vscode';
 
+export function shownDocument(): vscode.TextDocument | undefined {
+  return [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors]
+    .find(editor => editor?.document.languageId === 'lua')?.document;
+}
+
 /** Saves it first. Gives undefined, after saying why, if it cannot be run. */
 export async function fileToRun(given?: unknown): Promise<vscode.Uri | undefined> {
-  const document = given instanceof vscode.Uri
-    ? await vscode.workspace.openTextDocument(given)
-    : [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors]
-      .find(editor => editor?.document.languageId === 'lua')?.document;
+  const document = given instanceof vscode.Uri ? await vscode.workspace.openTextDocument(given) : shownDocument();
   if (!vscode.workspace.isTrusted) return refuse(vscode.l10n.t('Trust this workspace to run its Lua code.'));
   if (!document) return refuse(vscode.l10n.t('Open a Lua file first.'));
   const uri = document.isUntitled || document.isDirty ? await vscode.workspace.save(document.uri) : document.uri;

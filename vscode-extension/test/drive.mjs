@@ -3,14 +3,16 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Host } from './host.mjs';
-import { chinese, firstRun, upgrade, usage } from './stories.mjs';
+import { chinese, firstRun, hosts, upgrade, usage } from './stories.mjs';
 import { PATIENCE, Workbench } from './workbench.mjs';
 
 const [cache, vsix, python, results] = process.argv.slice(2).map(each => path.resolve(each));
 fs.rmSync(results, { recursive: true, force: true });
 fs.mkdirSync(results);
 const host = new Host(cache, results);
-const stories = Object.entries({ ...firstRun, ...usage, ...upgrade, ...chinese });
+const wanted = new RegExp(process.env.STORIES ?? '');
+const stories = Object.entries({ ...firstRun, ...usage, ...hosts, ...upgrade, ...chinese })
+  .filter(([name]) => name in firstRun || wanted.test(name));
 let passed = 0;
 
 try {

@@ -24,5 +24,7 @@ fi
 # Chromium tries outside addresses whatever its flags say, so it gets a network with only loopback.
 isolate=(unshare --net)
 "${isolate[@]}" true 2>/dev/null || isolate+=(--map-root-user)
+# The game gets a screen that nobody sees.
+export LIBGL_ALWAYS_SOFTWARE=1
 exec "${isolate[@]}" sh -c 'ip link set lo up && exec "$@"' sh \
-  node test/drive.mjs "$cache" "$root/moonstep-$version.vsix" "$python" test-results
+  xvfb-run --auto-servernum node test/drive.mjs "$cache" "$root/moonstep-$version.vsix" "$python" test-results

@@ -283,6 +283,24 @@ export const usage = {
   },
 };
 
+export const hosts = {
+  async 'F5 in a LÖVE project offers to run the game, and stops in it'({ code, host, shot }) {
+    fs.cpSync('../examples/love', `${host.project}/moonfall`, { recursive: true });
+    await code.open('main.lua');
+    await code.breakAt('score = score + points');
+    await code.press('F5');
+    await code.pick(/Run the LÖVE game.*moonfall/);
+    await code.see('.debug-call-stack .monaco-list-row', /catch.*main\.lua/, INSTALL); // the C API is compiled first
+    await code.stoppedAt('score = score + points');
+    await code.frame(/love\.update.*main\.lua/);
+    await code.variable('Locals', /points\s*=\s*\d/);
+    await code.click('.debug-variables .monaco-list-row', /^star/);
+    await code.variable('Locals', /^size\s*=\s*\d/);
+    await code.clearNotices();
+    await shot('love');
+  },
+};
+
 export const upgrade = {
   async 'an environment from another release is replaced'({ code, host }) {
     const record = `${host.storage}/environment.json`, old = JSON.parse(fs.readFileSync(record, 'utf8'));
