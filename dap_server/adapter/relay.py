@@ -15,11 +15,19 @@ from typing import Final
 from dap_server.adapter.backends import Inbox, Worker
 from dap_server.adapter.breakpoint_sync import SETTERS, BreakpointSync
 from dap_server.adapter.router import ANSWER_SECONDS, GRACE_SECONDS, EditorLeft, Router
-from dap_server.adapter.startup import connect_to_program, is_host, resolve_launch, start_worker, terminal_kind
+from dap_server.adapter.startup import (
+    connect_to_program,
+    is_host,
+    resolve_launch,
+    start_worker,
+    terminal_kind,
+)
 from dap_server.wire.arguments import Arguments, RequestError
 from dap_server.wire.framing import Connection, FramingError, Json, event_json
 
-_HOST_SECONDS: Final = 300.0  # our C API may have to be compiled, and a wrapper may work before it starts the host
+_HOST_SECONDS: Final = (
+    300.0  # our C API may have to be compiled, and a wrapper may work before it starts the host
+)
 
 
 class Relay:
@@ -81,7 +89,9 @@ class Relay:
                 self._terminate(request)
             elif command in ("launch", "attach") and self._start is not None:
                 raise RequestError("The session already has a program")
-            elif command == "attach" or (command == "launch" and (terminal_kind(arguments) or is_host(arguments))):
+            elif command == "attach" or (
+                command == "launch" and (terminal_kind(arguments) or is_host(arguments))
+            ):
                 self._switch(request, command, arguments)
             else:
                 self._router.forward(request)

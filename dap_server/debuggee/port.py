@@ -19,12 +19,14 @@ class Port(ABC):
     """It serves on threads of its own, and any thread may call its methods."""
 
     def __init__(self, host: str, port: int, token: str | None) -> None:
-        """Port 0 takes a free one. Raises ValueError for an address that is refused, or the system's OSError."""
+        """Port 0 takes a free one. Raises ValueError for an address that is refused, or OSError."""
         host = LOOPBACK if host == "localhost" else host
         if not 0 <= port <= 65535:
             raise ValueError(f"a port is a number from 0 to 65535, and {port} is not")
         if not token and not is_loopback(host):
-            raise ValueError(f"a debug port runs code, so an address other than loopback needs a token: '{host}'")
+            raise ValueError(
+                f"a debug port runs code, so an address other than loopback needs a token: '{host}'"
+            )
         self.token = token or None
         self._changed = Condition()
         self._client: Attachment | None = None

@@ -36,7 +36,11 @@ class Session:
     """
 
     def __init__(
-        self, send: Callable[[Json], None], handlers: Mapping[str, Handler], target: Target, parent: Context | None = None
+        self,
+        send: Callable[[Json], None],
+        handlers: Mapping[str, Handler],
+        target: Target,
+        parent: Context | None = None,
     ) -> None:
         self._send, self._target = send, target
         events, handles = Events(send), HandleTables(parent.handles if parent else None)

@@ -83,7 +83,9 @@ class HostOptions(_StartOptions):
             raise RequestError("'runtimeExecutable' and 'args' must make a command")
         for name, kind in (("program", str), ("setup", str), ("packagePath", list)):
             if arguments.optional(name, kind):
-                raise RequestError(f"'{name}' does not go with 'runtimeExecutable': the host loads its own Lua")
+                raise RequestError(
+                    f"'{name}' does not go with 'runtimeExecutable': the host loads its own Lua"
+                )
         self.cwd = _given_folder(arguments, conventions) or os.getcwd()
         self._read_folders(arguments, self.cwd)
 

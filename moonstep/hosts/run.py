@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
+from interp.capi.hosts.neovim import pass_on_to_server
 from interp.capi.hosts.process import HostListener, HostProcess
 from interp.runtime.machine import Machine
 
@@ -18,7 +19,7 @@ class _Shuffling(HostListener):
 
 
 def enter(process: HostProcess, settings: dict[str, Any]) -> None:
-    if settings["listen"] is None:
+    if pass_on_to_server() or settings["listen"] is None:
         process.listener = _Shuffling(settings["seed"])
         return
     from dap_server.debuggee.hosts.debugged import DebuggedHost, signals_left_to_host

@@ -46,7 +46,7 @@ def _note(state: State, copies: Sequence[Breakpoint]) -> None:
 
 
 def best_informed(states: Iterable[State], known: Json) -> Json:
-    """How to show a breakpoint: as bound where any state has bound it in loaded code, else with its problem."""
+    """A breakpoint shows as bound if any state has bound it in loaded code, and else with its problem."""
     copies = [(copy, state) for state in states if (copy := state.copies.get(known.get("id", 0))) is not None]
     if not copies:
         return known

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -24,6 +25,13 @@ def signals_left_to_host() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
+def _block_signals(*_: object) -> None:
+    """The first thing that a new thread does, for those that the host's own start, as to time a watch."""
+    assert sys.platform == "linux"
+    sys.setprofile(None)
+    signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+
+
 class DebuggedHost(HostListener):
     def __init__(self, process: HostProcess, seed: int | None = None) -> None:
         self.process, self.seed = process, seed
@@ -31,6 +39,7 @@ class DebuggedHost(HostListener):
         self.at_exit: Callable[[int], None] = lambda status: None
         self._states: States | None = None
         process.listener = self
+        threading.setprofile(_block_signals)
 
     def attach(self, states: States) -> None:
         self._states = states

@@ -24,16 +24,21 @@ from dap_server.wire.framing import FramingError
 from dap_server.wire.launch_options import HostOptions
 from dap_server.wire.sockets import SocketConnection
 from interp.capi import stdio
+from interp.capi.hosts.neovim import pass_on_to_server
 from interp.capi.hosts.process import HostProcess
 from interp.debugger.debugger import Debugger
 
 _LINE_BUFFERED: Final = 1
-_NOT_DEBUGGED: Final = "moonstep: this process is not debugged: a launch debugs only the first host that it starts"
+_NOT_DEBUGGED: Final = (
+    "moonstep: this process is not debugged: a launch debugs only the first host that it starts"
+)
 
 
 def enter(process: HostProcess, address: str) -> None:
     """Returns, and so lets `main` begin, once the editor has set its breakpoints."""
     assert sys.platform == "linux"
+    if pass_on_to_server():
+        return
     link = socket.socket(socket.AF_UNIX)
     try:
         link.connect(address)

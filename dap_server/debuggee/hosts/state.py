@@ -30,7 +30,9 @@ class _HostOutput(Target):
 class State:
     """`number` counts from 1, in the order of opening. `send` gets all that its session says."""
 
-    def __init__(self, number: int, vm: Machine, parent: Context, send: Callable[[State, Json], None]) -> None:
+    def __init__(
+        self, number: int, vm: Machine, parent: Context, send: Callable[[State, Json], None]
+    ) -> None:
         self.number, self.vm = number, vm
         self.session = Session(partial(send, self), HANDLERS, _HostOutput(vm), parent)
         self.context, self.debugger = self.session.context, self.session.context.debugger

@@ -96,7 +96,9 @@ class States:
     def threads(self) -> list[Json]:
         names = {state: state.name for state in self.all()}
         with self._sending:
-            return [each for state in names if self.of(state.vm) for each in self._ids.listed(state, names[state])]
+            return [
+                each for state in names if self.of(state.vm) for each in self._ids.listed(state, names[state])
+            ]
 
     def owner_of_thread(self, number: int) -> tuple[State, int] | None:
         return self._ids.owners.get(number)

@@ -13,7 +13,6 @@ import struct
 import subprocess
 import sys
 from contextlib import suppress
-from functools import partial
 from tempfile import TemporaryDirectory
 from threading import Event, Thread
 from typing import Final, NoReturn
@@ -113,14 +112,14 @@ class Supervisor:
             self._events.output("important", f"Moonstep {launch.notice}\n")
         for name in ("SIGINT", "SIGQUIT"):  # the terminal's keys are for the host
             signal.signal(getattr(signal, name), lambda number, frame: None)
-        start = partial(subprocess.Popen, command, env=launch.environment(_ENTRY, address))
+        environment = launch.environment(_ENTRY, address)
         if self._has_terminal:
-            self._child = start()
+            self._child = subprocess.Popen(command, env=environment)
             return
         self._output = OutputPipe(1, arguments.get("sourceEncoding") or "utf-8", self._show)
         # One pipe, since two have no order between them. It is opened anew, as a host may unblock its end.
         with open("/proc/self/fd/1", "wb") as pipe:
-            self._child = start(stdout=pipe, stderr=pipe)
+            self._child = subprocess.Popen(command, env=environment, stdout=pipe, stderr=pipe)
 
     def _show(self, text: str) -> None:
         self._last_output = (self._last_output + text)[-500:]
@@ -186,7 +185,9 @@ class Supervisor:
         if self._output is not None:
             self._output.finish()
         if code < 0:
-            self._events.output("console", f"'{self._name}' was ended by a signal: {signal.strsignal(-code)}\n")
+            self._events.output(
+                "console", f"'{self._name}' was ended by a signal: {signal.strsignal(-code)}\n"
+            )
         if not self._has_made_state:
             self._events.output("important", f"'{self._name}' made no Lua state, so nothing was debugged\n")
         self._events.announce_end(_exit_code(code))

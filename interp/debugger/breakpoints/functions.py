@@ -49,6 +49,7 @@ class FunctionBreakpoints(Probe):
         self.all: Sequence[FunctionBreakpoint] = ()
         self._by_name: dict[Hashable, list[FunctionBreakpoint]] = {}
         self._builtins: set[str] = set()  # the names seen so far: a program may drop one and still call it
+        self._by_path: dict[Builtin, list[FunctionBreakpoint]] = {}  # a host's, which have only short names
         self._entered: set[int] = set()  # ids of new frames; a loop, too, may reach the first operation
 
     def replace(self, breakpoints: Sequence[FunctionBreakpoint]) -> None:
@@ -62,14 +63,23 @@ class FunctionBreakpoints(Probe):
                 each.unbound = "Give a function's name as it is defined, such as f, M.f or Class:method"
         self.all, self._by_name = breakpoints, by_name
         if (vm := self._vm) is not None:
-            self._builtins |= _builtin_names(vm)
+            self._find_builtins(vm)
             vm.probes.refresh()
 
     def look_for_builtins(self) -> None:
         """A host opens its libraries after the debugger has come."""
         if (vm := self._vm) is not None and self._by_name:
-            self._builtins |= _builtin_names(vm)
+            self._find_builtins(vm)
             vm.probes.refresh(())
+
+    def _find_builtins(self, vm: Machine) -> None:
+        self._builtins |= _builtin_names(vm)
+        found = ((_global_at(vm, str(name)), name, each) for name, each in self._by_name.items())
+        self._by_path = {
+            value: each
+            for value, name, each in found
+            if type(value) is Builtin and str(name).endswith(f".{value.name}")
+        }
 
     def attach(self, vm: Machine, display: Display, checker: Checker) -> Iterable[Breakpoint]:
         """Gives the breakpoints that a new machine has changed."""
@@ -91,7 +101,7 @@ class FunctionBreakpoints(Probe):
             return False
         if isinstance(code, Prototype):
             return bool(self.at(code.tree.name)) and not code.chunk.stripped
-        return any(self.at(name) for name in self._builtins)
+        return bool(self._by_path) or any(self.at(name) for name in self._builtins)
 
     def wanted(self, code: Prototype) -> Iterable[int]:
         return (1,) if self.follows(code) else ()
@@ -106,7 +116,7 @@ class FunctionBreakpoints(Probe):
         function = frame[FUNCTION]
         if type(function) is Function:
             self._entered.add(id(frame))
-        elif candidates := self.at(function.name):
+        elif candidates := [*self.at(function.name), *self._by_path.get(function, ())]:
             caller = lua_frame(frame)
             if stopping := self._checker.triggered(candidates, caller, {"args": new_list(arguments)}):
                 shown = [self._display.value(value) for value in arguments[:_ARGUMENTS_SHOWN]]
@@ -115,6 +125,13 @@ class FunctionBreakpoints(Probe):
                 self._halt(
                     Hit(FunctionBreakpoint.reason, self._display.vm.thread, caller, description, stopping)
                 )
+
+
+def _global_at(vm: Machine, path: str) -> Value:
+    value: Value = vm.main_thread.globals
+    for key in path.split("."):
+        value = value.get(key) if type(value) is Table else None
+    return value
 
 
 def _builtin_names(vm: Machine) -> set[str]:

@@ -113,13 +113,16 @@ def test_attributes_and_the_order_of_output(hosted, tmp_path):
 
 
 def test_no_debug_ignores_breakpoints(hosted):
-    run = hosted("print(1) --@here\nos.exit(7)", break_at="here", noDebug=True, stopOnEntry=True, env=LIBRARIES)
+    run = hosted(
+        "print(1) --@here\nos.exit(7)", break_at="here", noDebug=True, stopOnEntry=True, env=LIBRARIES
+    )
     assert (run.at, run.output, run.output_of("important"), run.exit_code) == ("ended", "1\n", "", 7)
 
 
 def test_a_crash_in_c_is_told_in_full(hosted):
     run = hosted("print 'last words' host.crash()")
-    assert (run.at, run.exit_code) == ("ended", 128 + signal.SIGABRT)
+    assert (run.at, run.stop["reason"]) == ("main.lua:1", "exception")
+    assert (run.resume(), run.exit_code) == ("ended", 128 + signal.SIGABRT)
     assert run.output.startswith("last words\n") and "'crash' crashed with SIGABRT" in run.output
     assert "ended by a signal" in run.output_of("console")
 
@@ -127,12 +130,15 @@ def test_a_crash_in_c_is_told_in_full(hosted):
 def test_our_threads_leave_signals_to_the_host(hosted):
     run = hosted(FOREVER, break_at="rest", env=LIBRARIES)
     process = int(run.output)
-    masks = {
-        int(task.name): int(re.search(r"SigBlk:\s*(\w+)", (task / "status").read_text())[1], 16)
-        for task in Path(f"/proc/{process}/task").iterdir()
-    }
-    assert masks.pop(process) == 0
-    assert masks and all(mask >> (signal.SIGUSR1 - 1) & 1 for mask in masks.values())
+    run.watch("frame")  # which starts one more
+
+    def blocks(task):
+        mask = re.search(r"SigBlk:\s*(\w+)", (task / "status").read_text())[1]
+        return int(mask, 16) >> (signal.SIGUSR1 - 1) & 1
+
+    tasks = list(Path(f"/proc/{process}/task").iterdir())
+    assert len(tasks) > 2
+    until(lambda: [task.name for task in tasks if not blocks(task)] == [str(process)])
     os.kill(process, signal.SIGUSR1)
     assert (run.wait(), run.exit_code) == ("ended", 128 + signal.SIGUSR1)
 
@@ -174,7 +180,10 @@ def test_a_wrapper_keeps_its_own_exit_code(editor):
 
 def test_a_host_that_makes_no_state_is_told(hosted):
     run = hosted()
-    assert (run.exit_code, run.output_of("important")) == (2, "'host' made no Lua state, so nothing was debugged\n")
+    assert (run.exit_code, run.output_of("important")) == (
+        2,
+        "'host' made no Lua state, so nothing was debugged\n",
+    )
 
 
 def test_what_cannot_be_served_is_refused_and_the_session_goes_on(editor):
@@ -186,7 +195,10 @@ def test_what_cannot_be_served_is_refused_and_the_session_goes_on(editor):
         ({"runtimeExecutable": host, "luaVersion": "5.1"}, "which is not Lua 5.1"),
         ({"runtimeExecutable": host, "program": "x.lua"}, "'program' does not go with"),
         ({"runtimeExecutable": 1}, "must be a string"),
-        ({"runtimeExecutable": "./skip"}, "exit code 4, and started nothing that links Lua. It said: not today"),
+        (
+            {"runtimeExecutable": "./skip"},
+            "exit code 4, and started nothing that links Lua. It said: not today",
+        ),
     ]:
         with pytest.raises(Refused, match=why):
             editor.client.request("launch", cwd=str(editor.folder), **attributes)

@@ -4,9 +4,10 @@ import os
 import shutil
 import sys
 import zipfile
+from contextlib import contextmanager
 
 from tests.dap_server.debuggee.targets.test_input import Terminal
-from tests.support.c_modules import need, need_compiler
+from tests.support.c_modules import host_program, need, need_compiler
 from tests.support.isolation import offline, on_a_screen
 
 ADAPTER = [sys.executable, "-m", "moonstep", "dap"]
@@ -80,20 +81,26 @@ def test_a_plugin_with_timers_and_a_coroutine(new_editor, tmp_path):
     assert (run.resume(), run.exit_code) == ("ended", 5)
 
 
-def test_neovim_has_its_screen_in_a_terminal(editor, tmp_path):
-    command, environment = neovim(tmp_path)
-    editor.write("lua/plugin.lua", "function greet()\n  return 'from ' .. 'Lua' --@greet\nend")
+@contextmanager
+def in_terminal(editor, command, mark, environment):
     editor.initialize(supportsRunInTerminalRequest=True)
-    editor.break_at("greet")
-    command = offline(*command)
-    attributes = {"runtimeExecutable": command[0], "args": command[1:], "cwd": str(tmp_path)}
+    attributes = {"runtimeExecutable": command[0], "args": command[1:], "cwd": str(editor.folder)}
     attributes |= {"env": {**environment, "TERM": "xterm"}, "console": "integratedTerminal"}
     launching = editor.client.send("launch", attributes)
     request = editor.client.take(lambda m: m.get("command") == "runInTerminal")
     terminal = Terminal(request)
     try:
         editor.client.answer(request)
-        editor.configure(launching)
+        editor.configure(launching, mark)
+        yield terminal
+    finally:
+        terminal.close()
+
+
+def test_neovim_has_its_screen_in_a_terminal(editor, tmp_path):
+    command, environment = neovim(tmp_path)
+    editor.write("lua/plugin.lua", "function greet()\n  return 'from ' .. 'Lua' --@greet\nend")
+    with in_terminal(editor, offline(*command), "greet", environment) as terminal:
         terminal.expect(b"[No Name]")
         os.write(terminal.keys, b":lua print(greet())\r")
         assert editor.wait() == "greet"
@@ -102,8 +109,14 @@ def test_neovim_has_its_screen_in_a_terminal(editor, tmp_path):
         os.write(terminal.keys, b":cquit 6\r")
         terminal.expect(b"status 6")
         assert (editor.wait(), editor.exit_code) == ("ended", 6)
-    finally:
-        terminal.close()
+
+
+def test_a_screen_like_that_of_a_newer_neovim_passes_us_on_to_its_server(editor):
+    host = host_program("5.4", "-llua5.4", "-Wl,--defsym=ui_client_start_server=main,--export-dynamic")
+    editor.write("screen.lua", f"host.shell '{host} server.lua </dev/null >/dev/null 2>&1'")
+    editor.write("server.lua", "local x = 1 --@server")
+    with in_terminal(editor, [host, "screen.lua"], "server", {}):
+        assert [editor.wait(), editor.resume(), editor.exit_code] == ["server", "ended", 0]
 
 
 def test_a_packed_game_crashes_and_we_see_who_last_wrote(new_editor, tmp_path):
@@ -111,7 +124,7 @@ def test_a_packed_game_crashes_and_we_see_who_last_wrote(new_editor, tmp_path):
     run = new_editor(on_a_screen(*ADAPTER))
     files = {
         "main.lua": GAME,
-        "conf.lua": "function love.conf(t) t.modules.audio, t.window.width, t.window.height = false, 64, 64 end",
+        "conf.lua": "function love.conf(t) t.modules.audio, t.window.width = false, 64 end",
         "ball.lua": "return { colour = { 1, 0, 0 } }",
         "mixer.lua": "local half = ...\nlove.thread.getChannel('speed'):push(half * 2) --@mix",
     }

@@ -121,7 +121,10 @@ def test_editors_attach_in_turn(new_editor, tmp_path):
         editor.initialize()
     command = [sys.executable, "-m", "moonstep", "run", "--listen", "0", "--wait", "--exec"]
     with subprocess.Popen(
-        [*command, host_program("5.3"), "main.lua"], cwd=tmp_path, env=clean_environment(), stderr=subprocess.PIPE
+        [*command, host_program("5.3"), "main.lua"],
+        cwd=tmp_path,
+        env=clean_environment(),
+        stderr=subprocess.PIPE,
     ) as host:
         try:
             port = int(host.stderr.readline().rpartition(b":")[2])
