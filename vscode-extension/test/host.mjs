@@ -39,6 +39,7 @@ export class Host {
     this.python = path.join(this.state, 'python');
     this.storage = path.join(this.state, 'data/User/globalStorage/moonstep.moonstep');
     fs.cpSync('test/project', this.project, { recursive: true });
+    fs.cpSync('../examples/love', `${this.project}/moonfall`, { recursive: true });
     this.write(`${this.project}/gbk.lua`, Buffer.from('print("\xc4\xe3\xba\xc3")\n', 'latin1'));
     this.write(`${this.project}/typed.ts`, 'const typed = 1;\n');
     fs.mkdirSync(this.wheels);

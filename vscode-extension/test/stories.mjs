@@ -284,9 +284,8 @@ export const usage = {
 };
 
 export const hosts = {
-  async 'F5 in a LÖVE project offers to run the game, and stops in it'({ code, host, shot }) {
-    fs.cpSync('../examples/love', `${host.project}/moonfall`, { recursive: true });
-    await code.open('main.lua');
+  async 'F5 in a LÖVE project offers to run the game, and stops in it'({ code, shot }) {
+    await code.open('moonfall/main.lua');
     await code.breakAt('score = score + points');
     await code.press('F5');
     await code.pick(/Run the LÖVE game.*moonfall/);

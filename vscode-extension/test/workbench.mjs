@@ -64,8 +64,9 @@ export class Workbench {
     return this.quickOpen(`>${title}`, title);
   }
 
-  async open(name) {
-    await this.quickOpen(name, name);
+  async open(file) {
+    const name = file.split('/').at(-1);
+    await this.quickOpen(file, name);
     await this.see('.tab.active', name);
     await this.see(`.editor-instance .monaco-editor[data-uri$="${name}"] .view-line`);
   }

@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -130,15 +131,18 @@ def test_a_crash_in_c_is_told_in_full(hosted):
 def test_our_threads_leave_signals_to_the_host(hosted):
     run = hosted(FOREVER, break_at="rest", env=LIBRARIES)
     process = int(run.output)
-    run.watch("frame")  # which starts one more
 
     def blocks(task):
         mask = re.search(r"SigBlk:\s*(\w+)", (task / "status").read_text())[1]
         return int(mask, 16) >> (signal.SIGUSR1 - 1) & 1
 
-    tasks = list(Path(f"/proc/{process}/task").iterdir())
-    assert len(tasks) > 2
-    until(lambda: [task.name for task in tasks if not blocks(task)] == [str(process)])
+    def only_the_hosts_takes_it():
+        run.watch("tostring(frame)")  # a thread times this, and stays for a moment
+        tasks = list(Path(f"/proc/{process}/task").iterdir())
+        with suppress(OSError):
+            return len(tasks) > 2 and [task.name for task in tasks if not blocks(task)] == [str(process)]
+
+    until(only_the_hosts_takes_it)
     os.kill(process, signal.SIGUSR1)
     assert (run.wait(), run.exit_code) == ("ended", 128 + signal.SIGUSR1)
 
