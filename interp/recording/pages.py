@@ -14,6 +14,7 @@ _ENTRY_BYTES: Final = 60  # three pointers, spare room in the list, and a number
 _FRAME_BYTES: Final = 260
 _TABLE_BYTES: Final = 350
 _LARGE: Final = 100  # items or characters
+_WEIGHED_AT_ONCE: Final = 12  # pages, while there is room: all together would freeze a game
 
 
 def _peak_memory() -> float:
@@ -48,8 +49,9 @@ class Pages:
         self._unweighed.append(page)
         self._statements += statements
         # Weighing is slow, and needless while the whole process is within the limit.
-        if _peak_memory() > 0.9 * byte_limit:
-            while self._unweighed:
+        if (peak := _peak_memory()) > 0.9 * byte_limit:
+            waiting = len(self._unweighed)
+            for _ in range(waiting if peak > byte_limit else min(waiting, _WEIGHED_AT_ONCE)):
                 self._weigh(self._unweighed.popleft())
         # Dropping moves the whole list, so it waits until there is a good deal to drop.
         if self._statements > 1.05 * statement_limit or self._bytes > byte_limit:
