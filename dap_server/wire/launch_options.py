@@ -23,6 +23,8 @@ _CONSOLES: Final = ("internalConsole", "integratedTerminal", "externalTerminal")
 class DebugOptions:
     """Those that `attach` takes too."""
 
+    _usual_record: Mode = "auto"
+
     def __init__(self, arguments: Arguments) -> None:
         self._path_in = ClientConventions(Arguments({})).path_in
         self._read_folders(arguments, self._path_in(arguments.get("cwd", "")))
@@ -30,7 +32,7 @@ class DebugOptions:
         self.stop_on_entry = arguments.get("stopOnEntry", False)
         self.skip_files = arguments.each("skipFiles", str)
         self.encoding = _encoding(arguments)
-        self.record = _record_mode(arguments)
+        self.record = _record_mode(arguments, self._usual_record)
         self.record_statements = _positive(arguments, "recordStatements", STATEMENTS_KEPT)
         self.record_bytes = _positive(arguments, "recordMegabytes", BYTES_KEPT // _MEGABYTE) * _MEGABYTE
 
@@ -76,6 +78,8 @@ class _StartOptions(DebugOptions):
 class HostOptions(_StartOptions):
     """A launch with `runtimeExecutable`."""
 
+    _usual_record = True  # a game runs long before it crashes
+
     def __init__(self, arguments: Arguments, conventions: ClientConventions) -> None:
         super().__init__(arguments)
         self.executable = conventions.path_in(arguments.required("runtimeExecutable", str))
@@ -118,9 +122,9 @@ def _given_folder(arguments: Arguments, conventions: ClientConventions) -> str |
     return cwd or None
 
 
-def _record_mode(arguments: Arguments) -> Mode:
+def _record_mode(arguments: Arguments, default: Mode) -> Mode:
     with suppress(RequestError):
-        return "auto" if arguments.optional("record", bool) is None else arguments.get("record", False)
+        return default if arguments.optional("record", bool) is None else arguments.get("record", False)
     with suppress(RequestError):
         if arguments.get("record", "") == "auto":
             return "auto"

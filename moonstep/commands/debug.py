@@ -43,8 +43,7 @@ def _parse(argv: list[str]) -> Namespace:
         parser.error("name a script to debug")
     if command[0] == "-":
         parser.error("the script must be a file, since the commands come from stdin")
-    options.record = options.record or (
-        "on" if options.exec else "auto"
-    )  # a game runs long before it crashes
+    # A game runs long before it crashes.
+    options.record = options.record or ("on" if options.exec else "auto")
     options.script, *options.arguments = command
     return options

@@ -15,14 +15,16 @@ from __future__ import annotations
 
 from interp.dialects import Dialect
 from interp.engine.lines.instructions import Model
-from interp.engine.lines.luajit import LuaJitStatements
-from interp.engine.lines.statements import Statements
 from interp.engine.operations import Listing, Operation
 
 
 def model_of(listing: Listing, dialect: Dialect) -> Model:
     model: Model | None = listing.model
     if model is None:
+        # Imported here, since most programs set no hook.
+        from interp.engine.lines.luajit import LuaJitStatements
+        from interp.engine.lines.statements import Statements
+
         kind = LuaJitStatements if dialect.debug.has_luajit_instructions else Statements
         model = listing.model = kind(listing.function, dialect).build()
     return model

@@ -41,7 +41,9 @@ GAME = """
     end
     function love.update()
       frame = frame + 1                              --@update
-      if frame == 3 then
+      if frame == 2 then
+        for i = 1, 260000 do ball.x = i end          -- more than "auto" would keep
+      elseif frame == 3 then
         ball.colour = nil                            --@spoil
       end
     end
@@ -133,7 +135,7 @@ def test_a_packed_game_crashes_and_we_see_who_last_wrote(new_editor, tmp_path):
             archive.write(run.write(f"src/{name}", source), name)
     run.initialize()
     environment = {"XDG_DATA_HOME": str(tmp_path / "home")}
-    run.launch_host(["love", "game.love"], ["mix", "update"], env=environment, record=True)
+    run.launch_host(["love", "game.love"], ["mix", "update"], env=environment)
     assert (run.wait(), run.watch("half"), run.stop["allThreadsStopped"]) == ("mix", "21", False)
     assert [each["name"] for each in run.threads()] == ["main", "mixer.lua #2"]
     assert (run.resume(), run.watch("ball.speed")) == ("update", "42")
