@@ -289,13 +289,14 @@ export const hosts = {
     await code.breakAt('score = score + points');
     await code.press('F5');
     await code.pick(/Run the LÖVE game.*moonfall/);
-    await code.see('.debug-call-stack .monaco-list-row', /catch.*main\.lua/, INSTALL); // the C API is compiled first
+    await code.see('.debug-top-stack-frame-line', undefined, INSTALL); // the C API is compiled first
     await code.stoppedAt('score = score + points');
-    await code.frame(/love\.update.*main\.lua/);
+    await code.row('.debug-call-stack', 'main', /love\.update.*main\.lua/);
     await code.variable('Locals', /points\s*=\s*\d/);
-    await code.click('.debug-variables .monaco-list-row', /^star/);
-    await code.variable('Locals', /^size\s*=\s*\d/);
-    await code.clearNotices();
+    await code.click('.repl-input-wrapper .view-line');
+    await code.page.keyboard.insertText('love.graphics.getDimensions()');
+    await code.press('Enter');
+    await code.see('.repl .monaco-list-row', '640, 480');
     await shot('love');
   },
 };

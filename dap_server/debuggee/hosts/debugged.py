@@ -17,7 +17,6 @@ from interp.runtime.machine import Machine
 @contextmanager
 def signals_left_to_host() -> Iterator[None]:
     """Threads that start meanwhile take no signals, nor do those that they start."""
-    assert sys.platform == "linux"
     before = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
     try:
         yield
@@ -27,7 +26,6 @@ def signals_left_to_host() -> Iterator[None]:
 
 def _block_signals(*_: object) -> None:
     """The first thing that a new thread does, for those that the host's own start, as to time a watch."""
-    assert sys.platform == "linux"
     sys.setprofile(None)
     signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
 
@@ -38,12 +36,13 @@ class DebuggedHost(HostListener):
         self.at_open: Callable[[], None] = lambda: None
         self.at_exit: Callable[[int], None] = lambda status: None
         self._states: States | None = None
+        self._main: Machine | None = None  # the first open state of the process's main thread
         process.listener = self
         threading.setprofile(_block_signals)
 
     def attach(self, states: States) -> None:
         self._states = states
-        states.add_all(self.process.states)
+        states.add_all(self.process.states, self._main)
 
     def detach(self) -> None:
         states, self._states = self._states, None
@@ -58,14 +57,18 @@ class DebuggedHost(HostListener):
     def on_open(self, vm: Machine) -> None:
         vm.layouts.shuffle(self.seed)
         self.at_open()
+        if self._main is None and threading.get_native_id() == os.getpid():
+            self._main = vm
         if (states := self._states) is not None:
-            states.add(vm)
+            states.add(vm, vm is self._main)
 
     def on_enter(self, vm: Machine) -> None:
         if (states := self._states) is not None and (state := states.of(vm)) is not None:
             state.debugger.carry_step_over_host()
 
     def on_close(self, vm: Machine) -> None:
+        if vm is self._main:
+            self._main = None
         if (states := self._states) is not None:
             states.remove(vm)
 

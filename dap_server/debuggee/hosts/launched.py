@@ -36,7 +36,6 @@ _NOT_DEBUGGED: Final = (
 
 def enter(process: HostProcess, address: str) -> None:
     """Returns, and so lets `main` begin, once the editor has set its breakpoints."""
-    assert sys.platform == "linux"
     if pass_on_to_server():
         return
     link = socket.socket(socket.AF_UNIX)
@@ -66,7 +65,7 @@ class _Launched(Target):
             with suppress(FramingError):
                 HostSession(self._states, self).serve(connection)
         finally:
-            if self._is_ours and sys.platform == "linux":  # it may have left the supervisor's process group
+            if self._is_ours:  # it may have left the supervisor's process group
                 os.kill(os.getpid(), signal.SIGKILL)
             if not self.started.is_set():
                 print(_NOT_DEBUGGED, file=sys.stderr, flush=True)

@@ -31,9 +31,9 @@ class State:
     """`number` counts from 1, in the order of opening. `send` gets all that its session says."""
 
     def __init__(
-        self, number: int, vm: Machine, parent: Context, send: Callable[[State, Json], None]
+        self, number: int, vm: Machine, is_main: bool, parent: Context, send: Callable[[State, Json], None]
     ) -> None:
-        self.number, self.vm = number, vm
+        self.number, self.vm, self.is_main = number, vm, is_main
         self.session = Session(partial(send, self), HANDLERS, _HostOutput(vm), parent)
         self.context, self.debugger = self.session.context, self.session.context.debugger
         self.debugger.breakpoints.share_ids_with(parent.debugger.breakpoints)
@@ -47,13 +47,14 @@ class State:
     @property
     def name(self) -> str:
         """Lua gives a state no name, so it has that of the first of the user's files that it loaded."""
-        if self.number == 1:
+        if self.is_main:
             return "main"
         sources = self.debugger.sources
         loaded = sources.loaded()
         paths = [each.path for each in loaded if each.path]
         files = [each for each in paths if sources.finder.is_own(each)] or paths
-        built_in = [each.label for each in reversed(loaded) if each.label and "\n" not in each.label]
+        built_in = [each.label for each in loaded if each.label and "\n" not in each.label]
+        built_in.sort(key=lambda label: not label.endswith(".lua"))  # a script before the modules beneath it
         return f"{os.path.basename([*files, *built_in, 'state'][0])} #{self.number}"
 
     def note_coroutines(self) -> None:

@@ -54,17 +54,20 @@ class States:
 
     # Coming and going
 
-    def add_all(self, machines: Sequence[Machine]) -> None:
+    def add_all(self, machines: Sequence[Machine], main: Machine | None) -> None:
         with self.changing:
             self.is_attached = True
             for vm in list(machines):
-                self.add(vm)
+                self.add(vm, vm is main)
 
-    def add(self, vm: Machine) -> None:
+    def add(self, vm: Machine, is_main: bool) -> None:
         with self.changing:
             if vm in self._open or not self.is_attached:
                 return
-            state, originals = State(next(self._numbers), vm, self.front, self._pass_on), self.front.debugger
+            state, originals = (
+                State(next(self._numbers), vm, is_main, self.front, self._pass_on),
+                self.front.debugger,
+            )
             with self._sending:
                 self._open[vm] = state
                 self.send(event_json("thread", {"reason": "started", "threadId": self._ids.of(state)}))

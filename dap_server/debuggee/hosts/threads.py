@@ -28,7 +28,7 @@ class ThreadIds:
 
     def listed(self, state: State, name: str) -> list[Json]:
         """While it runs, its coroutines come and go too quickly to list."""
-        prefix = "" if state.number == 1 else f"{name}: "
+        prefix = "" if state.is_main else f"{name}: "
         coroutines = state.coroutines.items() if state.is_stopped else ()
         return [
             {"id": self.of(state), "name": name},

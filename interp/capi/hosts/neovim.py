@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import sys
 from itertools import takewhile
 from pathlib import Path
 from typing import Final
@@ -34,7 +33,6 @@ def pass_on_to_server() -> bool:
     options = takewhile(lambda word: word != b"--", _words("cmdline"))
     if _WITHOUT_SCREEN.intersection(options):
         return False
-    assert sys.platform == "linux"
     for variable in _words("environ"):  # as it was when the process began
         name, _, value = variable.partition(b"=")
         if name == b"LD_PRELOAD" or name.startswith(b"MOONSTEP_HOST"):

@@ -1,5 +1,6 @@
 """Several states on several threads, and attaching to them."""
 
+import re
 import subprocess
 import sys
 
@@ -64,13 +65,14 @@ def test_hits_count_in_all_states_together(editor):
 
 def test_one_stops_while_another_runs(hosted):
     main = """
+        io.open('begun', 'w'):close()
         function update()
           host.rest(0.01)
           return not finished
         end
     """
     second = """
-        host.rest(0.3)
+        while not io.open 'begun' do host.rest(0.01) end
         local box = { n = 0 }
         coroutine.wrap(function()
           local n = 1         --@inside
@@ -80,10 +82,10 @@ def test_one_stops_while_another_runs(hosted):
     """
     run = hosted(main, second, break_at="inside", env=LIBRARIES)
     assert not run.stop["allThreadsStopped"]
-    threads = {each["id"]: each["name"] for each in run.threads()}
-    assert list(threads.values()) == ["main", "second.lua #2", "second.lua #2: coroutine 1 (running)"]
-    inside = run.stop["threadId"]
-    assert threads[inside].endswith("(running)")
+    threads = {re.sub(r"#[12]", "#N", each["name"]): each["id"] for each in run.threads()}
+    assert sorted(threads) == ["main", "second.lua #N", "second.lua #N: coroutine 1 (running)"]
+    first, _, inside = (threads[name] for name in sorted(threads))
+    assert run.stop["threadId"] == inside
     info = run.client.request("dataBreakpointInfo", name="box.n", frameId=run.frame()["id"])
     wanted = [{"dataId": "9/1:gone"}, {"dataId": info["dataId"]}]
     gone, watched = run.client.request("setDataBreakpoints", breakpoints=wanted)["breakpoints"]
@@ -92,10 +94,10 @@ def test_one_stops_while_another_runs(hosted):
     assert watched["id"] != run.breakpoints[0]["id"]
     run.client.request("setFunctionBreakpoints", breakpoints=[{"name": "host.say"}])
     assert (run.resume(), run.stop["threadId"]) == ("say", inside)
-    run.move("pause", 1)
-    assert (run.stop["threadId"], run.stop["allThreadsStopped"]) == (1, True)
+    run.move("pause", first)
+    assert (run.stop["threadId"], run.stop["allThreadsStopped"]) == (first, True)
     run.console("finished = true")
-    run.client.request("continue", threadId=1)
+    run.client.request("continue", threadId=first)
     assert (run.move("continue", inside), run.output, run.exit_code) == ("ended", "host: 1\n", 0)
 
 
