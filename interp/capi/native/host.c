@@ -97,8 +97,8 @@ static void on_host_exit(int status, void *ignored) {
     Py_XDECREF(result);
 }
 
-// By now the host's exit handlers have run, and the destructors of all that links Lua. Those of other libraries
-// may still be to come, and after them the host's threads would not survive the time that we take.
+// By now the host's exit handlers have run, and the destructors of all that links Lua. Those of other
+// libraries may still be to come, and after them the host's threads would not survive the time that we take.
 static __attribute__((destructor)) void after_main(void) {
     if (exit_status >= 0) {
         on_host_exit(exit_status, NULL);

@@ -32,20 +32,18 @@ def test_structs_and_unions_are_passed_and_returned_by_value(tmp_path):
     need_compiler()
     source, library = HERE / "by_value.c", tmp_path / "by_value.so"
     subprocess.run(["cc", "-shared", "-fPIC", "-o", library, source], check=True)
-    cases = re.findall(
-        r"^TWICE\(\s*(\w+), (\w+),\s*({.*?}),\s*(\w+), (\S+)\)", source.read_text(), re.M | re.S
-    )
+    cases = [each.split(", ") for each in re.findall(r"^TWICE\((.*)\)$", source.read_text(), re.M)]
     assert len(cases) == 7
     agree(
         "".join(
             f"""
-            ffi.cdef "typedef {keyword} {body} {name}; {name} twice_{name}(int, {name}, double);"
+            ffi.cdef "typedef {keyword} {{{one}; {other};}} {name}; {name} twice_{name}(int, {name}, double);"
             local value = ffi.new "{name}"
             value.{first}, value.{last} = 1, 2
             value = ffi.load("{library}").twice_{name}(10, value, 20)
             print(value.{first}, value.{last})
             """.replace("\n", " ")
-            for keyword, name, body, first, last in cases
+            for keyword, name, one, other, first, last in cases
         )
     )
 
