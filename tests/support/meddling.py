@@ -8,8 +8,9 @@ from tests.support.programs import all_programs
 WATCHES = ["1 + 1", "...", "t", "x.y.z", "#tostring(print)", "pcall(error, {})", "rawset(_G, 'print', nil)"]
 
 
-def one_version_of_each():
-    versions = groupby(all_programs(), lambda program: program.path)
+def one_version_of_each(among=None):
+    wanted = [each for each in all_programs() if among is None or each.version in among]
+    versions = groupby(wanted, lambda program: program.path)
     return [random.Random(path.name).choice(list(programs)) for path, programs in versions]
 
 

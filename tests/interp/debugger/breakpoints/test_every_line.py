@@ -20,7 +20,7 @@ from tests.support.interpreters import ORACLE_VERSIONS, quiet_machine, real_lua
 from tests.support.meddling import one_version_of_each
 from tests.support.programs import Program
 
-SEEDS = 5 * int(os.environ.get("MOONSTEP_TEST_SEEDS", "1"))
+SEEDS = 8 * int(os.environ.get("MOONSTEP_TEST_SEEDS", "1"))
 TOO_LONG = ("endless_recursion", "tail_calls_take_no_stack")
 HOOKED = b"""
 local source, name = ...
@@ -39,8 +39,8 @@ return reached
 # Finalizers run at other times, and only Debian's builds have what some programs need.
 PROGRAMS = [
     each
-    for each in one_version_of_each()
-    if each.version in ORACLE_VERSIONS and not each.needs_debian and each.path.parent.name != "collection"
+    for each in one_version_of_each(ORACLE_VERSIONS)
+    if not each.needs_debian and each.path.parent.name != "collection"
     if each.path.stem not in TOO_LONG
 ]
 
