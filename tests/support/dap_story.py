@@ -6,9 +6,12 @@ A comment such as `--@name` or `#@name` marks a line, and places are given and c
 import os
 import re
 import textwrap
+from functools import cache
 from pathlib import Path
 
 _MARK = re.compile(rb"(?:--|#)@([\w-]+)")
+
+_real_path = cache(os.path.realpath)  # slow under Wine
 
 
 class Story:
@@ -112,7 +115,7 @@ class Story:
         source = frame.get("source", {})
         if "path" in source:
             for mark, (path, line) in self.marks.items():
-                if line == frame["line"] and os.path.realpath(path) == os.path.realpath(source["path"]):
+                if line == frame["line"] and _real_path(path) == _real_path(source["path"]):
                     return mark
         return f"{Path(source['path']).name if 'path' in source else source.get('name')}:{frame['line']}"
 

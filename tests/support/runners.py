@@ -1,5 +1,6 @@
 """A test file for each of Debian's test runners. One test fails at length, and one expects an error."""
 
+import sys
 from pathlib import Path
 
 import pytest
@@ -28,5 +29,5 @@ UNIT_TESTS = """
 
 
 def needs(runner, version):
-    if not any(Path("/usr/share/lua", version).glob(runner + "*")):
+    if sys.platform != "linux" or not any(Path("/usr/share/lua", version).glob(runner + "*")):
         pytest.skip(f"needs Debian's {runner}")

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.support.c_modules import host_program
+from tests.support.c_modules import host_program, need_compiler
 from tests.support.processes import clean_environment
 
 GAME = """local score = 0
@@ -120,6 +120,7 @@ def test_an_idle_host_says_so_and_a_second_ctrl_c_ends_it(debugged):
 
 
 def test_a_host_that_takes_a_signal_keeps_it(debugged):
+    need_compiler()
     taken = signal.SIGINT, signal.SIGALRM
     source = "".join(f"host.take_signal({number:d}) " for number in taken) + "\nhost.say 'idle'"
     run = debugged({"IDLE_UNTIL": "never"}, main=source)

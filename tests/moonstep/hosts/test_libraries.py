@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.support.c_modules import DEBIAN_VERSIONS, host_program, run
+from tests.support.c_modules import DEBIAN_VERSIONS, host_program, need_compiler, run
 from tests.support.processes import clean_environment
 
 RUN = [sys.executable, "-m", "moonstep", "run", "--exec"]
@@ -30,6 +30,7 @@ def test_they_have_the_same_keys_twins_and_order(tmp_path, version):
 
 
 def test_a_broken_pipe_only_fails_a_write_where_the_host_takes_its_signal(tmp_path):
+    need_compiler()
     source = f"host.take_signal({signal.SIGPIPE:d}) print(io.stderr:write 'x')"
     (tmp_path / "main.lua").write_text(source)
     unread, pipe = os.pipe()
