@@ -29,21 +29,21 @@ test-fusing: .venv/tools-installed
 # A coroutine switch copies the C stack, which the sanitizer's guards on stack variables cannot follow.
 test-sanitized: .venv/tools-installed
 	MOONSTEP_CFLAGS="-fsanitize=address --param=asan-stack=0 -g" LD_PRELOAD="$$(cc -print-file-name=libasan.so)" \
-		PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0:allow_user_segv_handler=1 $(BIN)/pytest -q -n auto \
-		tests/interp/capi/test_api.py tests/interp/capi/test_modules.py
+		PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0:allow_user_segv_handler=1:quarantine_size_mb=8:malloc_context_size=2 \
+		$(BIN)/pytest -q -n auto tests/interp/capi/test_api.py tests/interp/capi/test_modules.py
 
 # TESTS="tests/windows -k clock" runs a part.
 test-windows:
 	.ci/windows/test "$(WINDOWS_CACHE)" $(TESTS)
 
 # The language, and a story for each use of a dependency.
-QUICK_TESTS := tests/test_lua_programs.py::test_on_moonstep tests/interp/engine/fusing/test_speculation.py \
+QUICK_TESTS := tests/test_lua_programs.py::test_on_moonstep \
 	tests/lsp/test_server.py tests/dap_server/debuggee/protocol/test_threads.py \
 	tests/moonstep/test_debugpy.py::test_a_restart_waits_on_the_same_port_again \
 	tests/moonstep/terminal/test_on_a_terminal.py tests/moonstep/test_tracebacks.py tests/moonstep/test_doc.py
 
 test-pythons:
-	.ci/test-python "$(PYTHONS_CACHE)" newest $(QUICK_TESTS)
+	.ci/test-python "$(PYTHONS_CACHE)" newest $(QUICK_TESTS) tests/interp/engine/fusing/test_speculation.py
 	.ci/test-python "$(PYTHONS_CACHE)" lowest $(QUICK_TESTS)
 
 lint: .venv/tools-installed

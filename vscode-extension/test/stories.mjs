@@ -284,7 +284,10 @@ export const usage = {
 };
 
 export const hosts = {
-  async 'F5 in a LÖVE project offers to run the game, and stops in it'({ code, shot }) {
+  async 'F5 in a LÖVE project offers to run the game, and stops in it'({ code, host, shot }) {
+    fs.rmSync(`${host.project}/.vscode/launch.json`, { force: true });
+    await code.command('View: Show Run and Debug');
+    await code.gone('.start-debug-action-item', 'Tests');
     await code.open('moonfall/main.lua');
     await code.breakAt('score = score + points');
     await code.press('F5');
