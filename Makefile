@@ -28,7 +28,7 @@ test-fusing: .venv/tools-installed
 # Python's own allocator would hide its objects from the sanitizer. Python and real Lua both leave memory unfreed at exit.
 # A coroutine switch copies the C stack, which the sanitizer's guards on stack variables cannot follow.
 test-sanitized: .venv/tools-installed
-	MOONSTEP_CFLAGS="-fsanitize=address --param=asan-stack=0 -g" LD_PRELOAD="$$(cc -print-file-name=libasan.so)" \
+	MOONSTEP_CFLAGS="-fsanitize=address --param=asan-stack=0 -O0 -g" LD_PRELOAD="$$(cc -print-file-name=libasan.so)" \
 		PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0:allow_user_segv_handler=1:quarantine_size_mb=8:malloc_context_size=2 \
 		$(BIN)/pytest -q -n auto tests/interp/capi/test_api.py tests/interp/capi/test_modules.py
 
