@@ -3,9 +3,9 @@ import { execFileSync } from 'node:child_process';
 import { test } from 'node:test';
 import { load } from './load.mjs';
 
-const SETTINGS = { '/work/game': 'gb2312', '/work/tools': 'shiftjis', '/work/web': 'utf8', '/work/wide': 'utf16le' };
+const SETTINGS = { '/projects/game': 'gb2312', '/projects/tools': 'shiftjis', '/projects/web': 'utf8', '/projects/wide': 'utf16le' };
 
-/** The sourceEncoding of a session that starts from the launch.json of /work/game. */
+/** The sourceEncoding of a session that starts from the launch.json of /projects/game. */
 function resolved(config) {
   const folderOf = uri => Object.keys(SETTINGS).find(folder => uri.fsPath.startsWith(folder));
   const ignore = () => undefined;
@@ -22,19 +22,19 @@ function resolved(config) {
     },
   };
   load('debugging', { vscode }).registerDebugging();
-  const folder = { uri: { fsPath: '/work/game' } };
+  const folder = { uri: { fsPath: '/projects/game' } };
   return provider.resolveDebugConfigurationWithSubstitutedVariables(folder, { request: 'launch', ...config }).sourceEncoding;
 }
 
 for (const [name, config, expected] of [
   ['a relative program', { program: 'main.lua' }, 'gbk'],
-  ['a program in another folder', { program: '/work/tools/main.lua' }, 'cp932'],
+  ['a program in another folder', { program: '/projects/tools/main.lua' }, 'cp932'],
   ['a program under a cwd', { program: 'main.lua', cwd: '../tools' }, 'cp932'],
   ['a program outside the workspace', { program: '/elsewhere/main.lua' }, 'gbk'],
   ['an attach', { request: 'attach' }, 'gbk'],
   ['a launch that names one', { program: 'main.lua', sourceEncoding: 'big5' }, 'big5'],
-  ['UTF-8', { program: '/work/web/main.lua' }, undefined],
-  ['UTF-16', { program: '/work/wide/main.lua' }, undefined],
+  ['UTF-8', { program: '/projects/web/main.lua' }, undefined],
+  ['UTF-16', { program: '/projects/wide/main.lua' }, undefined],
 ]) {
   test(`the encoding for ${name}`, () => assert.equal(resolved(config), expected));
 }
