@@ -13,12 +13,14 @@ from interp.traits.layout import LayoutTraits
 
 _PLAIN: Final = SCALARS | {str, range}
 _EVENTS_KEPT: Final = 50_000
+_USUAL_LUCK: Final = 0x9E3779B9  # not 0, with which 5.5's search would climb a ladder of powers of two
 
 
 class Player:
     def __init__(self, traits: LayoutTraits, seed: int | None) -> None:
         self._traits, self._hasher = traits, Hasher(traits, seed)
-        self._search, self._luck = SEARCHES[traits.border_search], 0 if seed is None else mixed(0, seed)
+        self._search = SEARCHES[traits.border_search]
+        self._luck = _USUAL_LUCK if seed is None else mixed(0, seed)
         self._shared: dict[tuple[Any, ...], Model] = {}
         self._weight = 0
 

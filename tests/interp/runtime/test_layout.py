@@ -31,6 +31,12 @@ def test_random_tables_agree_with_real_lua(version, pace, monkeypatch):
     assert len(wrong) <= len(certain) // 100, wrong[:3]
 
 
+def test_keys_at_each_power_of_two_make_no_huge_length_in_55():
+    vm = quiet_machine("5.5")
+    vm.run(load(vm, "local t = {} for i = 62, 0, -1 do t[1 << i] = true end print(#t < 1000)", "=test"))
+    assert printed_by(vm) == "true\n"
+
+
 @pytest.mark.parametrize("version", ["5.1", "5.2", "5.3", "5.4"])
 def test_length_beside_string_fields(version):
     """Until a field is removed, only the number of strings matters, and that is no luck."""
