@@ -13,11 +13,14 @@ from tests.support.processes import clean_environment
 
 pytest.register_assert_rewrite("tests.support.c_modules")
 
-# Hundreds of child processes inherit these. Each would compile Moonstep anew, and would ignore Ctrl-C if the
-# tests run as a shell's background job.
+# Hundreds of child processes inherit these. Each would compile Moonstep anew, and would ignore signals if the
+# tests run as a shell's background job or under `nohup`. A handler is not inherited.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
+for _number in (signal.SIGQUIT, signal.SIGHUP) if os.name == "posix" else ():
+    if signal.getsignal(_number) is signal.SIG_IGN:
+        signal.signal(_number, lambda *_: None)
 
 _ADAPTER = [sys.executable, "-c", "from moonstep.cli import main; raise SystemExit(main())", "dap"]
 
