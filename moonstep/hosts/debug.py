@@ -73,6 +73,8 @@ class _StateSession(Session):
             if self._has_lapsed(stop):
                 self.debugger.resume()
                 return
+            if stop.reason == "entry" and terminal.wanted == "pause":  # it was slow, and now answers Ctrl-C
+                stop.reason = "pause"
             terminal.wanted, terminal.current = None, self
             self._is_failing |= stop.reason == "exception"
             if terminal.last_state != self._number:
