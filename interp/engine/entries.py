@@ -35,6 +35,8 @@ def build(code: Prototype) -> tuple[Callable[..., Results], Apply]:
     captured = [
         FIRST_LOCAL + v.slot for v in initial_locals(tree) if v.captured and v is not tree.vararg_table
     ]
+    clock = vm.clock if vm.clock.is_running else None
+    has_prologue = bool(captured or clock)
     padding = (None,) * (size - FIRST_LOCAL)
     rest, beyond_direct = padding[count:], padding[DIRECT_ARGUMENTS:]
     keep_varargs = _varargs_keeper(code) if tree.is_vararg else None
@@ -48,6 +50,8 @@ def build(code: Prototype) -> tuple[Callable[..., Results], Apply]:
             vm.overflow(parent, f[3])
         for slot in captured:
             f[slot] = vm.new_cell(f[slot])
+        if clock and next(vm.ticks, True):
+            clock.ring(f, None)
         for probe in followers:
             if probe.enabled:
                 vm.frame = f
@@ -75,9 +79,11 @@ def build(code: Prototype) -> tuple[Callable[..., Results], Apply]:
         f = [function, None, parent, depth, None, a, b, c, d, e]
         if beyond_direct:
             f += beyond_direct
-        if captured:
+        if has_prologue:
             for slot in captured:
                 f[slot] = vm.new_cell(f[slot])
+            if clock and next(vm.ticks, True):
+                clock.ring(f, None)
         pc = 1
         while pc:
             pc = steps[pc](f)

@@ -74,6 +74,8 @@ class Instrumentation:
             step = self.rebuilder.rebuild(code, operation)
         if self.paces_collector and operation.repeats and (allocation := operation.allocation()):
             step = _with_pacing(code, operation, step, allocation == "surely")
+        if operation.repeats and code.vm.clock.is_running:
+            step = _with_tick(code, operation, step)
         for probe in self.wrappers:
             step = probe.wrap(code, operation, step)
         if self.local_watchers and operation.writes:
@@ -86,6 +88,9 @@ class Instrumentation:
             steps = [self.step(code, operation, base[operation.index]) for operation in operations]
         else:
             steps = list(base)
+            for operation in operations if code.vm.clock.is_running else ():
+                if operation.repeats:
+                    steps[operation.index] = _with_tick(code, operation, base[operation.index])
         watchers: dict[int, tuple[Probe, ...]] = {}
         for probe, wanted in self.before:
             for index in wanted:
@@ -115,6 +120,17 @@ def _with_report(
         return Instrumentation(code).step(code, operation, code.plain[index])(f)
 
     return reported
+
+
+def _with_tick(code: Prototype, operation: Operation, step: Step) -> Step:
+    vm, site = code.vm, operation.site
+
+    def ticking(f: Frame) -> int:
+        if next(vm.ticks, True):
+            vm.clock.ring(f, site)
+        return step(f)
+
+    return ticking
 
 
 def _with_pacing(code: Prototype, operation: Operation, step: Step, allocates: bool) -> Step:

@@ -3,7 +3,8 @@
 Python frees the memory. This collector exists for what a Lua program can observe of collection, so it sleeps
 until the program makes a weak table or a finalizer, or asks about memory. From then on, each pass of a loop
 that may allocate costs one unit of `credit`, and a whole collection runs when that is spent. Nothing here
-depends on time or on Python's own collector: a program sees the same in every run.
+depends on time or on Python's own collector: a program sees the same in every run. Even so a replay takes
+each collection from its log, since C may have held values, and another release may collect at other times.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from interp.runtime.errors import Catcher, LuaError
 from interp.runtime.faults import Interruption
 from interp.runtime.frames import SITE, Frame
 from interp.runtime.marking import Marker
+from interp.runtime.outside import Sweep
 from interp.runtime.protection import close_protected, protected_call
 from interp.runtime.table import Table
 from interp.runtime.values import Value, is_function, type_name
@@ -80,7 +82,7 @@ class Collector:
         self._allowance = _MEASURING_ALLOWANCE
 
     def wake(self) -> None:
-        if not self.awake:
+        if not self.awake and not self._vm.outside.is_replay:
             self.awake = True
             self._vm.probes.refresh()
 
@@ -94,14 +96,15 @@ class Collector:
             self.credit -= _FINALIZER_COST
         elif vm.metafield(value, "__mode") is None:
             return
+        vm.outside.introduce(value)
         self.wake()
 
-    def credit_spent(self, frame: Frame, site: object) -> None:
+    def credit_spent(self, frame: Frame, site: object, is_pass: bool = True) -> None:
         self._vm.at(frame, site)
-        if self.resume_at is not None and not self._held and self.usage() >= self.resume_at:
+        if self.resume_at is not None and not self._held and self._estimate() >= self.resume_at:
             self.running, self.resume_at = True, None
         if self.running and not self.finalizing and not self._held:
-            self.collect()
+            self.collect(is_paced=is_pass)
         else:
             self._passes += self._granted - self.credit
             self.credit = self._granted
@@ -130,7 +133,10 @@ class Collector:
                 self._vm.probes.refresh()
 
     def usage(self) -> int:
-        """An estimate in bytes: what is reachable, and some garbage for each pass since a collection."""
+        return self._vm.outside.ask("memory", self._estimate)
+
+    def _estimate(self) -> int:
+        """In bytes: what is reachable, and some garbage for each pass since a collection."""
         self.wake()
         passes = self._passes + self._granted - self.credit
         # A program that asks on every pass must not walk a large heap every time.
@@ -147,7 +153,7 @@ class Collector:
         )
 
     def last_usage(self) -> int:
-        return _EMPTY_STATE + self._marked
+        return self._vm.outside.ask("marked", lambda: _EMPTY_STATE + self._marked)
 
     def reachable(self) -> set[Value]:
         """Collects nothing."""
@@ -159,36 +165,50 @@ class Collector:
         marker.size += sum(size for table, size in self.reserved.items() if table in marker.reached)
         return marker
 
-    def collect(self) -> None:
-        vm = self._vm
+    def collect(self, is_paced: bool = False) -> None:
+        self._apply(self._vm.outside.collect(self._decide, is_paced))
+        if not self.finalizing:
+            self._finalize(quietly=False)
+
+    def _decide(self) -> Sweep:
         marker = self._mark()
-        self._clear(marker, marker.weak_values, 1)
-        cleared = len(marker.weak_values)
+        cleared: dict[Table, dict[tuple[type, Value], None]] = {}  # with their types, since True equals 1
+
+        def clear(tables: list[Table], part: int) -> None:
+            for table in tables:
+                if keys := [entry[0] for entry in table.items() if marker.is_dead(entry[part])]:
+                    cleared.setdefault(table, {}).update({(type(key), key): None for key in keys})
+
+        clear(marker.weak_values, 1)
+        known = len(marker.weak_values)
         unreachable = [value for value in self._finalizable if value not in marker.reached]
-        for value in unreachable:
-            del self._finalizable[value]
-        self._due[:0] = unreachable
-        marker.mark(unreachable)  # alive again until their finalizers have run
-        self._clear(marker, marker.weak_keys, 0)
-        self._clear(marker, marker.weak_values[cleared:], 1)
-        for thread in list(vm.threads):
-            if thread.status == "suspended" and thread not in marker.reached:
-                vm.store(thread, "status", "dead")
-                thread.greenlet = None  # Python cannot free a cycle through a suspended greenlet
+        marker.mark(unreachable.copy())  # alive again until their finalizers have run
+        clear(marker.weak_keys, 0)
+        clear(marker.weak_values[known:], 1)
+        threads = [each for each in self._vm.threads if each.status == "suspended"]
         for sweep in self.sweepers:
             sweep(marker.is_dead)
         self._marked, self._live, self._work = marker.size, 0, marker.work
         self.credit = self._granted = int(self.patience * _PASSES_PER_WORK * marker.work)
         self.allocating_passes = self._passes = self._measured_at = 0
         self._allowance = max(_MEASURING_ALLOWANCE, 4 * marker.work)
-        del marker
-        if not self.finalizing:
-            self._finalize(quietly=False)
+        return Sweep(
+            {table: [key for _, key in keys] for table, keys in cleared.items()},
+            unreachable,
+            [thread for thread in threads if thread not in marker.reached],
+        )
 
-    def _clear(self, marker: Marker, tables: list[Table], part: int) -> None:
-        for table in tables:
-            for key in [entry[0] for entry in table.items() if marker.is_dead(entry[part])]:
-                self._vm.raw_set(table, key, None)
+    def _apply(self, sweep: Sweep) -> None:
+        vm = self._vm
+        for table, keys in sweep.cleared.items():
+            for key in keys:
+                vm.raw_set(table, key, None)
+        for value in sweep.finalized:
+            self._finalizable.pop(value, None)
+        self._due[:0] = sweep.finalized
+        for thread in sweep.abandoned:
+            vm.store(thread, "status", "dead")
+            thread.greenlet = None  # Python cannot free a cycle through a suspended greenlet
 
     def _finalize(self, quietly: bool) -> None:
         vm = self._vm

@@ -72,7 +72,7 @@ def _return_to_callers(thread: Coroutine | None) -> None:
 class Scheduler:
     def __init__(self, vm: Machine) -> None:
         self._vm = vm
-        self._created = 0
+        self.created = 0
         self._greenlet: Any = None
         self._current: Any = None
         self.start_deeper: Callable[[Callable[[], object]], object] | None = None  # set by the C API
@@ -92,8 +92,8 @@ class Scheduler:
 
     def create(self, function: Value) -> Coroutine:
         vm = self._vm
-        self._created += 1
-        thread = Coroutine(vm.new_root(), function, vm.thread.globals, self._created)
+        self.created += 1
+        thread = Coroutine(vm.new_root(), function, vm.thread.globals, self.created)
         vm.threads[thread] = None
         if len(vm.threads) > _MANY_THREADS:
             vm.collector.wake()

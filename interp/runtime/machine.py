@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import IO, Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
@@ -13,6 +13,7 @@ from interp.runtime import access, operators
 from interp.runtime.arguments import Checks
 from interp.runtime.calls import CALLABLES, Natives
 from interp.runtime.cdata import CAccess
+from interp.runtime.clock import Clock
 from interp.runtime.collector import Collector
 from interp.runtime.coroutines import NESTING_LIMIT, NESTING_MASK, UNYIELDABLE, Coroutine, Scheduler
 from interp.runtime.errors import LuaError
@@ -20,6 +21,7 @@ from interp.runtime.faults import Faults
 from interp.runtime.frames import FUNCTION, PARENT, Frame
 from interp.runtime.layout.queries import Layouts
 from interp.runtime.numbers import format_number, parse_number
+from interp.runtime.outside import Outside
 from interp.runtime.probes import Probes
 from interp.runtime.protection import protected_call
 from interp.runtime.python_stack import deep_recursion
@@ -80,12 +82,13 @@ class Machine:
     """While a builtin runs, `frame` is its frame, and the methods here keep it so."""
 
     __slots__ = (
-        "Cell", "__weakref__", "_yieldable", "at_close", "c_access", "check", "collector", "coroutines",
-        "dialect",
-        "extra_arguments", "faults", "frame", "fused_depth", "fusing", "handling", "host", "ipairs_step",
-        "layouts", "main_thread", "metatables", "natives", "nesting", "next_function", "parts", "probes",
-        "registry", "thread", "threads", "warn", "writable",
+        "Cell", "__weakref__", "_yieldable", "at_close", "c_access", "check", "clock", "collector",
+        "coroutines", "dialect", "extra_arguments", "faults", "frame", "fused_depth", "fusing", "handling",
+        "host", "ipairs_step", "layouts", "main_thread", "metatables", "natives", "nesting", "next_function",
+        "outside", "parts", "probes", "registry", "thread", "threads", "ticks", "warn", "writable",
     )  # fmt: skip
+
+    ticks: Iterator[None]  # the clock's
 
     def __init__(self, dialect: Dialect, host: Host | None = None) -> None:
         self.dialect = dialect
@@ -107,6 +110,8 @@ class Machine:
         self.fused_depth = dialect.call_depth_limit
         self.fusing = os.environ.get("MOONSTEP_FUSE", "")
         self.parts: dict[type, Any] = {}
+        self.outside = Outside()
+        self.clock = Clock(self)
         self.probes = Probes(self)
         self.natives = Natives(self)
         self.faults = Faults(self)

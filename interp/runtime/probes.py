@@ -169,7 +169,7 @@ class Probes:
             probe.enabled = False
         was_muted, self.is_muted = self.is_muted, True
         try:
-            with self._vm.collector.held():
+            with self._vm.collector.held(), self._vm.clock.held(), self._vm.outside.pausing():
                 yield
         finally:
             self.is_muted = was_muted

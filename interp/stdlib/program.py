@@ -35,15 +35,22 @@ class Program:
         self.name: str | None = name
         self.error: LuaError | LoadError | None = None  # the last that was reported
         self._argv = [from_system(argument) for argument in argv]
-        self._script = script
+        self._words, self._script = list(argv), script
         self._traits = vm.dialect.standalone
 
     def main(self, steps: Callable[[], bool]) -> int:
         """Takes the steps beneath a builtin's frame, closes the state, and gives the exit code."""
         vm = self.vm
         status, finalize = 1, False
+        vm.outside.tell("program", self._words, self._script, self.name, vm.layouts.seed)
+
+        def all_steps() -> bool:
+            went_well = steps()
+            vm.outside.tell("done", went_well)
+            return went_well
+
         try:
-            status, finalize = (0 if vm.run(vm.builtin("?", steps))[0] else 1), True
+            status, finalize = (0 if vm.run(vm.builtin("?", all_steps))[0] else 1), True
         except LuaError as error:
             self.report(error)
             finalize = True
@@ -76,6 +83,7 @@ class Program:
         return self._run_chunk(lambda: load_file(self.vm, path and from_system(path)), arguments)
 
     def run_script(self, path: str | None) -> bool:
+        self.vm.outside.tell("script", path)
         if not self._traits.arg_precedes_options:
             self._set_arg()
         arguments: Values = tuple(self._argv[self._script + 1 :])

@@ -42,7 +42,7 @@ class ObjectOperations(Base):
             collector.credit -= 1 + block.size // _BYTES_PER_PASS
             collector.allocating_passes += 1
             if collector.credit < 0:
-                collector.credit_spent(vm.frame, vm.frame[SITE])
+                collector.credit_spent(vm.frame, vm.frame[SITE], is_pass=False)
         made = Userdata(block)
         has_environment = vm.dialect.has_function_environments
         made.user_values = (self._current_environment(),) if has_environment else (None,) * user_values

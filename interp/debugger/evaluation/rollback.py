@@ -71,6 +71,7 @@ class Transaction(Probe):
     def watching(self) -> Iterator[None]:
         """Other probes must be muted."""
         vm = self._vm
+        created = vm.coroutines.created
         with vm.collector.provisionally():
             vm.probes.add(self, ())
             outer, vm.c_access.refuse = vm.c_access.refuse, self._refuse
@@ -80,6 +81,7 @@ class Transaction(Probe):
                 vm.c_access.refuse = outer
                 vm.probes.remove(self, ())
                 self.roll_back()
+                vm.coroutines.created = created  # a replay knows the program's by their numbers
 
     def roll_back(self) -> None:
         """Within `watching`, this makes room for another evaluation."""

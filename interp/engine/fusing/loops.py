@@ -192,7 +192,8 @@ def jump(w: StatementWriter, operation: Operation) -> None:
 
 
 def _allocation(w: StatementWriter, again: Operation) -> str | None:
-    return again.allocation() if w.plan.paces_collector else None
+    """What a pass pays the collector for. It is empty, and not None, where it pays only the clock."""
+    return (w.plan.paces_collector and again.allocation()) or ("" if w.vm.clock.is_running else None)
 
 
 def _between_passes(w: StatementWriter, again: Operation) -> None:
@@ -200,9 +201,11 @@ def _between_passes(w: StatementWriter, again: Operation) -> None:
     out.begin(again.index, w.plan.deopts[again.index] > 2)
     allocation = _allocation(w, again)
     out.leave(again.index, "stale" + " or collector.credit < 1" * bool(allocation))
+    if w.vm.clock.is_running:
+        out.tick(again.index)
     if allocation:
         out.emit("collector.credit -= 1" + "; collector.allocating_passes += 1" * (allocation == "surely"))
-        out.paid = allocation
+    out.paid = allocation
 
 
 def _test(w: StatementWriter, again: Operation, node: ast.Expression) -> str | None:

@@ -11,7 +11,7 @@ from interp.engine import entries
 from interp.engine.fusing import loops, support
 from interp.engine.fusing.profile import Profile
 from interp.engine.fusing.statements import Plan, StatementWriter
-from interp.engine.fusing.writer import Exit, Line, Writer
+from interp.engine.fusing.writer import TICK, Exit, Line, Writer
 from interp.engine.loops import counter
 from interp.engine.operations import Operation
 from interp.runtime import access, calls, numbers, operators
@@ -114,15 +114,19 @@ class Unit:
         names = [f"v{FIRST_LOCAL + n}" if n < count else f"_{n}" for n in range(calls.DIRECT_ARGUMENTS)]
         return [
             f"def unit(fn, parent, {', '.join([f'{name}=None' for name in names])}):",
-            f" if parent[3] >= vm.fused_depth: return code.unfused(fn, parent, {', '.join(names)})",
+            *self._entering("", f"code.unfused(fn, parent, {', '.join(names)})"),
         ]
+
+    def _entering(self, or_else: str, unfused: str) -> list[str]:
+        ticking = [f" {TICK}", f" else: return {unfused}"] * self._code.vm.clock.is_running
+        return [f" if parent[3] >= vm.fused_depth{or_else}: return {unfused}", *ticking]
 
     def _tuple_head(self) -> list[str]:
         code, count = self._code, len(self._code.tree.parameters)
         weighs = f"parent[3] >= {entries.WEIGHED_DEPTH} and len(given) >= {count + entries.VARARGS_PER_LEVEL}"
         head = [
             "def unit(fn, parent, given):",
-            f" if parent[3] >= vm.fused_depth or {weighs}: return code.unfused_apply(fn, parent, given)",
+            *self._entering(f" or {weighs}", "code.unfused_apply(fn, parent, given)"),
             *[f" v{FIRST_LOCAL + n} = given[{n}] if len(given) > {n} else None" for n in range(count)],
         ]
         return (
@@ -161,6 +165,8 @@ class Unit:
             frame += [None] * (self._code.listing.frame_size - len(frame))
         for slot in exit.dirty:
             frame[slot] = variables[f"v{slot}"]
+        if exit.paid is not None and self._code.vm.clock.is_running:
+            self._code.vm.clock.refund()
         if exit.paid:
             collector = self._code.vm.collector
             collector.credit += 1

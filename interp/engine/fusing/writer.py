@@ -17,6 +17,8 @@ CLEAN: Final = 0  # it can be run again from its start
 CHANGED: Final = 1
 CALLED: Final = 2  # anything may have happened, and the frame is exact
 
+TICK: Final = "for _ in vm.ticks: break"
+
 
 class Exit(NamedTuple):
     """How to leave from a line."""
@@ -25,7 +27,7 @@ class Exit(NamedTuple):
     dirty: tuple[int, ...]
     framed: bool
     is_miss: bool  # it was not planned
-    paid: str | None  # the operation's `allocation`, if it has already paid the collector
+    paid: str | None  # the operation's `allocation`, if it has already paid the clock and the collector
 
 
 class Line(NamedTuple):
@@ -103,10 +105,15 @@ class Writer:
             return
         self._add(
             f"if {condition}: raise Miss" if condition else "raise Miss",
-            exit._replace(paid=paid or exit.paid),
+            exit if paid is None else exit._replace(paid=paid),
         )
         if not condition:
             self.state.reachable = False
+
+    def tick(self, index: int) -> None:
+        """Leaves where the clock's alarm is due."""
+        self._add(TICK, None)
+        self._add("else: raise Miss", self._exit(index, False))
 
     def _exit(self, index: int, is_miss: bool) -> Exit:
         paid = self.paid if index == self.index and self.state.phase == CLEAN else None

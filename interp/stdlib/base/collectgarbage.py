@@ -65,7 +65,8 @@ class Collection:
         used = self._collector.usage() // 1024
         if not self._traits.collects_by_threshold:
             return used
-        return used, 2 * used if self._collector.running else self._threshold
+        is_running = self._vm.outside.ask("collecting", lambda: self._collector.running)
+        return used, 2 * used if is_running else self._threshold
 
     def _collect(self, *_: Value) -> int:
         self._stepped = 0

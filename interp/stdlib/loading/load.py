@@ -39,10 +39,23 @@ def load_file(vm: Machine, path: str | None, mode: str = "bt", env: Value = MISS
         path = path.partition("\0")[0]
     name = "=stdin" if path is None else "@" + path
     try:
-        source = source_of(_read(vm, path))
+        source = source_of(_logged_read(vm, path))
     except EncodingError as error:
         raise LoadError(f"{name[1:]}: {error}") from None
     return load_text(vm, source, name, mode, env)
+
+
+def _logged_read(vm: Machine, path: str | None) -> bytes:
+    def read() -> bytes | str:
+        try:
+            return _read(vm, path)
+        except LoadError as error:
+            return error.message
+
+    found = vm.outside.ask("source", read)
+    if isinstance(found, str):
+        raise LoadError(found)
+    return found
 
 
 def _read(vm: Machine, path: str | None) -> bytes:

@@ -1,0 +1,228 @@
+"""Stands at a replaying machine's boundary, and gives it what the log says. It touches nothing outside.
+
+It always knows the next record. Where that is due at a tick or a point, it has the clock or a trap wait for
+it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import accumulate
+from typing import Any, Final, TypeAlias, TypeVar
+
+from msgpack import OutOfData, Unpacker
+
+from interp.replay import failures, sweeps
+from interp.replay.checks import checksum
+from interp.replay.errors import Departure, EndOfLog, ReplayEnd
+from interp.replay.log import Tape
+from interp.replay.names import ReplayedNames
+from interp.replay.points import Point, Trap
+from interp.runtime.clock import NEVER
+from interp.runtime.faults import position
+from interp.runtime.frames import nearest_lua_frame
+from interp.runtime.machine import Machine
+from interp.runtime.outside import Outside, Sweep
+from interp.runtime.text import to_text
+from interp.runtime.values import MAX_STRING, Value
+
+T = TypeVar("T")
+Action: TypeAlias = Callable[..., int | None]  # as a trap's
+
+_AT_A_TICK: Final = frozenset(("check", "paced collection"))
+_UNASKED: Final = frozenset((*_AT_A_TICK, "event", "cut"))
+_LONGEST_ROW: Final = 1 << 26
+
+
+class Player(Outside):
+    is_logged = is_replay = True
+
+    def __init__(self, vm: Machine, log: Tape) -> None:
+        self._vm, self._clock, self.log = vm, vm.clock, log
+        self.names = ReplayedNames(vm)
+        self.events: dict[str, Action] = {"end": self._end_here}  # each gets its record's facts
+        self.on_check: list[Callable[[], None]] = []
+        self.on_end: list[Callable[[ReplayEnd], None]] = []  # while the stacks are still whole
+        self.records = 0  # that it has taken
+        self.checked = 0  # the last tick at which it was surely on course
+        self._unpacker = Unpacker(
+            use_list=False,
+            strict_map_key=False,
+            unicode_errors="surrogatepass",
+            max_buffer_size=2 * MAX_STRING + (1 << 24),
+            max_array_len=_LONGEST_ROW,
+            max_map_len=_LONGEST_ROW,
+        )
+        self._offset = 0
+        self._next: tuple[Any, ...] | None = None
+        self._due = 0  # the tick of the next record, or of the last
+        self._event: Trap | None = None  # for the next record
+        self._halt: Trap | None = None
+        self._halt_now: Callable[[], None] | None = None
+        self._is_planned = False  # the alarm may be set
+        vm.clock.start(self._on_alarm)
+        self._read_next()
+        self._plan()
+
+    # Taking records
+
+    def ask(self, kind: str, question: Callable[..., T], *arguments: Any) -> T:
+        if self.is_paused:  # a watch, which may call only what is harmless
+            return question(*arguments)
+        facts = self.take(kind)
+        if len(facts) > 1:
+            raise failures.failure_from(*facts[1])
+        answer: T = facts[0]
+        return answer
+
+    def next_kind(self) -> str:
+        """That of the record which is due now. Raises EndOfLog or Departure where none is."""
+        while True:
+            record = self._next or self._read_next()
+            if record is None:
+                raise self.ending(EndOfLog("The recording ends here."))
+            kind: str = record[0]
+            if self._due != self._clock.now:
+                raise self.departure()
+            if kind not in _UNASKED:
+                return kind
+            if kind == "cut":
+                raise self._cut()
+            if self._event is None or self._event.point.kind != "waiting":
+                raise self.departure()
+            self._run_event()
+
+    def is_next(self, kind: str) -> bool:
+        """For a record that is logged only now and then, such as the failure of a write."""
+        record = self._next
+        return (
+            record is not None and record[0] == kind and self._due == self._clock.now and not self.is_paused
+        )
+
+    def take(self, kind: str) -> tuple[Any, ...]:
+        """The facts of the next record, which must be of this kind."""
+        record = self._next
+        if (record is None or record[0] != kind or self._due != self._clock.now) and self.next_kind() != kind:
+            raise self.departure()
+        return self._advance()
+
+    def _advance(self) -> tuple[Any, ...]:
+        record = self._next
+        assert record is not None
+        self.records += 1
+        following = self._read_next()
+        if self._is_planned or following is None or following[0] in _UNASKED:
+            self._plan()
+        return record[2:]
+
+    def _read_next(self) -> tuple[Any, ...] | None:
+        self._next = self._event = None
+        while True:
+            try:
+                record: tuple[Any, ...] = self._unpacker.unpack()
+                break
+            except OutOfData:
+                if not (data := self.log.read(self._offset)):
+                    return None
+                self._offset += len(data)
+                self._unpacker.feed(data)
+        if type(record) is not tuple or type(record[1]) is not int or record[1] < 0:
+            raise ValueError("not a record")
+        self._next, self._due = record, self._due + record[1]
+        if record[0] == "event":
+            self._event = Trap(self._vm, Point(self._due, *record[2]), self._run_event)
+        return record
+
+    def ending(self, end: ReplayEnd) -> ReplayEnd:
+        """Raise what this gives."""
+        hearers, self.on_end = self.on_end, []
+        for hear in hearers:
+            hear(end)
+        return end
+
+    def departure(self) -> ReplayEnd:
+        place = to_text(position(nearest_lua_frame(self._vm.frame))).removesuffix(": ")
+        where = f" at or before {place}" if place else ""
+        return self.ending(Departure(f"The replay departs from the recorded run{where}, and ends there."))
+
+    def _cut(self) -> ReplayEnd:
+        assert self._next is not None
+        return self.ending(EndOfLog(f"The recording ends here, since {self._next[2]}."))
+
+    def _end_here(self) -> None:
+        raise self.ending(EndOfLog("The recording ends here, where it was saved."))
+
+    def introduce(self, value: Value) -> None:
+        if not self.is_paused:
+            self.names.introduce(value)
+
+    def collect(self, decide: Callable[[], Sweep], is_paced: bool) -> Sweep:
+        facts = self._advance() if is_paced else self.take("collection")
+        return sweeps.sweep_from(self._vm, self.names, *facts)
+
+    # Waiting for records that the program does not ask for
+
+    def halt_at(self, point: Point | None, action: Callable[[], None] = lambda: None) -> None:
+        """Calls `action` there, ahead of any event. It takes the place of an earlier such order."""
+        if self._halt is not None:
+            self._halt.disarm()
+
+        def halt() -> None:
+            self._halt = None
+            self._plan()
+            action()
+
+        self._halt, self._halt_now = point and Trap(self._vm, point, halt), halt
+        if self._next is None:
+            self._read_next()
+        self._plan()
+
+    def _plan(self) -> None:
+        now, record, event, halt = self._clock.now, self._next, self._event, self._halt
+        alarm = NEVER
+        if record is None:
+            alarm = NEVER if self.log.is_growing else now + 1
+        elif event is not None and self._due == now:
+            event.arm()
+            alarm = now + 1
+        elif record[0] in _UNASKED:
+            alarm = self._due + (record[0] == "cut")
+        if halt is not None:
+            if halt.point.tick == now and halt.point.kind != "tick" and self.records >= halt.point.records:
+                halt.arm()  # last, since the newest trap goes first
+            alarm = min(alarm, max(halt.point.tick, now + 1))
+        self._is_planned = alarm != NEVER
+        self._clock.set_alarm(alarm)
+
+    def _on_alarm(self) -> None:
+        vm, now = self._vm, self._clock.now
+        record, halt = self._next or self._read_next(), self._halt
+        if record is None and not self.log.is_growing:
+            raise self.ending(EndOfLog("The recording ends here."))
+        if record is not None and self._due < now:
+            raise self._cut() if record[0] == "cut" else self.departure()
+        if halt is not None and halt.point.tick < now:
+            raise self.departure()
+        if self.is_next("check"):
+            self._check(*self._advance())
+        if self._halt is not None and self._halt.point[:2] == (now, "tick"):
+            assert self._halt_now is not None
+            self._halt_now()
+        self._plan()
+        if self.is_next("paced collection"):
+            vm.collector.collect(is_paced=True)
+
+    def _check(self, expected: int, *freed: int) -> None:
+        if checksum(self._vm) != expected:
+            raise self.departure()
+        self.checked = self._clock.now
+        for number in accumulate(freed):
+            self.names.free(number)
+        for hear in self.on_check:
+            hear()
+
+    def _run_event(self) -> int | None:
+        if self._event is not None:
+            self._event.disarm()
+        _, event, *facts = self._advance()
+        return self.events[event](*facts)

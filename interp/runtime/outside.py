@@ -1,0 +1,58 @@
+"""The boundary between a program and all that another run of it could find different.
+
+A plain run just asks. `interp.replay` puts a recorder here, which also logs the answers, or a player, which
+gives the logged ones and asks nothing. A `kind` names a record of the log, and so is part of its format.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from interp.runtime.values import Value
+
+if TYPE_CHECKING:
+    from interp.runtime.coroutines import Coroutine
+    from interp.runtime.table import Table
+
+T = TypeVar("T")
+
+
+class Sweep(NamedTuple):
+    """All that a program can observe of one collection."""
+
+    cleared: dict[Table, list[Value]]  # the keys that weak tables lose
+    finalized: list[Value]  # oldest first
+    abandoned: list[Coroutine]
+
+
+class Outside:
+    is_logged = False  # the run is being recorded or replayed
+    is_replay = False
+    is_paused = False  # what runs now is no part of the run, as a watch is not
+
+    def ask(self, kind: str, question: Callable[..., T], *arguments: Any) -> T:
+        """`question` runs no Lua. It gives scalars, bytes, or tuples and dicts of them, or it raises."""
+        return question(*arguments)
+
+    def tell(self, kind: str, *facts: Any) -> None:
+        """Logs what the outside has made the program do. Whoever drives a replay reads that back."""
+
+    def introduce(self, value: Value) -> None:
+        """Gives an object a number, by which records can name it. Every run must do so at the same point."""
+
+    def collect(self, decide: Callable[[], Sweep], is_paced: bool) -> Sweep:
+        """One that `is_paced` comes just after a tick of the clock, without the program's asking."""
+        return decide()
+
+    def give_up(self, why: str) -> None:
+        """The run cannot be replayed beyond here. `why` is a clause for the user."""
+
+    @contextmanager
+    def pausing(self, is_paused: bool = True) -> Iterator[None]:
+        before, self.is_paused = self.is_paused, is_paused
+        try:
+            yield
+        finally:
+            self.is_paused = before
