@@ -178,7 +178,7 @@ class Prototype(Code):
         """Changes a visible local from outside, so that probes see it."""
         slot = FIRST_LOCAL + variable.slot
         if variable.captured:
-            frame[slot].value = value
+            self.vm.set_cell(frame[slot], value)
         else:
             self.write_slot(frame, slot, variable, value)
 

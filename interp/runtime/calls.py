@@ -73,7 +73,9 @@ class Natives(Code):
         self._build(())
 
     def place_probes(self) -> None:
-        followers = tuple([probe for probe in self.vm.probes.all if probe.follows(self)])
+        followers = tuple(
+            [probe for probe in self.vm.probes.all if probe.follows_builtins or probe.follows(self)]
+        )
         if followers != self.followers:
             self._build(followers)
 
@@ -111,7 +113,7 @@ class Natives(Code):
         def apply_followed(builtin: Builtin, parent: Frame, arguments: Values) -> Results:
             frame = [builtin, None, parent, parent[3]]
             for probe in followers:
-                if probe.enabled:
+                if probe.enabled and (builtin.name in probe.follows_builtins or probe.follows(self)):
                     vm.frame = frame
                     probe.on_call(frame, arguments)
             vm.frame = frame
@@ -119,7 +121,7 @@ class Natives(Code):
             if not vm.dialect.has_integers:
                 results = as_floats(results)
             for probe in self.followers:
-                if probe.enabled:
+                if probe.enabled and (builtin.name in probe.follows_builtins or probe.follows(self)):
                     vm.frame = frame
                     probe.on_return(frame, as_tuple(results))
             return results

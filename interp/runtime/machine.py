@@ -156,6 +156,14 @@ class Machine:
             _fill_cell(cell, value)
         return cell
 
+    def set_cell(self, cell: Cell, value: Value) -> None:
+        """Changes a captured local other than by an assignment in the program."""
+        frame, old = self.frame, getattr(cell, "value", None)
+        cell.value = value
+        for probe in self.probes.active():
+            probe.on_cell_set(cell, old)
+            self.frame = frame
+
     def builtin(self, name: str, run: Callable[..., Results], holds: Values = ()) -> Builtin:
         """`run` takes any number of Lua values by position. Its integer results suit every dialect."""
         return Builtin(self.natives, name, run, holds)
@@ -298,7 +306,7 @@ class Machine:
         else:
             table.set(key, value)
         for probe in writers:
-            if probe.watches_fields_written and probe.enabled:
+            if (probe.watches_fields_written or probe.watches_keys) and probe.enabled:
                 probe.on_field_written(table, key, old)
                 self.frame = frame
 

@@ -30,6 +30,10 @@ class Probe:
     is_part_of_program = False  # it then goes first, so that the others see what it has done
     watches_writes = False  # whether on_field, on_cell and on_attribute are wanted
     watches_fields_written = False  # and on_field_written too
+    # Far cheaper than `watches_writes`: both reports, for these keys (as `stored_key` has them) of any table.
+    watches_keys: frozenset[Any] = frozenset()
+    # Far cheaper than following `vm.natives`: the calls and returns of the builtins that have these names.
+    follows_builtins: frozenset[str] = frozenset()
 
     def operations(self, code: Any) -> Iterable[int]:
         """The indexes into a Prototype's `operations` before which to call `on_operation`."""
@@ -78,6 +82,9 @@ class Probe:
 
     def on_cell(self, cell: Cell, old: Value, new: Value) -> None:
         """A captured local is assigned. Filling a new cell is not reported."""
+
+    def on_cell_set(self, cell: Cell, old: Value) -> None:
+        """For every probe, after a debugger or a library has set a captured local."""
 
     def on_attribute(self, owner: object, name: str, old: Any, new: Any) -> None:
         """Any other change: a `meta`, a function's `upvalues`, a coroutine's `status` ..."""
@@ -136,7 +143,9 @@ class Probes:
     def refresh(self, codes: Iterable[Code] | None = None) -> None:
         """Asks the probes again about these functions, or about all."""
         with self.lock:
-            self._watch_writes(tuple(probe for probe in self.all if probe.watches_writes))
+            self._watch_writes(
+                tuple(probe for probe in self.all if probe.watches_writes or probe.watches_keys)
+            )
             vm = self._vm
             self.switch_hearers = tuple([probe for probe in self.all if probe.hears_switches()])
             self.watch_switches = bool(self.switch_hearers or self.writers)

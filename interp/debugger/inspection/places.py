@@ -36,7 +36,7 @@ class CellPlace(Place):
     cell: Cell
 
     def write(self, vm: Machine, value: Value) -> None:
-        self.cell.value = value
+        vm.set_cell(self.cell, value)
 
 
 @dataclass(eq=False, slots=True)

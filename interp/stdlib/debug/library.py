@@ -100,7 +100,7 @@ class DebugLibrary:
             return (
                 "" if hasattr(function.run, "is_callback") and self.set_held(function, index, value) else ()
             )
-        function.upvalues[index].value = value
+        self._vm.set_cell(function.upvalues[index], value)
         return self._upvalue_name(function, index)
 
     def set_held(self, function: Builtin, index: int, value: Value) -> bool:

@@ -63,4 +63,4 @@ def _enter(vm: Machine, table: Table) -> None:
     if vm.dialect.has_function_environments:
         set_environment(vm, function, table)
     elif function.upvalues:
-        function.upvalues[0].value = table
+        vm.set_cell(function.upvalues[0], table)
