@@ -9,6 +9,7 @@ from argparse import Namespace
 from interp.dialects import UnknownVersionError, get_dialect
 from interp.recording.encodings import UTF8, message_text
 from interp.recording.spelling import printable
+from interp.replay.program import recorded_machine
 from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Host
 from interp.runtime.python_stack import with_roomy_stack
@@ -47,7 +48,8 @@ def debug_script(options: Namespace) -> int:
 
     encoding = options.encoding or UTF8
     screen = Screen.standard(encoding)
-    vm = new_machine(get_dialect(choice.version), screen.share_with(Host()))
+    make = new_machine if options.record == "off" else recorded_machine
+    vm = make(get_dialect(choice.version), screen.share_with(Host()))
     shuffling.shuffle(vm, options.shuffle_pairs)
     session = Session(screen, os.path.dirname(os.path.abspath(options.script)))
     session.attach(vm, options.record, options.encoding)

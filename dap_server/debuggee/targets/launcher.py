@@ -22,6 +22,7 @@ from dap_server.wire.launch_options import LaunchOptions
 from interp.debugger.debugger import Debugger
 from interp.dialects import UnknownVersionError, get_dialect
 from interp.recording.encodings import EncodingHint
+from interp.replay.program import recorded_machine
 from interp.runtime.machine import Host, Machine
 from interp.runtime.python_stack import with_roomy_stack
 from interp.runtime.table import Table
@@ -76,7 +77,8 @@ class Launcher(Target):
                 io.TextIOWrapper(stream, options.encoding, "backslashreplace", "\n", write_through=True)
                 for stream in (capture.stdout, capture.stderr)
             )
-        self._vm = vm = new_machine(get_dialect(choice.version), host)
+        make = recorded_machine if options.record and not options.no_debug else new_machine
+        self._vm = vm = make(get_dialect(choice.version), host)
         _extend_package_path(vm, options.package_path)
         vm.layouts.shuffle(chosen_seed(options.shuffle_pairs, events))
         if arguments.optional("sourceEncoding", str) is None:
