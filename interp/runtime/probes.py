@@ -167,6 +167,11 @@ class Probes:
             for code in list(self._built) if codes is None else codes:
                 code.place_probes_on_entry()
 
+    def built(self) -> list[Code]:
+        """The functions that have been called."""
+        with self.lock:
+            return list(self._built)
+
     def active(self) -> Iterator[Probe]:
         return (probe for probe in self.all if probe.enabled)
 

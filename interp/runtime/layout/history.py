@@ -189,7 +189,7 @@ class History:
         """Takes the log, less its last change, if that was this change of the key."""
         log = self.log
         end = len(log)
-        while end and log[end - 1] is MEASURE:
+        while end and log[end - 1] == MEASURE:
             end -= 1
         last = log[end - 1] if end else None
         rest: list[Any]
