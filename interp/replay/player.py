@@ -41,6 +41,8 @@ class Player(Outside):
         self._vm, self._clock, self.log = vm, vm.clock, log
         self.names = ReplayedNames(vm)
         self.events: dict[str, Action] = {"end": self._end_here}  # each gets its record's facts
+        # For records that can come while the program waits for any answer. Each gets its record's facts.
+        self.interjections: dict[str, Callable[..., None]] = {}
         self.on_check: list[Callable[[], None]] = []
         self.on_end: list[Callable[[ReplayEnd], None]] = []  # while the stacks are still whole
         self.records = 0  # that it has taken
@@ -84,6 +86,9 @@ class Player(Outside):
             kind: str = record[0]
             if self._due != self._clock.now:
                 raise self.departure()
+            if kind in self.interjections:
+                self.interjections[kind](*self._advance())
+                continue
             if kind not in _UNASKED:
                 return kind
             if kind == "cut":
@@ -98,6 +103,16 @@ class Player(Outside):
         return (
             record is not None and record[0] == kind and self._due == self._clock.now and not self.is_paused
         )
+
+    def peek(self, kind: str) -> tuple[Any, ...] | None:
+        """The facts of a record that `is_next`, which stays to be taken."""
+        return self._next[2:] if self._next is not None and self.is_next(kind) else None
+
+    def require_more(self) -> None:
+        """Raises EndOfLog where the lack of a record tells nothing, since the log has stopped."""
+        record = self._next or self._read_next()
+        if not self.log.is_growing if record is None else record[0] == "cut" and self._due == self._clock.now:
+            self.next_kind()
 
     def take(self, kind: str) -> tuple[Any, ...]:
         """The facts of the next record, which must be of this kind."""
