@@ -12,6 +12,12 @@ def is_cdata(value: Value) -> bool:
     return getattr(value, "lua_type", None) == "cdata"
 
 
+def prepare(vm: Machine) -> None:
+    """A literal can start `ffi` at a time that depends on the tier, so a log gets the platform beforehand."""
+    if vm.outside.is_logged:
+        vm.part(import_module("interp.stdlib.ffi.platforms").Platform)
+
+
 def literal(vm: Machine, kind: str, number: int | float) -> Value:
     """`kind` is "LL", "ULL" or "i"."""
     return import_module("interp.stdlib.ffi").literal(vm, kind, number)

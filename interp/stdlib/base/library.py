@@ -115,6 +115,7 @@ def open_library(vm: Machine) -> None:
         functions["unpack"] = unpacker(vm)
 
     if vm.dialect.grammar.has_cdata_literals:
+        cdata.prepare(vm)
         vm.part(CdataLiterals).make = lambda kind, number: cdata.literal(vm, kind, number)
     vm.globals.set("_G", vm.globals)
     vm.globals.set("_VERSION", traits.version_text)

@@ -1,7 +1,8 @@
 """LuaJIT's `ffi`. Importing this package loads none of it.
 
     declarations/   C's types, and the parser that makes them
-    native/         all that touches C: its memory, its libraries, calls and callbacks. Only this knows cffi
+    memory, calls   all that `ffi` asks of C. A recorded run and a replay have theirs in `interp.replay.ffi`
+    native/         the real ones, with libraries and callbacks. Only this knows cffi
     the rest        what Lua does with a cdata; `library.py` joins the parts
 
 cffi supplies memory, `dlopen` and libffi. Types, layouts and conversions are ours, since LuaJIT's differ.
@@ -24,11 +25,12 @@ if TYPE_CHECKING:
 def _ffi(vm: Machine) -> Ffi:
     if sys.maxsize < 1 << 32:
         raise vm.error("ffi needs a 64-bit Python")
+    from interp.stdlib.ffi.library import Ffi
+
     try:
-        from interp.stdlib.ffi.library import Ffi
+        return vm.part(Ffi)
     except ImportError as error:
         raise vm.error(f"ffi needs the Python package cffi ({error})") from None
-    return vm.part(Ffi)
 
 
 def open_module(vm: Machine) -> Table:

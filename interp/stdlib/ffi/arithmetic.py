@@ -13,7 +13,7 @@ from interp.stdlib.ffi.declarations.constants import quotient
 from interp.stdlib.ffi.declarations.ctype import NUMBERS, CType, wrapped
 from interp.stdlib.ffi.declarations.type_table import TypeTable
 from interp.stdlib.ffi.errors import FfiError
-from interp.stdlib.ffi.native.memory import Memory
+from interp.stdlib.ffi.memory import Memory
 from interp.stdlib.ffi.reading import Reader, referent
 
 _SIGN: Final = 1 << 63

@@ -12,7 +12,7 @@ from interp.stdlib.buffer_contents import buffer_text
 from interp.stdlib.ffi.declarations.ctype import CONST, NUMBERS, SEQUENCES, CType, wrapped
 from interp.stdlib.ffi.declarations.type_table import TypeTable
 from interp.stdlib.ffi.errors import FfiError
-from interp.stdlib.ffi.native.memory import Block, Memory
+from interp.stdlib.ffi.memory import Block, Memory
 from interp.stdlib.ffi.reading import Reader, referent
 
 _SIGN: Final = 1 << 63

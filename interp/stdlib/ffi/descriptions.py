@@ -6,6 +6,7 @@ The debugger and traces run no Lua here, and survive any address. Only the rows 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, Final, overload
 
 from interp.runtime.cdata import CData
@@ -14,10 +15,9 @@ from interp.runtime.values import Value
 from interp.stdlib.ffi.declarations.ctype import AGGREGATES, CType
 from interp.stdlib.ffi.declarations.type_table import TypeTable
 from interp.stdlib.ffi.errors import FfiError
-from interp.stdlib.ffi.native.memory import Block, Memory
+from interp.stdlib.ffi.memory import Block, Memory
 from interp.stdlib.ffi.reading import Reader, referent
 
-_PRESENT: Final = "(now)"
 _PREVIEWED: Final = 5
 _STRING_ROOM: Final = 60
 
@@ -64,15 +64,20 @@ def pointer_text(address: int) -> str:
     return f"0x{address:0{digits}x}" if address else "NULL"
 
 
+class _CarefulReader(Reader):
+    def __init__(self, ffi: object, vm: Machine, types: TypeTable, memory: Memory) -> None:
+        super().__init__(ffi, types, memory, memory.peek)
+        self._vm = vm
+
+    def from_bytes(self, ctype: CType, data: bytes) -> CData:
+        with self._vm.outside.pausing():  # the copy is no part of the run
+            return super().from_bytes(ctype, data)
+
+
 class Descriptions:
     def __init__(self, ffi: object, vm: Machine, types: TypeTable, memory: Memory, reader: Reader) -> None:
         self._vm, self._memory, self._reader = vm, memory, reader
-        self._careful = Reader(ffi, types, memory, self._peek)
-
-    def _peek(self, address: int, size: int, block: Block | None) -> bytes:
-        if (data := self._memory.peek(address, size, block)) is None:
-            raise FfiError("unreadable memory")
-        return data
+        self._careful = _CarefulReader(ffi, vm, types, memory)
 
     def tostring(self, cdata: CData) -> str:
         if (text := self._literal(self._reader, cdata)) is not None:
@@ -104,8 +109,13 @@ class Descriptions:
 
     def text(self, cdata: CData) -> str:
         is_mutable = cdata.ctype.kind in ("struct", "array", "reference")
-        mark = f"{_PRESENT} " if is_mutable and self._vm.c_access.is_past() else ""
-        return mark + self._typed(cdata, pointer_text)
+        text = self._typed(cdata, pointer_text)
+        return f"{mark} {text}" if is_mutable and (mark := self._caveat(cdata)) else text
+
+    def _caveat(self, cdata: CData) -> str:
+        ctype = referent(cdata)
+        size = (ctype.target if cdata.ctype.kind == "pointer" else ctype).size
+        return self._memory.caveat(cdata.value, size or 0, cdata.block)
 
     def rows(self, cdata: CData) -> Sequence[tuple[str, Value]] | None:
         ctype = referent(cdata)
@@ -113,8 +123,8 @@ class Descriptions:
             rows = self._pointee_rows(cdata) if cdata.ctype is ctype and cdata.value else None
         else:
             rows = self._parts(ctype, cdata) if ctype.kind in ("struct", "array", "vector") else None
-        if rows is not None and ctype.kind != "vector" and self._vm.c_access.is_past():
-            rows.suffix = f" {_PRESENT}"
+        if rows is not None and ctype.kind != "vector" and (mark := self._caveat(cdata)):
+            rows.suffix = f" {mark}"
         return rows or None
 
     def _pointee_rows(self, cdata: CData) -> _Rows | None:
@@ -153,9 +163,10 @@ class Descriptions:
         return _Rows(length, "[{}]".format, lambda n: reader.load(ctype.target, address + n * step, block))
 
     def _string(self, address: int, block: Block | None, room: int) -> str:
-        data = self._peek(address, 1, block)
-        while data[-1] and len(data) < room and (more := self._memory.peek(address + len(data), 1, block)):
-            data += more
+        data = self._memory.peek(address, 1, block)
+        with suppress(FfiError):
+            while data[-1] and len(data) < room:
+                data += self._memory.peek(address + len(data), 1, block)
         return data.rstrip(b"\0").decode("latin-1") + ("..." if data[-1] else "")
 
     def _typed(self, cdata: CData, pointer: Callable[[int], str]) -> str:
@@ -198,7 +209,8 @@ class Descriptions:
         """With no address, and nothing from memory that C has allocated."""
         ctype, block = referent(cdata), cdata.block
         if ctype.kind in AGGREGATES and block is not None and block.covers(cdata.value, ctype.size or 0):
-            return self._typed(cdata, _whether_null)
+            mark = self._caveat(cdata) if self._vm.outside.is_replay and ctype.kind != "complex" else ""
+            return f"{mark} {self._typed(cdata, _whether_null)}".lstrip()
         return str(ctype)
 
 

@@ -13,12 +13,12 @@ from interp.runtime.errors import LuaError
 from interp.runtime.machine import Machine
 from interp.runtime.values import MISSING, Builtin, Results, Value, Values, first
 from interp.stdlib.ffi.builtins import builtin
+from interp.stdlib.ffi.calls import Calls
 from interp.stdlib.ffi.conversion import Converter
 from interp.stdlib.ffi.declarations.ctype import AGGREGATES, CType
 from interp.stdlib.ffi.declarations.type_table import TypeTable
 from interp.stdlib.ffi.errors import FfiError
-from interp.stdlib.ffi.native.calls import Callbacks, Calls
-from interp.stdlib.ffi.native.memory import Memory
+from interp.stdlib.ffi.memory import Memory
 from interp.stdlib.ffi.reading import Reader, referent
 from interp.stdlib.ffi.writing import Writer
 
@@ -44,7 +44,6 @@ class Functions:
     ) -> None:
         self._vm, self._types, self._memory, self._calls = vm, types, memory, calls
         self._reader, self._converter, self._writer = reader, converter, writer
-        self._native_callbacks = Callbacks(vm, calls)
         self._callbacks: dict[int, _Callback] = {}  # by address
         self._freed: dict[CType, list[_Callback]] = {}
         self._named: WeakKeyDictionary[CData, Builtin] = WeakKeyDictionary()
@@ -72,7 +71,7 @@ class Functions:
             raise FfiError("attempt to call a NULL pointer")
         if (callback := self._callbacks.get(address)) is not None and callback.function is None:
             raise FfiError("bad callback")
-        self._calls.signatures.of(function)
+        self._calls.check(function)
         arguments: list[Any] = []
         try:
             for ctype, value in zip(types, values, strict=True):
@@ -115,7 +114,7 @@ class Functions:
             callback = freed.pop()
         else:
             callback = _Callback(ctype)
-            callback.address = self._native_callbacks.create(ctype, partial(self._run, callback))
+            callback.address = self._calls.new_callback(ctype, partial(self._run, callback))
             self._callbacks[callback.address] = callback
         callback.function = function
         return callback.address

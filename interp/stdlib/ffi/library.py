@@ -2,46 +2,60 @@
 
 from __future__ import annotations
 
-from functools import partial
 from weakref import WeakKeyDictionary
 
 from interp.runtime.cdata import CData
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table
 from interp.stdlib.ffi.arithmetic import Arithmetic
+from interp.stdlib.ffi.calls import Calls
 from interp.stdlib.ffi.conversion import Converter, as_number
 from interp.stdlib.ffi.declarations.type_table import TypeTable
 from interp.stdlib.ffi.descriptions import Descriptions
 from interp.stdlib.ffi.errors import FfiError
 from interp.stdlib.ffi.functions import Functions
+from interp.stdlib.ffi.memory import Block, Memory
 from interp.stdlib.ffi.metamethods import Metamethods
 from interp.stdlib.ffi.module import Module
 from interp.stdlib.ffi.namespaces import Namespaces
-from interp.stdlib.ffi.native.calls import Calls
-from interp.stdlib.ffi.native.libraries import Library
-from interp.stdlib.ffi.native.memory import Block, Memory
 from interp.stdlib.ffi.objects import Objects
+from interp.stdlib.ffi.platforms import Platform
 from interp.stdlib.ffi.reading import Reader, referent
-from interp.stdlib.ffi.userdata import userdata_address
 from interp.stdlib.ffi.writing import Writer
+
+
+def _boundary(vm: Machine) -> tuple[Memory, Calls]:
+    """Only the one that is needed is imported: a replay has no cffi."""
+    if vm.outside.is_replay:
+        from interp.replay.ffi.replayed import replayed
+
+        return replayed(vm)
+    if vm.outside.is_logged:
+        from interp.replay.ffi.recorded import recorded
+
+        return recorded(vm)
+    from interp.stdlib.ffi.native.calls import NativeCalls
+    from interp.stdlib.ffi.native.memory import NativeMemory
+
+    return NativeMemory(vm), NativeCalls(vm)
 
 
 class Ffi:
     def __init__(self, vm: Machine) -> None:
         self._vm = vm
-        types = self._types = TypeTable()
-        memory = self._memory = Memory(vm.c_access, vm.collector.reachable)
-        process = Library()
-        calls = Calls(vm, memory, process)
+        platform = vm.part(Platform)
+        types = self._types = TypeTable(platform.long_size, platform.char_is_unsigned)
+        memory, calls = _boundary(vm)
+        self._memory = memory
         reader = self._reader = Reader(self, types, memory, memory.read)
-        converter = Converter(types, memory, reader, partial(userdata_address, vm, memory, process))
+        converter = Converter(types, memory, reader, calls.userdata_address)
         writer = Writer(memory, reader, converter)
         objects = self._objects = Objects(vm, types, memory, reader, converter, writer)
         functions = Functions(vm, types, memory, calls, reader, converter, writer)
         converter.new_callback = functions.new_callback
-        namespaces = Namespaces(vm, types, reader, writer, functions)
+        namespaces = Namespaces(vm, types, calls, reader, writer, functions)
         self.descriptions = Descriptions(self, vm, types, memory, reader)
-        self.module = Module(vm, types, memory, calls, reader, converter, objects, namespaces).table(process)
+        self.module = Module(vm, types, memory, calls, reader, converter, objects, namespaces).table()
         arithmetic = Arithmetic(types, memory, reader)
         shared = Metamethods(vm, reader, writer, objects, functions, arithmetic, self.descriptions.tostring)
         vm.metatables.set("cdata", shared.table())
@@ -49,7 +63,8 @@ class Ffi:
 
     def literal(self, kind: str, number: float) -> CData:
         if kind == "i":
-            return self._objects.new(self._types.complex_double, (0.0, float(number)))
+            with self._vm.outside.pausing():  # each tier makes a literal at another time
+                return self._objects.new(self._types.complex_double, (0.0, float(number)))
         ctype = self._types.uint64 if kind == "ULL" else self._types.int64
         return CData(self, ctype, as_number(ctype, number))
 
@@ -80,9 +95,9 @@ class Ffi:
         ctype = cdata.ctype
         codec = self._types.void_pointer.codec if ctype.kind == "function" else ctype.codec
         if codec is None:
+            if cdata.block is not None:
+                self._memory.hold(cdata.block)
             return int(cdata.value)
-        if (block := self._payloads.get(cdata)) is None:
-            block = self._payloads[cdata] = self._memory.allocate(codec.size)
-            content = self._types.number(cdata.value) if ctype.kind == "ctype" else cdata.value
-            self._memory.write(block.address, codec.pack(content), block)
+        data = codec.pack(self._types.number(cdata.value) if ctype.kind == "ctype" else cdata.value)
+        block = self._payloads[cdata] = self._memory.boxed(data, self._payloads.get(cdata))
         return block.address

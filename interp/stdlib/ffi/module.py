@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import platform
-import sys
 from typing import Final
 
 from interp.runtime.cdata import CData
@@ -11,34 +9,22 @@ from interp.runtime.machine import Machine
 from interp.runtime.table import Table, new_table
 from interp.runtime.values import MISSING, Results, Value, Values, is_true
 from interp.stdlib.ffi.builtins import builtin
+from interp.stdlib.ffi.calls import PROCESS, Calls
 from interp.stdlib.ffi.conversion import Converter, is_alike, truncated
 from interp.stdlib.ffi.declarations.ctype import NUMBERS, SEQUENCES, CType
 from interp.stdlib.ffi.declarations.parser import Parser
 from interp.stdlib.ffi.declarations.type_table import TypeTable
 from interp.stdlib.ffi.errors import FfiError
+from interp.stdlib.ffi.memory import Block, Memory
 from interp.stdlib.ffi.namespaces import Namespaces
-from interp.stdlib.ffi.native.calls import Calls
-from interp.stdlib.ffi.native.libraries import Library
-from interp.stdlib.ffi.native.memory import Block, Memory
 from interp.stdlib.ffi.objects import Objects
+from interp.stdlib.ffi.platforms import Platform
 from interp.stdlib.ffi.reading import Reader
 
 _FUNCTIONS: Final = (
     "cdef", "new", "cast", "typeof", "istype", "sizeof", "alignof", "offsetof", "errno", "string", "copy",
     "fill", "abi", "metatype", "gc", "load", "typeinfo",
 )  # fmt: skip
-_SYSTEM: Final = {"linux": "Linux", "darwin": "OSX", "win32": "Windows"}.get(
-    sys.platform, "BSD" if "bsd" in sys.platform else "POSIX"
-)
-_ARCHITECTURES: Final = {"x86_64": "x64", "amd64": "x64", "aarch64": "arm64"}
-_ABI: Final = {
-    "64bit",
-    "fpu",
-    "hardfp",
-    "gc64",
-    f"{sys.byteorder[0]}e",
-    "win" if _SYSTEM == "Windows" else "fpu",
-}
 
 
 class Module:
@@ -64,14 +50,14 @@ class Module:
         self._metatables: list[Table] = []
         vm.collector.root_sources.append(lambda: self._metatables)
 
-    def table(self, process: Library) -> Table:
-        machine = platform.machine().lower()
+    def table(self) -> Table:
+        platform = self._vm.part(Platform)
         return new_table(
             {
                 **{name: builtin(self._vm, f"ffi.{name}", getattr(self, name)) for name in _FUNCTIONS},
-                "C": self._namespaces.new(process),
-                "os": _SYSTEM,
-                "arch": _ARCHITECTURES.get(machine, machine),
+                "C": self._namespaces.new(PROCESS),
+                "os": platform.system,
+                "arch": platform.processor,
             }
         )
 
@@ -227,10 +213,10 @@ class Module:
         return self._calls.errno(None if new is MISSING else self._objects.integer(new, 1))
 
     def abi(self, name: Value = MISSING, *_: Value) -> bool:
-        return self._vm.check.string(name, 1) in _ABI
+        return self._vm.part(Platform).has(self._vm.check.string(name, 1))
 
     def load(self, name: Value = MISSING, is_global: Value = None, *_: Value) -> Value:
-        return self._namespaces.new(Library(self._vm.check.string(name, 1), is_true(is_global)))
+        return self._namespaces.new(self._calls.load(self._vm.check.string(name, 1), is_true(is_global)))
 
 
 def _past_reference(ctype: CType) -> CType:

@@ -7,30 +7,37 @@ from dataclasses import dataclass, field
 from interp.runtime.machine import Machine
 from interp.runtime.values import Results, Userdata, Value, type_name
 from interp.stdlib.ffi.builtins import new_metatable
+from interp.stdlib.ffi.calls import Calls
 from interp.stdlib.ffi.declarations.type_table import Symbol, TypeTable
 from interp.stdlib.ffi.errors import CONSTANT, FfiError
 from interp.stdlib.ffi.functions import Functions
 from interp.stdlib.ffi.metamethods import check_writable
-from interp.stdlib.ffi.native.libraries import Library
 from interp.stdlib.ffi.reading import Reader
 from interp.stdlib.ffi.writing import Writer
 
 
 @dataclass(eq=False)
 class _Namespace:
-    library: Library
+    library: int
     functions: dict[str, Value] = field(default_factory=dict)
 
 
 class Namespaces:
     def __init__(
-        self, vm: Machine, types: TypeTable, reader: Reader, writer: Writer, functions: Functions
+        self,
+        vm: Machine,
+        types: TypeTable,
+        calls: Calls,
+        reader: Reader,
+        writer: Writer,
+        functions: Functions,
     ) -> None:
         self._types, self._reader, self._writer, self._functions = types, reader, writer, functions
+        self._vm, self._calls = vm, calls
         self._meta = new_metatable(vm, "namespace", {"__index": self._index, "__newindex": self._assign})
         self._all: list[_Namespace] = []  # no library is unloaded, as its functions may still be held
 
-    def new(self, library: Library) -> Userdata:
+    def new(self, library: int) -> Userdata:
         self._all.append(_Namespace(library))
         return Userdata(self._all[-1], self._meta)
 
@@ -49,10 +56,12 @@ class Namespaces:
         if symbol.constant is not None:
             return float(symbol.constant)
         if (function := namespace.functions.get(name)) is None:
-            address = namespace.library.address_of(symbol.linked_as)
+            address = self._calls.symbol(namespace.library, symbol.linked_as)
             if symbol.ctype.kind != "function":
                 return self._reader.load(symbol.ctype, address, None)
-            function = namespace.functions[name] = self._reader.cdata(symbol.ctype, address)
+            function = self._reader.cdata(symbol.ctype, address)
+            if not self._vm.outside.is_paused:  # else the program would find it with no record of that
+                namespace.functions[name] = function
             self._functions.name(function, name)
         return function
 
@@ -61,5 +70,5 @@ class Namespaces:
         if symbol.constant is not None or symbol.ctype.kind == "function":
             raise FfiError(CONSTANT)
         check_writable(symbol.ctype)
-        self._writer.store(symbol.ctype, namespace.library.address_of(symbol.linked_as), value, None)
+        self._writer.store(symbol.ctype, self._calls.symbol(namespace.library, symbol.linked_as), value, None)
         return ()

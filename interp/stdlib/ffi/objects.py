@@ -9,7 +9,7 @@ from interp.stdlib.ffi.conversion import Converter
 from interp.stdlib.ffi.declarations.ctype import NUMBERS, CType
 from interp.stdlib.ffi.declarations.type_table import TypeTable
 from interp.stdlib.ffi.errors import UNKNOWN_SIZE, FfiError
-from interp.stdlib.ffi.native.memory import Memory
+from interp.stdlib.ffi.memory import Memory
 from interp.stdlib.ffi.reading import Reader, metamethod
 from interp.stdlib.ffi.writing import Writer, too_many
 

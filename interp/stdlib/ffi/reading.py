@@ -11,7 +11,7 @@ from interp.runtime.values import Value
 from interp.stdlib.ffi.declarations.ctype import AGGREGATES, NUMBERS, CType, Field, wrapped
 from interp.stdlib.ffi.declarations.type_table import TypeTable
 from interp.stdlib.ffi.errors import UNKNOWN_SIZE, FfiError
-from interp.stdlib.ffi.native.memory import Block, Memory
+from interp.stdlib.ffi.memory import Block, Memory
 
 
 class Reader:

@@ -12,7 +12,7 @@ from interp.runtime.values import Value
 from interp.stdlib.ffi.conversion import Converter, cannot_convert, is_assignable
 from interp.stdlib.ffi.declarations.ctype import AGGREGATES, CType, Field
 from interp.stdlib.ffi.errors import FfiError
-from interp.stdlib.ffi.native.memory import Block, Memory
+from interp.stdlib.ffi.memory import Block, Memory
 from interp.stdlib.ffi.reading import Reader, referent
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import platform
-import sys
 from dataclasses import dataclass, field
 from struct import Struct
 from typing import Any, Final, Literal, TypeAlias
@@ -19,7 +17,6 @@ MAX_SIZE: Final = 0x7FFFFFFF
 NUMBERS: Final = frozenset(("bool", "int", "float", "enum"))
 SEQUENCES: Final = frozenset(("array", "complex", "vector"))
 AGGREGATES: Final = SEQUENCES | {"struct"}
-CHAR_IS_UNSIGNED: Final = sys.platform == "linux" and platform.machine() != "x86_64"
 
 
 @dataclass(eq=False, slots=True)

@@ -15,10 +15,10 @@ from typing import Any, Final, TypeAlias, TypeVar
 
 from interp.stdlib.ffi.declarations.attributes import STARTS, Attributes, read_attributes
 from interp.stdlib.ffi.declarations.constants import Constants
-from interp.stdlib.ffi.declarations.ctype import CHAR_IS_UNSIGNED, CONST, CType, Field, wrapped
+from interp.stdlib.ffi.declarations.ctype import CONST, CType, Field, wrapped
 from interp.stdlib.ffi.declarations.layout import lay_out
 from interp.stdlib.ffi.declarations.tokens import END, NAME, TYPE, Tokens
-from interp.stdlib.ffi.declarations.type_table import LONG_SIZE, Symbol, TypeTable
+from interp.stdlib.ffi.declarations.type_table import Symbol, TypeTable
 from interp.stdlib.ffi.errors import FfiError
 
 T = TypeVar("T")
@@ -179,8 +179,8 @@ class Parser:
                 types.add(CType("bool", "bool", 4, 4, True, Struct("I"))) if "int" in words else types.bool_
             )
         size = next((_INTEGER_SIZES[word] for word in words if word in _INTEGER_SIZES), 4)
-        size = 2 if "short" in words else (size, LONG_SIZE, 8)[min(words.count("long"), 2)]
-        return types.integer(size, "unsigned" in words or (words == ["char"] and CHAR_IS_UNSIGNED))
+        size = 2 if "short" in words else (size, types.long_size, 8)[min(words.count("long"), 2)]
+        return types.integer(size, "unsigned" in words or (words == ["char"] and types.char_is_unsigned))
 
     def _tagged(self, keyword: str) -> CType:
         tokens, types = self._tokens, self._types

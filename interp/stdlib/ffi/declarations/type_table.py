@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 from struct import Struct
 from typing import Final
 
-from interp.stdlib.ffi.declarations.ctype import CHAR_IS_UNSIGNED, CONST, MAX_SIZE, CType, Kind
+from interp.stdlib.ffi.declarations.ctype import CONST, MAX_SIZE, CType, Kind
 from interp.stdlib.ffi.errors import UNKNOWN_SIZE, FfiError
 
-LONG_SIZE: Final = Struct("l").size
 _MAX_TYPES: Final = 65536
 _FIRST_DECLARED: Final = 96
 _INTEGERS: Final = {1: ("char", "b"), 2: ("short", "h"), 4: ("int", "i"), 8: ("int64_t", "q")}
@@ -26,7 +25,8 @@ class Symbol:
 
 
 class TypeTable:
-    def __init__(self) -> None:
+    def __init__(self, long_size: int, char_is_unsigned: bool) -> None:
+        self.long_size, self.char_is_unsigned = long_size, char_is_unsigned
         self._count = 0
         self._integers: dict[tuple[int, bool], CType] = {}
         self.void = self.add(CType("void", "void"))
@@ -37,7 +37,7 @@ class TypeTable:
         for size in _INTEGERS:
             self.integer(size, False)
             self.integer(size, True)
-        self.char, self.int32 = self.integer(1, CHAR_IS_UNSIGNED), self.integer(4, False)
+        self.char, self.int32 = self.integer(1, char_is_unsigned), self.integer(4, False)
         self.int64, self.uint64 = self.integer(8, False), self.integer(8, True)
         self.single = self.add(CType("float", "float", 4, 4, codec=Struct("f")))
         self.double = self.add(CType("float", "double", 8, 8, codec=Struct("d")))
@@ -56,7 +56,7 @@ class TypeTable:
             **dict.fromkeys(("ptrdiff_t", "intptr_t", "ssize_t"), self.int64),
             **dict.fromkeys(("size_t", "uintptr_t"), self.uint64),
             **{f"{'u' * sign}int{8 * size}_t": each for (size, sign), each in self._integers.items()},
-            "wchar_t": self.int32 if LONG_SIZE == 8 else self.integer(2, True),
+            "wchar_t": self.int32 if long_size == 8 else self.integer(2, True),
         }
 
     def add(self, ctype: CType) -> CType:
@@ -75,7 +75,7 @@ class TypeTable:
     def integer(self, size: int, is_unsigned: bool) -> CType:
         if (size, is_unsigned) not in self._integers:
             name, letter = _INTEGERS.get(size, (f"int{8 * size}_t", ""))
-            if is_unsigned != (size == 1 and CHAR_IS_UNSIGNED):
+            if is_unsigned != (size == 1 and self.char_is_unsigned):
                 name = ("u" if size > 4 else "unsigned " if is_unsigned else "signed ") + name
             codec = Struct(letter.upper() if is_unsigned else letter) if letter else None
             self._integers[size, is_unsigned] = self.add(

@@ -1,8 +1,1 @@
-"""The boundary with C. Whatever comes from outside passes one of these:
-
-Memory.read, Memory.read_string   every read of C memory; `Memory.peek` for the debugger's own
-Memory.allocate                   every address of ours
-Calls.call_c, Calls.errno         every call of a C function
-Callbacks._enter                  every call from C
-Library.address_of                every symbol
-"""
+"""The boundary with C: the real `Memory` and `Calls`. A replay imports none of it."""

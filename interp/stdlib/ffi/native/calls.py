@@ -1,42 +1,43 @@
-"""Calls of C functions, and calls from C. Values are numbers here, and bytes for structs."""
+"""Real calls of C functions, and calls from C."""
 
 from __future__ import annotations
 
-import sys
 from _thread import get_ident
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from interp.runtime.errors import LuaError
-from interp.runtime.frames import Frame
 from interp.runtime.machine import Machine
-from interp.runtime.values import Values
+from interp.runtime.values import Value
+from interp.stdlib.ffi.calls import Calls, Run
 from interp.stdlib.ffi.declarations.ctype import AGGREGATES, CType
 from interp.stdlib.ffi.native.libraries import Library
-from interp.stdlib.ffi.native.memory import UINTPTR, Memory, address_of, backend
+from interp.stdlib.ffi.native.memory import UINTPTR, address_of, backend, pointer_at
 from interp.stdlib.ffi.native.signatures import Signatures
+from interp.stdlib.ffi.native.userdata import userdata_address
 
 
-class _Call:
-    """One that is under way."""
-
-    __slots__ = ("failure", "thread")
-
-    def __init__(self) -> None:
-        self.thread = get_ident()
-        self.failure: tuple[BaseException, Frame] | None = None  # of a callback, and where it was raised
-
-
-class Calls:
-    def __init__(self, vm: Machine, memory: Memory, process: Library) -> None:
-        self._vm, self.signatures = vm, Signatures()
-        self.current: _Call | None = None  # while C runs, and not a callback
+class NativeCalls(Calls):
+    def __init__(self, vm: Machine) -> None:
+        super().__init__(vm)
+        process = Library()
+        self._libraries, self._signatures = [process], Signatures()
+        self._closures: list[object] = []
         variable = process.standard_file("stdout")
-        stdout = int.from_bytes(memory.peek(variable or 0, 8) or b"", sys.byteorder)
         flush = backend.new_function_type((UINTPTR,), backend.new_primitive_type("int"))
+        stdout = pointer_at(variable) if variable else 0
         self._flush = partial(backend.cast(flush, process.address_of("fflush")), stdout)
+
+    def load(self, name: str, is_global: bool) -> int:
+        self._libraries.append(Library(name, is_global))
+        return len(self._libraries) - 1
+
+    def symbol(self, library: int, name: str) -> int:
+        return self._libraries[library].address_of(name)
+
+    def userdata_address(self, value: Value) -> int:
+        return userdata_address(self._vm, self._libraries[0], value)
 
     def errno(self, new: int | None = None) -> int:
         old: int = backend.get_errno()
@@ -44,9 +45,12 @@ class Calls:
             backend.set_errno(new)
         return old
 
-    def call_c(self, function: CType, address: int, types: Sequence[CType], arguments: list[Any]) -> Any:
-        """`types` are those of all the arguments. cffi gives up the GIL meanwhile."""
-        vm, signature = self._vm, self.signatures.of
+    def check(self, function: CType) -> None:
+        self._signatures.of(function)
+
+    def _call(self, function: CType, address: int, types: Sequence[CType], arguments: list[Any]) -> Any:
+        """cffi gives up the GIL meanwhile."""
+        signature = self._signatures.of
         callee, fixed = backend.cast(signature(function), address), len(function.parameters)
         for index, ctype in enumerate(types):
             if ctype.kind in AGGREGATES:
@@ -55,18 +59,10 @@ class Calls:
                 arguments[index] = holder[0]
             elif index >= fixed:
                 arguments[index] = backend.cast(signature(ctype), arguments[index])
-        outer, call = self.current, _Call()
-        self.flush_lua_output()
-        self.current = call
-        try:
-            with vm.host.waiting:
-                result = callee(*arguments)
-                self.flush_c_output()
-        finally:
-            self.current = outer
-        if call.failure is not None:
-            error, vm.frame = call.failure
-            raise error
+        self._flush_lua_output()
+        with self._vm.host.waiting:
+            result = callee(*arguments)
+            self._flush_c_output()
         if function.target.kind in AGGREGATES:
             pointer = backend.rawaddressof(backend.new_pointer_type(backend.typeof(result)), result, 0)
             return backend.buffer(pointer, function.target.size)[:]
@@ -74,69 +70,39 @@ class Calls:
 
     # In LuaJIT, `print` and `printf` share a buffer. Here each is flushed before the other side runs.
 
-    def flush_lua_output(self) -> None:
+    def _flush_lua_output(self) -> None:
         with suppress(OSError, ValueError):
             self._vm.host.stdout.flush()
 
-    def flush_c_output(self) -> None:
+    def _flush_c_output(self) -> None:
         errno = backend.get_errno()
         self._flush()
         backend.set_errno(errno)
 
+    # Callbacks
 
-class Callbacks:
-    """Python cannot unwind C's frames. So an error waits until C returns, and until then no callback runs."""
-
-    def __init__(self, vm: Machine, calls: Calls) -> None:
-        self._vm, self._calls = vm, calls
-        self._closures: list[object] = []
-
-    def create(self, function: CType, run: Callable[[Sequence[Any]], Any]) -> int:
-        """The address of a C function that calls `run`."""
+    def new_callback(self, function: CType, run: Run) -> int:
         zero = None if function.target.kind == "void" else 0
         enter = partial(self._enter, run, zero, get_ident())
-        self._closures.append(backend.callback(self._calls.signatures.of(function), enter))
+        self._closures.append(backend.callback(self._signatures.of(function), enter))
         return address_of(self._closures[-1])
 
-    def _enter(self, run: Callable[[Sequence[Any]], Any], zero: Any, thread: int, *arguments: Any) -> Any:
-        vm, calls = self._vm, self._calls
-        call = calls.current
+    def _enter(self, run: Run, zero: Any, thread: int, *arguments: Any) -> Any:
+        host, call = self._vm.host, self._current
         if get_ident() != (thread if call is None else call.thread):
-            self._report("a callback was called from another thread, and did not run")
+            host.stderr.write(b"ffi: a callback was called from another thread, and did not run\n")
+            host.stderr.flush()
             return zero
         if call is None:
-            return self._enter_from_host(run, zero, arguments)
-        if call.failure is not None:
+            result = self._call_back(run, arguments)
+        elif call.failure is not None:
             return zero
-        calls.flush_c_output()
-        vm.host.waiting.__exit__()
-        calls.current = None
-        try:
-            return run(arguments)
-        except BaseException as error:
-            call.failure = error, vm.frame
-            return zero
-        finally:
-            calls.current = call
-            calls.flush_lua_output()
-            vm.host.waiting.__enter__()
-
-    def _enter_from_host(
-        self, run: Callable[[Sequence[Any]], Any], zero: Any, arguments: Sequence[Any]
-    ) -> Any:
-        """From a C module or a host's event loop, where no call of ours waits to pass an error on."""
-        vm, results = self._vm, [zero]
-
-        def enter() -> Values:
-            results.append(run(arguments))
-            return ()
-
-        try:
-            vm.run(vm.builtin("callback", enter))
-        except LuaError as error:
-            self._report(f"error in a callback: {vm.raw_tostring(error.result)}")
-        return results[-1]
-
-    def _report(self, message: str) -> None:
-        self._vm.host.stderr.write(f"ffi: {message}\n".encode("latin-1"))
-        self._vm.host.stderr.flush()
+        else:
+            self._flush_c_output()
+            host.waiting.__exit__()
+            try:
+                result = self._call_back(run, arguments)
+            finally:
+                self._flush_lua_output()
+                host.waiting.__enter__()
+        return zero if result is None else result

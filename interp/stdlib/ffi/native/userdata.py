@@ -8,11 +8,11 @@ from interp.runtime.machine import Machine
 from interp.runtime.values import LightUserdata, Value
 from interp.stdlib.ffi.errors import FfiError
 from interp.stdlib.ffi.native.libraries import Library
-from interp.stdlib.ffi.native.memory import Memory
+from interp.stdlib.ffi.native.memory import pointer_at
 from interp.stdlib.system.streams import HostStream, Stream
 
 
-def userdata_address(vm: Machine, memory: Memory, process: Library, value: Value) -> int:
+def userdata_address(vm: Machine, process: Library, value: Value) -> int:
     if type(value) is LightUserdata:
         return value.address
     if not isinstance(value.payload, Stream):
@@ -20,7 +20,7 @@ def userdata_address(vm: Machine, memory: Memory, process: Library, value: Value
     if vm.c_access.refuse is not None:
         vm.c_access.refuse("hand a file to C")
     variable = process.standard_file(value.payload.name) if isinstance(value.payload, HostStream) else None
-    return int.from_bytes(memory.read(variable or _file_variable(vm, value), 8), sys.byteorder)
+    return pointer_at(variable or _file_variable(vm, value))
 
 
 def _file_variable(vm: Machine, file: Value) -> int:
