@@ -18,7 +18,7 @@ _WAITING: Final = {
     ("interp.stdlib.system.text_mode", "read"),
     ("interp.stdlib.system.text_mode", "readline"),
     ("interp.stdlib.loading.load", "_read"),
-    ("interp.stdlib.modules.system_core", "sleep"),
+    ("interp.stdlib.modules.system_core", "_sleep"),
 }
 
 
@@ -57,8 +57,13 @@ class Interrupts(Probe):
         self._vm.probes.add(self)
 
     def operations(self, code: Any) -> Iterable[int]:
-        return range(len(code.operations))
+        return range(1, len(code.operations))
 
     def on_operation(self, frame: Frame, operation: Any) -> None:
-        self._vm.probes.remove(self)
-        raise self._vm.error("interrupted!")
+        vm = self._vm
+        vm.probes.remove(self)
+        if vm.outside.is_logged:
+            from interp.replay.program import log_interrupt
+
+            log_interrupt(vm, frame, operation)
+        raise vm.error("interrupted!")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from interp.engine.loader import LoadError
 from interp.runtime.errors import LuaError
-from interp.stdlib.base.printing import write_output
+from interp.stdlib.base.printing import write_error
 from interp.stdlib.program import Program
 
 if TYPE_CHECKING:
@@ -22,7 +22,11 @@ class TerminalProgram(Program):
 
     def report(self, error: LuaError | LoadError) -> None:
         # At the prompt, which has no name, the user has just typed the source.
-        if isinstance(error, LuaError) and self.name is not None and os.isatty(2) and self._draw(error):
+        with self.vm.outside.pausing():  # a replay may report it in the other way
+            is_drawn = (
+                isinstance(error, LuaError) and self.name is not None and os.isatty(2) and self._draw(error)
+            )
+        if is_drawn:
             self.error = error
         else:
             super().report(error)
@@ -32,7 +36,7 @@ class TerminalProgram(Program):
             return False
         text = self.vm.as_string(error.result)
         report = self.vm.dialect.standalone.unprintable_error if text is None else text.partition("\0")[0]
-        write_output(self.vm, "", True)
+        write_error(self.vm, "")  # after all that the program has printed
         if self.make_way is not None and self.previews is not None:
             from interp.recording.encodings import message_text
 

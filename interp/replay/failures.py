@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import errno
 from typing import Any, Final
 
 from interp.runtime.errors import LuaError, ProgramExit
+from interp.stdlib.system.streams import RecordedError, reason
 
 _PLAIN: Final[dict[str, type[Exception]]] = {
     "no memory": MemoryError,
@@ -16,7 +18,7 @@ _PLAIN: Final[dict[str, type[Exception]]] = {
 def facts_of(raised: BaseException) -> tuple[Any, ...] | None:
     """None for one that a replay could not raise again."""
     if isinstance(raised, OSError):
-        return "system", raised.errno, raised.strerror
+        return "system", raised.errno or errno.EIO, reason(raised)
     if isinstance(raised, ProgramExit):
         return "exit", raised.status, raised.close
     if isinstance(raised, LuaError):
@@ -26,7 +28,7 @@ def facts_of(raised: BaseException) -> tuple[Any, ...] | None:
 
 def failure_from(name: str, *facts: Any) -> BaseException:
     if name == "system":
-        return OSError(*facts)
+        return RecordedError(int(facts[0]), str(facts[1]))
     if name == "exit":
         return ProgramExit(int(facts[0]), bool(facts[1]))
     return LuaError(str(facts[0])) if name == "error" else _PLAIN[name]()

@@ -7,6 +7,7 @@ it.
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import accumulate
 from typing import Any, Final, TypeAlias, TypeVar
 
@@ -56,6 +57,7 @@ class Player(Outside):
             max_map_len=_LONGEST_ROW,
         )
         self._offset = 0
+        self._written = 0  # since the last write that failed
         self._next: tuple[Any, ...] | None = None
         self._due = 0  # the tick of the next record, or of the last
         self._event: Trap | None = None  # for the next record
@@ -76,6 +78,18 @@ class Player(Outside):
             raise failures.failure_from(*facts[1])
         answer: T = facts[0]
         return answer
+
+    def attempt(self, size: int, write: Callable[..., object], *arguments: Any) -> None:
+        if not self.is_paused:
+            self._written += size
+            if self.is_next("failed write") and self._next and self._next[2] < self._written:
+                self._written = 0
+                raise failures.failure_from(*self._advance()[1])
+        with suppress(OSError):  # the replay's own trouble is not the program's
+            write(*arguments)
+
+    def offered(self, kind: str) -> tuple[Any, ...] | None:
+        return self._advance() if self.is_next(kind) else None
 
     def next_kind(self) -> str:
         """That of the record which is due now. Raises EndOfLog or Departure where none is."""

@@ -51,7 +51,7 @@ class Recorder(Outside):
         self.on_check: list[Callable[[], None]] = []
         self._pack = Packer(unicode_errors="surrogatepass").pack
         self._tail = log.tail
-        self._tick = self._checks = 0
+        self._tick = self._checks = self._written = 0
         vm.clock.start(self._check)
         vm.clock.set_alarm(1)
 
@@ -86,6 +86,21 @@ class Recorder(Outside):
         self.is_paused = False
         self.tell(kind, answer)
         return answer
+
+    def attempt(self, size: int, write: Callable[..., object], *arguments: Any) -> None:
+        if self.is_paused:
+            write(*arguments)
+            return
+        try:
+            write(*arguments)
+        except BaseException as raised:
+            if (facts := failures.facts_of(raised)) is None:
+                self.give_up(f"Python has raised {type(raised).__name__}")
+            else:
+                self.tell("failed write", self._written, facts)
+                self._written = 0
+            raise
+        self._written += size
 
     def happen(self, point: Point, event: str, *facts: Any) -> None:
         """Logs what is about to happen at the point where the program is now, though it has not asked."""

@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 
 from interp.dialects import Dialect
 from interp.runtime import access, operators
+from interp.runtime.addresses import given_address, shown_address
 from interp.runtime.arguments import Checks
 from interp.runtime.calls import CALLABLES, Natives
 from interp.runtime.cdata import CAccess
@@ -35,7 +36,6 @@ from interp.runtime.values import (
     Userdata,
     Value,
     Values,
-    address,
     as_tuple,
     first,
     type_name,
@@ -355,7 +355,7 @@ class Machine:
             return str(value)
         return format_number(value, self.dialect) if type(value) is float else None
 
-    def raw_tostring(self, value: Value) -> str:
+    def raw_tostring(self, value: Value, for_program: bool = False) -> str:
         """What `tostring` gives where there is no __tostring. Runs no Lua."""
         if value is None:
             return "nil"
@@ -365,13 +365,15 @@ class Machine:
         if text is not None:
             return text
         number = self.faults.builtin_number(value)
-        shown = f"builtin#{number}" if number else address(value).replace("(nil)", self.dialect.null_address)
-        return f"{self.faults.shown_type(value)}: {shown}"
+        shown = (
+            f"builtin#{number}" if number else (given_address if for_program else shown_address)(self, value)
+        )
+        return f"{self.faults.shown_type(value)}: {shown.replace('(nil)', self.dialect.null_address)}"
 
     def tostring(self, value: Value) -> str:
         handler = self.metafield(value, "__tostring")
         if handler is None:
-            return value if type(value) is str else self.raw_tostring(value)
+            return value if type(value) is str else self.raw_tostring(value, for_program=True)
         text = self.as_string(first(self.call(handler, value)))
         if text is None:
             raise self.error("'__tostring' must return a string")

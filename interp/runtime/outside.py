@@ -31,10 +31,22 @@ class Outside:
     is_logged = False  # the run is being recorded or replayed
     is_replay = False
     is_paused = False  # what runs now is no part of the run, as a watch is not
+    captures_children = False  # what child processes print is logged, though they could print it themselves
 
     def ask(self, kind: str, question: Callable[..., T], *arguments: Any) -> T:
         """`question` runs no Lua. It gives scalars, bytes, or tuples and dicts of them, or it raises."""
         return question(*arguments)
+
+    def attempt(self, size: int, write: Callable[..., object], *arguments: Any) -> None:
+        """For output, of which only a failure is logged. `size` is its bytes, and at least 1.
+
+        A replay calls `write` too, so that must reach nothing there but the host's standard streams.
+        """
+        write(*arguments)
+
+    def offered(self, kind: str) -> tuple[Any, ...] | None:
+        """In a replay, takes the facts of a record that the run has told here, if it is of this kind."""
+        return None
 
     def tell(self, kind: str, *facts: Any) -> None:
         """Logs what the outside has made the program do. Whoever drives a replay reads that back."""

@@ -111,7 +111,16 @@ def as_tuple(results: Results) -> Values:
     return results if type(results) is tuple else (results,)
 
 
-def address(value: Value) -> str:
+def raw_address(value: Value) -> int:
     """C's own, where it has given the value one."""
-    known = getattr(getattr(value, "payload", value), "address", None)
-    return "(nil)" if known == 0 else f"0x{id(value) if known is None else known:012x}"
+    known: int | None = getattr(getattr(value, "payload", value), "address", None)
+    return id(value) if known is None else known
+
+
+def address_text(number: int) -> str:
+    return f"0x{number:012x}" if number else "(nil)"
+
+
+def address(value: Value) -> str:
+    """In this process. What a program or a debugger sees comes from `addresses`."""
+    return address_text(raw_address(value))

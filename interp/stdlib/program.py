@@ -1,6 +1,7 @@
 """What the `lua` command does around a script, for `run`, the tracer and the debugger alike.
 
-Paths and arguments are Python's strings here, as `sys.argv` has them.
+Paths and arguments come as Python's strings, as `sys.argv` has them. A step is logged with Lua's, which mean
+the same on every system, and `take_step` takes it again.
 """
 
 from __future__ import annotations
@@ -17,7 +18,8 @@ from interp.runtime.values import Function, Value, Values, as_tuple, first, is_f
 from interp.stdlib.base.printing import write_error, write_output
 from interp.stdlib.debug.traceback import traceback
 from interp.stdlib.loading.load import load_file, load_text
-from interp.stdlib.loading.search_paths import versioned_variable
+from interp.stdlib.loading.old_require import default_path
+from interp.stdlib.system.environment import versioned_variable
 
 
 def run_script(vm: Machine, path: str, args: Sequence[str] = (), name: str = "moonstep") -> int:
@@ -32,17 +34,29 @@ class Program:
     def __init__(self, vm: Machine, argv: Sequence[str], script: int, name: str) -> None:
         """`script` is the script's index in `argv`, or 0. `name` stands before error messages."""
         self.vm = vm
-        self.name: str | None = name
+        self.name: str | None = from_system(name)
         self.error: LuaError | LoadError | None = None  # the last that was reported
-        self._argv = [from_system(argument) for argument in argv]
-        self._words, self._script = list(argv), script
+        self.argv, self._script = [from_system(argument) for argument in argv], script
         self._traits = vm.dialect.standalone
+        self._read_line: Callable[[str], str] | None = None
+        self._steps: dict[str, Callable[..., bool]] = {
+            "init": self._initialize,
+            "package path": self._extend_package_path,
+            "string": self._run_string,
+            "file": self._run_file,
+            "script": self._run_script,
+            "library": self._require,
+            "compiler": self._control_compiler,
+            "warnings": self._turn_warnings_on,
+            "message": self._show,
+            "prompt": self._prompt,
+        }
 
     def main(self, steps: Callable[[], bool]) -> int:
         """Takes the steps beneath a builtin's frame, closes the state, and gives the exit code."""
         vm = self.vm
         status, finalize = 1, False
-        vm.outside.tell("program", self._words, self._script, self.name, vm.layouts.seed)
+        vm.outside.tell("program", self.argv, self._script, self.name, vm.layouts.seed)
 
         def all_steps() -> bool:
             went_well = steps()
@@ -62,10 +76,56 @@ class Program:
                 write_output(vm, "", True)
             except ProgramExit as exit:
                 status = exit.status
+        vm.outside.tell("exit", status)
         return status
+
+    def take_step(self, kind: str, *facts: Value) -> bool:
+        """`kind` is that of its record. Raises KeyError if there is no such step."""
+        self.vm.outside.tell(kind, *facts)
+        return self._steps[kind](*facts)
 
     def initialize(self) -> bool:
         """Sets `arg` where it comes this early, and runs LUA_INIT."""
+        return self.take_step("init")
+
+    def extend_package_path(self, templates: Sequence[str]) -> None:
+        """Puts them ahead of the others."""
+        if templates:
+            self.take_step("package path", from_system(";".join(templates)))
+
+    def run_string(self, source: str, chunk_name: str) -> bool:
+        return self.take_step("string", from_system(source), chunk_name)
+
+    def run_file(self, path: str | None) -> bool:
+        """Without a path, it runs the standard input."""
+        return self.take_step("file", path and from_system(path))
+
+    def run_script(self, path: str | None) -> bool:
+        return self.take_step("script", path and from_system(path))
+
+    def require(self, option: str) -> bool:
+        """The option `-l`."""
+        return self.take_step("library", from_system(option))
+
+    def control_compiler(self, letter: str, option: str) -> bool:
+        """LuaJIT's options `-j` and `-O`."""
+        return self.take_step("compiler", letter, from_system(option))
+
+    def turn_warnings_on(self) -> None:
+        self.take_step("warnings")
+
+    def show(self, stream: str, text: str) -> None:
+        """Writes a Lua string of the command's own to "stdout" or "stderr"."""
+        self.take_step("message", stream, text)
+
+    def prompt(self, read_line: Callable[[str], str]) -> None:
+        """`read_line` shows a prompt and gives what is typed, or raises EOFError or KeyboardInterrupt."""
+        self._read_line = read_line
+        self.take_step("prompt")
+
+    # The steps themselves
+
+    def _initialize(self) -> bool:
         if self._traits.arg_precedes_options:
             self._set_arg()
         if self.vm.host.ignore_environment:
@@ -73,44 +133,46 @@ class Program:
         variable, code = versioned_variable(self.vm, "LUA_INIT")
         if code is None:
             return True
-        return self.run_file(code[1:]) if code.startswith("@") else self.run_string(code, "=" + variable)
+        return self._run_file(code[1:]) if code.startswith("@") else self._run_string(code, "=" + variable)
 
-    def run_string(self, source: str, chunk_name: str) -> bool:
-        return self._run_chunk(lambda: load_text(self.vm, from_system(source), chunk_name))
+    def _extend_package_path(self, templates: str) -> bool:
+        vm, package = self.vm, self.vm.globals.get("package")
+        if type(package) is Table:
+            package.set("path", f"{templates};{package.get('path')}")
+        else:  # without that library, `require` reads a global
+            vm.globals.set("LUA_PATH", f"{templates};{default_path(vm)}")
+        return True
 
-    def run_file(self, path: str | None, arguments: Values = ()) -> bool:
-        """Without a path, it runs the standard input."""
-        return self._run_chunk(lambda: load_file(self.vm, path and from_system(path)), arguments)
+    def _run_string(self, source: str, chunk_name: str) -> bool:
+        return self._run_chunk(lambda: load_text(self.vm, source, chunk_name))
 
-    def run_script(self, path: str | None) -> bool:
-        self.vm.outside.tell("script", path)
+    def _run_file(self, path: str | None, arguments: Values = ()) -> bool:
+        return self._run_chunk(lambda: load_file(self.vm, path), arguments)
+
+    def _run_script(self, path: str | None) -> bool:
         if not self._traits.arg_precedes_options:
             self._set_arg()
-        arguments: Values = tuple(self._argv[self._script + 1 :])
+        arguments: Values = tuple(self.argv[self._script + 1 :])
         if self._traits.arguments_come_from_arg:
             table = self.vm.index(self.vm.globals, "arg")
             if type(table) is not Table:
                 raise self.vm.error("'arg' is not a table")
             arguments = tuple(map(table.get, range(1, self.vm.layouts.length(table) + 1)))
-        return self.run_file(path, arguments if self._traits.script_gets_arguments else ())
+        return self._run_file(path, arguments if self._traits.script_gets_arguments else ())
 
-    def require(self, option: str) -> bool:
-        """The option `-l`."""
+    def _require(self, option: str) -> bool:
         vm = self.vm
-        alias = module = from_system(option)
+        alias = module = option
         if self._traits.library_takes_an_alias:
             alias, equals, named = option.partition("=")
-            alias, module = (
-                (from_system(alias), from_system(named)) if equals else (module.split("-")[0], module)
-            )
+            alias, module = (alias, named) if equals else (module.split("-")[0], module)
         results = self.call(vm.index(vm.globals, "require"), (module,))
         if results is not None and self._traits.library_sets_a_global:
             vm.assign(vm.globals, alias, first(results))
         return results is not None
 
-    def control_compiler(self, letter: str, option: str) -> bool:
-        """LuaJIT's options `-j` and `-O`."""
-        vm, text = self.vm, from_system(option)
+    def _control_compiler(self, letter: str, text: str) -> bool:
+        vm = self.vm
         name, _, arguments = text.partition("=") if letter == "j" else ("start", "", text)
         library = vm.registry.get("_LOADED").get("jit" if letter == "j" else "jit.opt")
         function = vm.index(library, name)
@@ -121,6 +183,26 @@ class Program:
             self.call(function, tuple([each or None for each in arguments.split(",")]) if arguments else ())
             is not None
         )
+
+    def _turn_warnings_on(self) -> bool:
+        self.vm.warn("@on")
+        return True
+
+    def _show(self, stream: str, text: str) -> bool:
+        if stream == "stdout":
+            write_output(self.vm, text, True)
+        else:
+            write_error(self.vm, text)
+        return True
+
+    def _prompt(self) -> bool:
+        from interp.stdlib.prompt import Prompt
+
+        self.name = None
+        Prompt(self, self._read_line).run()
+        return True
+
+    # What steps are made of
 
     def call(self, function: Value, arguments: Values = ()) -> Values | None:
         """The results, or None after an error."""
@@ -138,7 +220,7 @@ class Program:
             self.complain(self._traits.unprintable_error if text is None else text)
 
     def complain(self, message: str) -> None:
-        prefix = "" if self.name is None else from_system(self.name) + ": "
+        prefix = "" if self.name is None else self.name + ": "
         write_error(self.vm, prefix + message.partition("\0")[0] + "\n")
 
     def _run_chunk(self, load: Callable[[], Value], arguments: Values = ()) -> bool:
@@ -150,9 +232,9 @@ class Program:
         return self.call(chunk, arguments) is not None
 
     def _set_arg(self) -> None:
-        after = max(len(self._argv) - self._script - 1, 0)
+        after = max(len(self.argv) - self._script - 1, 0)
         table = new_table(None, self.vm.layouts.origin(after, self._script + 1))
-        for index, argument in enumerate(self._argv, -self._script):
+        for index, argument in enumerate(self.argv, -self._script):
             table.set(index, argument)
         if self._traits.arg_has_a_count:
             table.set("n", self.vm.number(table.sequence_length()))

@@ -10,10 +10,9 @@ from moonstep.process import prepare_process, release_output, starting_up
 
 with starting_up():
     from interp.dialects import UnknownVersionError, get_dialect
-    from interp.runtime.machine import Host, Machine
+    from interp.runtime.machine import Host
     from interp.runtime.python_stack import with_roomy_stack
     from interp.stdlib import new_machine
-    from interp.stdlib.base.printing import write_error, write_output
     from interp.stdlib.executable import stand_in_path
     from interp.stdlib.program import Program
     from interp.versions import choose_version
@@ -86,7 +85,7 @@ def _run(arguments: Sequence[str], executable: str, name: str, command: str, kin
 def _steps(program: Program, options: LuaOptions, interrupts: Interrupts) -> bool:
     vm = program.vm
     if options.has("v") or (options.has("i") and vm.dialect.standalone.prompt_shows_version):
-        _show_version(vm)
+        _show_version(program)
     if not program.initialize():
         return False
     if "--setup" in options.long:
@@ -96,7 +95,7 @@ def _steps(program: Program, options: LuaOptions, interrupts: Interrupts) -> boo
             return False
     for letter, value in options.short:
         if letter == "W":
-            vm.warn("@on")
+            program.turn_warnings_on()
         if letter == "e" and not program.run_string(value, "=(command line)"):
             return False
         if letter in "jO" and not program.control_compiler(letter, value):
@@ -111,18 +110,16 @@ def _steps(program: Program, options: LuaOptions, interrupts: Interrupts) -> boo
         if not vm.host.stdin.isatty():
             program.run_file(None)  # as in `lua`, a failure here leaves the exit code at 0
             return True
-        _show_version(vm)
-    from moonstep.prompt import Prompt
+        _show_version(program)
+    from moonstep.prompt import LineReader
 
-    Prompt(program, interrupts).run()
+    program.prompt(LineReader(vm, interrupts))
     return True
 
 
-def _show_version(vm: Machine) -> None:
+def _show_version(program: Program) -> None:
     from moonstep.release import version
 
+    vm = program.vm
     line = f"{vm.dialect.title.split()[0]} {vm.dialect.release}  (Moonstep {version()})\n"
-    if vm.dialect.standalone.version_goes_to_stderr:
-        write_error(vm, line)
-    else:
-        write_output(vm, line, True)
+    program.show("stderr" if vm.dialect.standalone.version_goes_to_stderr else "stdout", line)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
 from threading import Event
 
@@ -25,8 +25,6 @@ from interp.recording.encodings import EncodingHint
 from interp.replay.program import recorded_machine
 from interp.runtime.machine import Host, Machine
 from interp.runtime.python_stack import with_roomy_stack
-from interp.runtime.table import Table
-from interp.runtime.text import from_system
 from interp.stdlib import new_machine
 from interp.stdlib.executable import stand_in_path
 from interp.stdlib.program import Program
@@ -79,7 +77,6 @@ class Launcher(Target):
             )
         make = recorded_machine if options.record and not options.no_debug else new_machine
         self._vm = vm = make(get_dialect(choice.version), host)
-        _extend_package_path(vm, options.package_path)
         vm.layouts.shuffle(chosen_seed(options.shuffle_pairs, events))
         if arguments.optional("sourceEncoding", str) is None:
             example = '"sourceEncoding": "gbk"'
@@ -148,6 +145,7 @@ class Launcher(Target):
         return status
 
     def _steps(self, program: Program) -> bool:
+        program.extend_package_path(self._options.package_path)
         if not (program.initialize() and self._prepare(program, self._options.setup)):
             return False
         if self._options.stop_on_entry:
@@ -175,13 +173,3 @@ def _set_environment(variables: dict[str, str | None]) -> None:
             os.environ.pop(name, None)
         else:
             os.environ[name] = value
-
-
-def _extend_package_path(vm: Machine, templates: Sequence[str]) -> None:
-    if not templates:
-        return
-    first, package = from_system(";".join(templates)), vm.globals.get("package")
-    if type(package) is Table:
-        package.set("path", f"{first};{package.get('path')}")
-    else:  # without that library, `require` reads a global
-        vm.globals.set("LUA_PATH", f"{first};{from_system(os.environ.get('LUA_PATH', '?;?.lua'))}")

@@ -17,13 +17,14 @@ from interp.debugger.inspection.self_description import Metamethods, own_text
 from interp.debugger.inspection.snapshot import Snapshot
 from interp.debugger.inspection.sorted_keys import KeySorter
 from interp.engine.prototype import Prototype
+from interp.runtime.addresses import shown_address
 from interp.runtime.cdata import CData
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.machine import Machine
 from interp.runtime.numbers import MASK, MIN_INTEGER
 from interp.runtime.table import BooleanKey, Table
 from interp.runtime.text import from_text, to_message
-from interp.runtime.values import Builtin, Function, Userdata, Value, address
+from interp.runtime.values import Builtin, Function, Userdata, Value
 from interp.syntax import keywords
 
 STRING_ROOM: Final = 200  # in bytes
@@ -147,7 +148,7 @@ class Display:
         if (text := own_text(value)) is not None:
             return self.line(text, room)
         if isinstance(value, Userdata) and type(kind := self.metafield(value, "__name")) is str:
-            return f"{self.line(kind)}: {address(value)}"
+            return f"{self.line(kind)}: {shown_address(self.vm, value)}"
         return self.text(self.vm.raw_tostring(value)[:STRING_ROOM])
 
     def key(self, key: Value, room: int = STRING_ROOM) -> str:
@@ -166,7 +167,7 @@ class Display:
         display._fetch_texts(keys)
         texts = [display.described(key, _NESTED_TEXT_ROOM) for key in keys]
         return [
-            f"[{text}: {address(key)}]" if text else self.key(key)
+            f"[{text}: {shown_address(self.vm, key)}]" if text else self.key(key)
             for key, text in zip(keys, texts, strict=True)
         ]
 

@@ -25,7 +25,7 @@ def add_functions(vm: Machine) -> None:
             return vm.tostring(value)
         handler = vm.metafield(value, "__tostring")
         if handler is None:
-            return vm.raw_tostring(value)
+            return vm.raw_tostring(value, for_program=True)
         if traits.tostring_makes_a_tail_call:
             return vm.call_yieldable(handler, (value,))
         result = first(vm.call(handler, value))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 
+from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Machine
 from interp.runtime.text import to_bytes
 from interp.runtime.values import MISSING, Results, Value, first
@@ -13,6 +14,13 @@ from interp.stdlib.system.streams import end_if_unread, flush_output
 
 def write_output(vm: Machine, text: str, flush: bool) -> None:
     """As in Lua, a failure goes unreported. A closed pipe ends the program."""
+    if vm.outside.is_logged:
+        vm.outside.attempt(len(text) or 1, _write_output, vm, text, flush)
+    else:
+        _write_output(vm, text, flush)
+
+
+def _write_output(vm: Machine, text: str, flush: bool) -> None:
     try:
         stream = vm.host.stdout
         stream.write(text.encode("latin-1"))
@@ -23,7 +31,9 @@ def write_output(vm: Machine, text: str, flush: bool) -> None:
 
 
 def write_error(vm: Machine, text: str) -> None:
-    flush_output(vm)
+    """It cannot fail, and so is nothing that a replay must know of."""
+    with suppress(ProgramExit):
+        flush_output(vm)
     with suppress(OSError, ValueError):
         vm.host.stderr.write(to_bytes(text))
         vm.host.stderr.flush()
@@ -68,7 +78,7 @@ def add_functions(vm: Machine) -> None:
         line = ""
         for index, value in enumerate(values):
             if convert is standard_tostring and vm.metafield(value, "__tostring") is None:
-                text = value if type(value) is str else vm.raw_tostring(value)
+                text = value if type(value) is str else vm.raw_tostring(value, True)
             else:
                 if line:  # what is about to run may print, or fail
                     write_output(vm, line, False)

@@ -12,8 +12,9 @@ from interp.runtime.errors import LuaError
 from interp.runtime.machine import Machine
 from interp.runtime.protection import protected_call
 from interp.runtime.table import Table
-from interp.runtime.text import from_bytes, to_bytes
+from interp.runtime.text import from_bytes
 from interp.runtime.values import MISSING, Builtin, Function, LightUserdata, Results, Userdata, Value
+from interp.stdlib.base.printing import write_error
 from interp.stdlib.debug.hooks import Hook, Hooks
 from interp.stdlib.debug.introspection import Introspection
 from interp.stdlib.debug.traceback import traceback
@@ -116,8 +117,8 @@ class DebugLibrary:
             if self._traits.bad_upvalue_has_no_identity:
                 return None
             raise self._check.fail(2, "invalid upvalue index")
-        is_builtin = type(function) is Builtin
-        return self.light_userdata(id(function) + index + 1 if is_builtin else id(function.upvalues[index]))
+        owner, offset = (function, index + 1) if type(function) is Builtin else (function.upvalues[index], 0)
+        return self.light_userdata(self._vm.outside.ask("address", lambda: id(owner) + offset))
 
     def upvaluejoin(self, *arguments: Value) -> Results:
         target, i, source, j = (*arguments, *[MISSING] * 4)[:4]
@@ -203,8 +204,8 @@ class DebugLibrary:
     def debug(self, *_: Value) -> Results:
         vm = self._vm
         while True:
-            self._say("lua_debug> ")
-            line = from_bytes(vm.host.stdin.readline())
+            write_error(vm, "lua_debug> ")
+            line = vm.outside.ask("command", lambda: from_bytes(vm.host.stdin.readline()))
             if line in ("", "cont\n"):
                 return ()
             try:
@@ -212,11 +213,7 @@ class DebugLibrary:
             except LoadError as error:
                 outcome = LuaError(error.message)
             if isinstance(outcome, LuaError):
-                self._say(vm.tostring(outcome.result) + "\n")
-
-    def _say(self, text: str) -> None:
-        self._vm.host.stderr.write(to_bytes(text))
-        self._vm.host.stderr.flush()
+                write_error(vm, vm.tostring(outcome.result) + "\n")
 
 
 def open_library(vm: Machine) -> None:

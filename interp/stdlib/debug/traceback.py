@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import repeat
 
 from interp.engine.prototype import Prototype
+from interp.runtime.addresses import given_address
 from interp.runtime.faults import Interruption
 from interp.runtime.frames import (
     FUNCTION,
@@ -17,7 +18,7 @@ from interp.runtime.frames import (
     stack,
 )
 from interp.runtime.machine import Machine
-from interp.runtime.values import Value, address
+from interp.runtime.values import Value
 
 
 def function_name(vm: Machine, function: Value, frame: Frame | None) -> tuple[str, str] | None:
@@ -94,5 +95,5 @@ def _description(vm: Machine, frame: Frame) -> str:
     if is_lua:
         return f"in function <{code.chunk.short_name}:{code.tree.line}>"
     if style == "numbered":
-        return f"at {address(frame[FUNCTION])}"
+        return f"at {given_address(vm, frame[FUNCTION])}"
     return "?" if style == "bare" else "in ?"

@@ -10,12 +10,13 @@ from interp.runtime.errors import Catcher, LuaError
 from interp.runtime.machine import Machine
 from interp.runtime.protection import CATCHABLE, close_protected, current_handler, handle
 from interp.runtime.table import Table
-from interp.runtime.text import to_system
+from interp.runtime.text import from_bytes, to_bytes, to_system
 from interp.runtime.values import MAX_STRING, MISSING, Function, Results, Value, first
 from interp.sources import EncodingError, source_of
 from interp.stdlib.buffer_contents import buffer_text
 from interp.stdlib.registration import define_globals
 from interp.stdlib.system.streams import reason
+from interp.stdlib.system.texts import Texts
 from interp.syntax.streaming import read_while_sound
 
 _FILE_STARTS: Final = ("#", "\xef")
@@ -46,16 +47,16 @@ def load_file(vm: Machine, path: str | None, mode: str = "bt", env: Value = MISS
 
 
 def _logged_read(vm: Machine, path: str | None) -> bytes:
-    def read() -> bytes | str:
+    def read() -> str | tuple[str]:
         try:
-            return _read(vm, path)
+            return from_bytes(_read(vm, path))
         except LoadError as error:
-            return error.message
+            return (error.message,)
 
-    found = vm.outside.ask("source", read)
-    if isinstance(found, str):
-        raise LoadError(found)
-    return found
+    found = vm.part(Texts).ask("source", read)
+    if type(found) is tuple:
+        raise LoadError(found[0])
+    return to_bytes(found)
 
 
 def _read(vm: Machine, path: str | None) -> bytes:

@@ -2,32 +2,35 @@
 
 from __future__ import annotations
 
-import os
-
 from interp.engine.loader import LoadError
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table, new_table
-from interp.runtime.text import from_system, to_system
 from interp.runtime.values import MISSING, Results, Value, first, is_true
 from interp.stdlib import modules
 from interp.stdlib.loading.c_libraries import load_function
 from interp.stdlib.loading.load import load_file
-from interp.stdlib.loading.search_paths import is_readable
+from interp.stdlib.loading.search_paths import first_readable
 from interp.stdlib.registration import define_globals
+from interp.stdlib.system.environment import variable
+
+
+def default_path(vm: Machine) -> str:
+    """While the global LUA_PATH is not set."""
+    path = variable(vm, "LUA_PATH")
+    return "?;?.lua" if path is None else path
 
 
 def add_functions(vm: Machine) -> None:
     def find(name: str) -> Value:
         path = vm.as_string(vm.index(vm.globals, "LUA_PATH"))
         if path is None:
-            path = from_system(os.environ.get("LUA_PATH", "?;?.lua"))
-        for template in path.split(";"):
-            file = template.replace("?", name)
-            if is_readable(file) and not os.path.isdir(to_system(file)):
-                try:
-                    return load_file(vm, file)
-                except LoadError as error:
-                    raise vm.error(f"error loading package `{name}' ({error.message})") from None
+            path = default_path(vm)
+        files = [template.replace("?", name) for template in path.split(";")]
+        if (file := first_readable(vm, files, takes_folders=False)) is not None:
+            try:
+                return load_file(vm, file)
+            except LoadError as error:
+                raise vm.error(f"error loading package `{name}' ({error.message})") from None
         loader = modules.find_loader(vm, name)
         if loader is None:
             raise vm.error(f"could not load package `{name}' from path `{path}'")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 
 from interp.engine.loader import LoadError
@@ -22,7 +21,7 @@ from interp.runtime.values import (
 from interp.stdlib import modules
 from interp.stdlib.loading import c_libraries, module_function, old_require
 from interp.stdlib.loading.load import load_file
-from interp.stdlib.loading.search_paths import initial_path, search
+from interp.stdlib.loading.search_paths import folder_separator, initial_path, search
 from interp.stdlib.registration import define_globals
 
 
@@ -38,7 +37,7 @@ def open_library(vm: Machine) -> None:
     package.table = table = vm.library("package", functions)
     table.set("path", initial_path(vm, "LUA_PATH"))
     table.set("cpath", initial_path(vm, "LUA_CPATH"))
-    table.set("config", f"{os.sep}\n;\n?\n!\n-" + ("\n" if traits.config_ends_in_newline else ""))
+    table.set("config", f"{package.slash}\n;\n?\n!\n-" + ("\n" if traits.config_ends_in_newline else ""))
     table.set("loaded", vm.registry.get("_LOADED"))
     table.set("preload", new_table())
     if traits.preload_is_registered:
@@ -64,6 +63,7 @@ class Package:
         self._vm = vm
         self._traits = vm.dialect.base
         self._in_progress = Userdata()
+        self.slash = folder_separator(vm)
 
     def _string(self, value: Value, position: int, default: str | None = None) -> str:
         return self._vm.check.string(value, position, default).partition("\0")[0]
@@ -75,7 +75,7 @@ class Package:
         self, name: Value = MISSING, path: Value = MISSING, dot: Value = None, slash: Value = None, *_: Value
     ) -> Results:
         # From the last to the first, which is the order in which real builds check them.
-        slash, dot = self._string(slash, 4, os.sep), self._string(dot, 3, ".")
+        slash, dot = self._string(slash, 4, self.slash), self._string(dot, 3, ".")
         path, name = self._string(path, 2), self._string(name, 1)
         file, tried = search(self._vm, name, path, dot, slash)
         return (None, tried) if file is None else file
@@ -180,7 +180,7 @@ class Package:
         path = vm.as_string(vm.index(self.table, field))
         if path is None:
             raise vm.error(f"'package.{field}' must be a string")
-        return search(vm, name, path.partition("\0")[0])
+        return search(vm, name, path.partition("\0")[0], ".", self.slash)
 
     def _found(self, loader: Value, file: str) -> Results:
         return (loader, file) if self._traits.loaders_get_their_file else loader

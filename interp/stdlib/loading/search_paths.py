@@ -7,28 +7,28 @@ import sys
 
 from interp.runtime.machine import Machine
 from interp.runtime.text import from_system, to_system
+from interp.stdlib.system.environment import versioned_variable
 
 
 def initial_path(vm: Machine, variable: str) -> str:
     """The value of `package.path` for "LUA_PATH", and of `package.cpath` for "LUA_CPATH"."""
+    return vm.outside.ask("path", _initial_path, vm, variable)
+
+
+def _initial_path(vm: Machine, variable: str) -> str:
     traits = vm.dialect.base
     default = ";".join(_lua_templates(vm) if variable == "LUA_PATH" else _c_templates(vm))
-    given = None if vm.host.ignore_environment else versioned_variable(vm, variable)[1]
-    if given is None:
+    path = None if vm.host.ignore_environment else versioned_variable(vm, variable)[1]
+    if path is None:
         return default
-    path = from_system(given)
     if not traits.expands_default_path_once:
         return path.replace(";;", f";{default};")
     before, mark, after = path.partition(";;")
     return ";".join(filter(None, (before, default, after))) if mark else path
 
 
-def versioned_variable(vm: Machine, name: str) -> tuple[str, str | None]:
-    """The name and value of an environment variable, where NAME_5_4 comes before NAME."""
-    versioned = f"{name}_{vm.dialect.version.replace('.', '_')}"
-    if vm.dialect.base.has_versioned_variables and vm.host.getenv(versioned) is not None:
-        name = versioned
-    return name, vm.host.getenv(name)
+def folder_separator(vm: Machine) -> str:
+    return vm.outside.ask("separator", lambda: os.sep)
 
 
 def _in_order(vm: Machine, installed: list[str], current: list[str]) -> list[str]:
@@ -69,14 +69,19 @@ def _c_templates(vm: Machine) -> list[str]:
     return _in_order(vm, [*installed, f"/usr/local/lib/lua/{version}/loadall.so"], ["./?.so"])
 
 
-def is_readable(path: str) -> bool:
-    name = to_system(path)
-    return os.access(name, os.R_OK) and not (sys.platform == "win32" and os.path.isdir(name))
+def first_readable(vm: Machine, files: list[str], takes_folders: bool = True) -> str | None:
+    def is_readable(name: str) -> bool:
+        is_refused = (sys.platform == "win32" or not takes_folders) and os.path.isdir(name)
+        return not is_refused and os.access(name, os.R_OK)
+
+    def find() -> int | None:
+        return next((place for place, file in enumerate(files) if is_readable(to_system(file))), None)
+
+    found = vm.outside.ask("search", find)
+    return None if found is None else files[found]
 
 
-def search(
-    vm: Machine, name: str, path: str, separator: str = ".", slash: str = os.sep
-) -> tuple[str | None, str]:
+def search(vm: Machine, name: str, path: str, separator: str, slash: str) -> tuple[str | None, str]:
     """The first file that can be read, or else the list of those tried, as a searcher gives it."""
     if separator:
         name = name.replace(separator, slash)
@@ -85,8 +90,7 @@ def search(
         files = path.replace("?", name).split(";")
     else:
         files = [template.replace("?", name) for template in path.split(";") if template]
-    for file in files:
-        if is_readable(file):
-            return file, ""
+    if (found := first_readable(vm, files)) is not None:
+        return found, ""
     tried = "".join(f"\n\tno file '{file}'" for file in files)
     return None, tried[2:] if newer else tried

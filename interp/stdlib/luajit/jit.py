@@ -77,8 +77,9 @@ def open_module(vm: Machine) -> Table:
         "attach": attach,
     }
     module = new_module(vm, "jit", functions)
-    module.set("os", system_name())
-    module.set("arch", processor_name())
+    system, processor = vm.outside.ask("system", lambda: (system_name(), processor_name()))
+    module.set("os", system)
+    module.set("arch", processor)
     module.set("version_num", 20100.0)
     module.set("version", f"LuaJIT {vm.dialect.release}")
     module.set("opt", new_module(vm, "jit.opt", {"start": start}))

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Final
 
 from interp.runtime.machine import Machine
+from interp.runtime.numbers import wrap
 from interp.runtime.table import Table, new_table
 from interp.runtime.text import from_system, to_system
 from interp.runtime.values import MISSING, Results, Userdata, Value, is_true
@@ -39,7 +40,7 @@ def open_module(vm: Machine) -> Table:
         "attributes": files.attributes,
         "symlinkattributes": files.symlinkattributes,
         "chdir": files.chdir,
-        "currentdir": lambda *_: _attempt(lambda: from_system(os.getcwd())),
+        "currentdir": files.currentdir,
         "dir": _Directories(vm).open,
         "link": files.link,
         "mkdir": files.mkdir,
@@ -53,12 +54,15 @@ def open_module(vm: Machine) -> Table:
     return module
 
 
-def _attempt(action: Callable[[], Value]) -> Results:
-    try:
-        result = action()
-    except OSError as error:
-        return failure(error)
-    return True if result is None else result
+def _attributes(path: str, follow: bool) -> dict[str, Value]:
+    name = to_system(path)
+    status = os.stat(name, follow_symlinks=follow)
+    return {
+        "mode": _MODES.get(stat.S_IFMT(status.st_mode), "other"),
+        "permissions": "".join("rwx"[n % 3] if status.st_mode & 0o400 >> n else "-" for n in range(9)),
+        **{key: wrap(int(getattr(status, field, 0))) for key, field in _NUMBERS.items()},
+        **({"target": from_system(os.readlink(name))} if stat.S_ISLNK(status.st_mode) else {}),
+    }
 
 
 class _FileSystem:
@@ -66,34 +70,37 @@ class _FileSystem:
         self._vm = vm
 
     def _path(self, value: Value, position: int = 1) -> str:
-        return to_system(self._vm.check.string(value, position))
+        return self._vm.check.string(value, position).partition("\0")[0]
+
+    def _attempt(self, kind: str, action: Callable[[], Value], context: str | None = None) -> Results:
+        try:
+            result = self._vm.outside.ask(kind, action)
+        except OSError as error:
+            return failure(error, context)
+        return True if result is None else result
 
     def attributes(self, path: Value = MISSING, request: Value = None, *_: Value) -> Results:
         return self._describe(self._path(path), request, follow=True)
 
     def symlinkattributes(self, path: Value = MISSING, request: Value = None, *_: Value) -> Results:
-        name = self._path(path)
+        path = self._path(path)
         if request != "target":
-            return self._describe(name, request, follow=False)
-        try:
-            return from_system(os.readlink(name))
-        except OSError as error:
-            return failure(error, "could not obtain link target")
+            return self._describe(path, request, follow=False)
+        context = "could not obtain link target"
+        return self._attempt("link target", lambda: from_system(os.readlink(to_system(path))), context)
 
     def _describe(self, path: str, request: Value, follow: bool) -> Results:
-        vm = self._vm
+        vm, name = self._vm, self._vm.as_string(request)
+
+        def wanted() -> dict[str, Value]:
+            return {key: value for key, value in _attributes(path, follow).items() if name in (None, key)}
+
         try:
-            status = os.stat(path, follow_symlinks=follow)
-            target = {"target": from_system(os.readlink(path))} if stat.S_ISLNK(status.st_mode) else {}
+            found = vm.outside.ask("attributes", wanted)
         except OSError as error:
-            return failure(error, f"cannot obtain information from file '{from_system(path)}'")
-        fields: dict[str, Value] = {
-            "mode": _MODES.get(stat.S_IFMT(status.st_mode), "other"),
-            "permissions": "".join("rwx"[n % 3] if status.st_mode & 0o400 >> n else "-" for n in range(9)),
-            **{key: vm.number(int(getattr(status, name, 0))) for key, name in _NUMBERS.items()},
-            **target,
-        }
-        if (name := vm.as_string(request)) is not None:
+            return failure(error, f"cannot obtain information from file '{path}'")
+        fields = {key: vm.number(value) if key in _NUMBERS else value for key, value in found.items()}
+        if name is not None:
             if name not in fields:
                 raise vm.error(f"invalid attribute name '{name}'")
             return fields[name]
@@ -102,39 +109,42 @@ class _FileSystem:
             vm.raw_set(table, key, value)
         return table
 
+    def currentdir(self, *_: Value) -> Results:
+        return self._attempt("folder", lambda: from_system(os.getcwd()))
+
     def chdir(self, path: Value = MISSING, *_: Value) -> Results:
+        name = self._path(path)
         try:
-            os.chdir(self._path(path))
+            self._vm.outside.ask("chdir", lambda: os.chdir(to_system(name)))
         except OSError as error:
-            return (
-                None,
-                f"Unable to change working directory to '{self._vm.as_string(path)}'\n{reason(error)}\n",
-            )
+            return None, f"Unable to change working directory to '{name}'\n{reason(error)}\n"
         return True
 
     def mkdir(self, path: Value = MISSING, *_: Value) -> Results:
-        return _attempt(lambda: os.mkdir(self._path(path), 0o775))
+        path = self._path(path)
+        return self._attempt("mkdir", lambda: os.mkdir(to_system(path), 0o775))
 
     def rmdir(self, path: Value = MISSING, *_: Value) -> Results:
-        return _attempt(lambda: os.rmdir(self._path(path)))
+        path = self._path(path)
+        return self._attempt("rmdir", lambda: os.rmdir(to_system(path)))
 
     def link(self, old: Value = MISSING, new: Value = MISSING, symbolic: Value = None, *_: Value) -> Results:
-        source, name = self._path(old), self._path(new, 2)
-        return _attempt(lambda: os.symlink(source, name) if is_true(symbolic) else os.link(source, name))
+        old, new = self._path(old), self._path(new, 2)
+        make: Callable[[str, str], None] = os.symlink if is_true(symbolic) else os.link
+        return self._attempt("link", lambda: make(to_system(old), to_system(new)))
 
     def touch(self, path: Value = MISSING, *times: Value) -> Results:
-        name, check = self._path(path), self._vm.check
-        if not times:
-            return _attempt(lambda: os.utime(name))
-        accessed = check.integer(times[0], 2, 0)
-        modified = check.integer(times[1] if len(times) > 1 else None, 3, accessed)
-        return _attempt(lambda: os.utime(name, (accessed, modified)))
+        path, check, both = self._path(path), self._vm.check, None
+        if times:
+            accessed = check.integer(times[0], 2, 0)
+            both = accessed, check.integer(times[1] if len(times) > 1 else None, 3, accessed)
+        return self._attempt("touch", lambda: os.utime(to_system(path), both))
 
     def setmode(self, file: Value = MISSING, mode: Value = MISSING, *_: Value) -> Results:
         stream = check_stream(self._vm, file, 1)
         binary = self._vm.check.option(mode, 2, ("binary", "text")) == "binary"
-        was_text = sys.platform == "win32" and stream.set_text_mode(not binary)
-        return True, "text" if was_text else "binary"
+        was_text = sys.platform == "win32" and stream.set_text_mode(not binary)  # a replay's output too
+        return True, self._vm.outside.ask("file mode", lambda: "text" if was_text else "binary")
 
 
 class _Directories:
@@ -151,10 +161,12 @@ class _Directories:
         vm = self._vm
         path = vm.check.string(path, 1)
         try:
-            names = [".", "..", *os.listdir(to_system(path))]
+            names = vm.outside.ask(
+                "listing", lambda: (".", "..", *map(from_system, os.listdir(to_system(path))))
+            )
         except OSError as error:
             raise vm.error(f"cannot open {path}: {reason(error)}") from None
-        directory = Userdata([from_system(name) for name in reversed(names)], self._meta)
+        directory = Userdata(list(reversed(names)), self._meta)
         closing = (None, directory) if vm.dialect.loops_close_a_value else ()
         return (self._step, directory, *closing)
 

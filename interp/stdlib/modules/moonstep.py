@@ -24,6 +24,8 @@ def open_module(vm: Machine) -> Table:
         return ()
 
     def attached(*_: Value) -> bool:
-        return any(isinstance(probe, DebuggerProbe) for probe in vm.probes.all)
+        return vm.outside.ask(
+            "attached", lambda: any(isinstance(each, DebuggerProbe) for each in vm.probes.all)
+        )
 
     return new_module(vm, "moonstep", {"breakpoint": breakpoint, "attached": attached})

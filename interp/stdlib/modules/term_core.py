@@ -13,6 +13,7 @@ from interp.stdlib.registration import new_module
 
 def open_module(vm: Machine) -> Table:
     def isatty(file: Value = MISSING, *_: Value) -> bool:
-        return os.isatty(descriptor_of(check_stream(vm, file, 1)))
+        stream = check_stream(vm, file, 1)
+        return vm.outside.ask("terminal", lambda: os.isatty(descriptor_of(stream)))
 
     return new_module(vm, "term", {"isatty": isatty})

@@ -85,8 +85,8 @@ def _tausworthe_state(seed: float) -> Numbers:
     return _tausworthe_step(tuple(words), 10)[0]
 
 
-def _unforeseeable_seed() -> tuple[int, int]:
-    return wrap(int.from_bytes(os.urandom(8))), wrap(int.from_bytes(os.urandom(8)))
+def _unforeseeable_seed(vm: Machine) -> tuple[int, ...]:
+    return vm.outside.ask("seed", lambda: struct.unpack("2q", os.urandom(16)))
 
 
 class Generator:
@@ -139,7 +139,7 @@ def _interval(vm: Machine, m: Value, n: Value, extra: tuple[Value, ...]) -> tupl
 
 
 def _xoshiro_functions(vm: Machine) -> dict[str, Callable[..., Results]]:
-    generator = Generator(vm, _xoshiro_step, _xoshiro_state(*_unforeseeable_seed()))
+    generator = Generator(vm, _xoshiro_step, _xoshiro_state(*_unforeseeable_seed(vm)))
     draw = generator.draw
 
     def random(m: Value = MISSING, n: Value = MISSING, *extra: Value) -> Results:
@@ -159,7 +159,9 @@ def _xoshiro_functions(vm: Machine) -> dict[str, Callable[..., Results]]:
         return m + (bits & mask)
 
     def randomseed(x: Value = MISSING, y: Value = None, *_: Value) -> Results:
-        seed = _unforeseeable_seed() if x is MISSING else (vm.check.integer(x, 1), vm.check.integer(y, 2, 0))
+        seed = (
+            _unforeseeable_seed(vm) if x is MISSING else (vm.check.integer(x, 1), vm.check.integer(y, 2, 0))
+        )
         generator.restart(_xoshiro_state(*seed))
         return seed
 

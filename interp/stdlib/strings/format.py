@@ -10,9 +10,10 @@ import re
 from collections.abc import Callable
 from typing import Final, TypeAlias
 
+from interp.runtime.addresses import given_address, string_address
 from interp.runtime.machine import Machine
 from interp.runtime.numbers import MASK, MAX_INTEGER, MIN_INTEGER
-from interp.runtime.values import MAX_STRING, MISSING, Results, Value, address
+from interp.runtime.values import MAX_STRING, MISSING, Results, Value
 from interp.stdlib.c_integers import c_int
 from interp.stdlib.strings.cache import ParseCache
 from interp.stdlib.strings.printf import Spec
@@ -153,7 +154,7 @@ class _Planner:
         if letter == "q":
             return lambda value, position: quote(vm, value, position)
         if letter == "p":
-            return lambda value, _: spec.pad(_pointer(value))
+            return lambda value, _: spec.pad(_pointer(vm, value))
         return lambda value, position: spec.hexadecimal(float(vm.check.number(value, position)))
 
 
@@ -237,9 +238,9 @@ def _char_converter(vm: Machine, spec: Spec) -> Converter:
     return convert
 
 
-def _pointer(value: Value) -> str:
+def _pointer(vm: Machine, value: Value) -> str:
     if value is None or type(value) in (bool, int, float):
         return "(null)"
-    if type(value) is str and len(value) <= _SHARED_STRING:
-        return f"0x{hash(value) & 0xFFFF_FFFF_FFFF:012x}"
-    return address(value)
+    if type(value) is str:
+        return string_address(vm, value, is_shared=len(value) <= _SHARED_STRING)
+    return given_address(vm, value)

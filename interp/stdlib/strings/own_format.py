@@ -7,9 +7,10 @@ import re
 from collections.abc import Callable
 from typing import Final, TypeAlias
 
+from interp.runtime.addresses import given_address, string_address
 from interp.runtime.machine import Machine
 from interp.runtime.numbers import MASK, MAX_INTEGER, MIN_INTEGER, wrap
-from interp.runtime.values import MAX_STRING, MISSING, Value, Values, address, first
+from interp.runtime.values import MAX_STRING, MISSING, Value, Values, first
 from interp.stdlib.c_integers import c_int
 from interp.stdlib.cdata import int64_of
 from interp.stdlib.strings.cache import ParseCache
@@ -67,7 +68,7 @@ class Formatter:
         if letter == "c":
             return spec.pad(chr(c_int(vm, value, position) & 0xFF))
         if letter == "p":
-            return _pointer(value)
+            return _pointer(vm, value)
         x = float(vm.check.number(value, position))
         if x != x:
             return spec.pad(" " * (" " in spec.flags) + ("NAN" if letter.isupper() else "nan"))
@@ -80,7 +81,7 @@ class Formatter:
             return value
         vm = self._vm
         handler = vm.metafield(value, "__tostring")
-        return vm.raw_tostring(value if handler is None else first(vm.call(handler, value)))
+        return vm.raw_tostring(value if handler is None else first(vm.call(handler, value)), True)
 
     def _integer(self, value: Value, position: int, is_signed: bool) -> int:
         if (wide := int64_of(value)) is not None and (value.ctype.kind, value.ctype.size) == ("int", 8):
@@ -93,12 +94,12 @@ class Formatter:
         return wrap(n) if is_signed else n & MASK
 
 
-def _pointer(value: Value) -> str:
+def _pointer(vm: Machine, value: Value) -> str:
     if value is None or type(value) in (bool, int, float):
         return "NULL"
     if type(value) is str:
-        return f"0x{hash(value) & 0xFFFF_FFFF_FFFF:012x}"
-    return address(value).replace("(nil)", "NULL")
+        return string_address(vm, value, is_shared=True)
+    return given_address(vm, value).replace("(nil)", "NULL")
 
 
 def own_format_function(vm: Machine) -> Callable[..., str]:

@@ -26,14 +26,33 @@ _FIELDS: Final = {
     "min": (0, 0),
     "sec": (0, 0),
 }
+_NUMBERS: Final = (*_FIELDS, "yday", "wday")
 _SECONDS_IN_400_YEARS: Final = 146_097 * 86_400
 _SMALL_BUFFER: Final = 256
 
 
-def _fields_of(moment: time.struct_time, years_later: int = 0) -> dict[str, int]:
-    fields = dict(zip(_FIELDS, moment, strict=False))
-    fields["year"] += years_later
-    return fields | {"yday": moment.tm_yday, "wday": (moment.tm_wday + 1) % 7 + 1}
+def _fields_of(moment: time.struct_time, years_later: int = 0) -> tuple[int, ...]:
+    """The `_NUMBERS`, and `isdst`."""
+    weekday = (moment.tm_wday + 1) % 7 + 1
+    return moment.tm_year + years_later, *moment[1:6], moment.tm_yday, weekday, moment.tm_isdst > 0
+
+
+def _normalized(given: dict[str, int], summer: Value) -> tuple[int, ...] | None:
+    """The time of a local date, and then its fields."""
+    years, month = divmod(given["month"] - 1, 12)
+    year = given["year"] + years
+    # Python's calendar is narrower than C's, so a far year is moved by whole cycles of leap years.
+    cycles = 0 if abs(year) < 10_000 else year // 400 - (20 if year > 0 else -20)
+    clock = given["hour"], given["min"], given["sec"]
+    daylight = -1 if summer is None else int(summer is not False)
+    try:
+        near = int(time.mktime((year - 400 * cycles, month + 1, given["day"], *clock, 0, 1, daylight)))
+        fields = _fields_of(time.localtime(near), 400 * cycles)
+    except (OverflowError, OSError, ValueError):
+        return None
+    if c_int(fields[0] - 1900) != fields[0] - 1900:
+        return None
+    return near + cycles * _SECONDS_IN_400_YEARS, *fields
 
 
 def _convert(conversion: str, moment: time.struct_time, locale: str) -> str:
@@ -69,16 +88,20 @@ class Dates:
         seconds = None if when is None else vm.check.integer(when, 2)
         if seconds == -1 and traits.date_is_one_conversion:
             seconds = None
+        found = vm.outside.ask("date", self._look_up, form, seconds)
+        if type(found) is not tuple:
+            return self._unrepresentable(traits.unrepresentable_date) if found is None else found
+        table = new_table({name: vm.number(n) for name, n in zip(_NUMBERS, found, strict=False)})
+        table.set("isdst", found[-1])
+        return table
+
+    def _look_up(self, form: str, seconds: int | None) -> str | tuple[int, ...] | None:
         try:
             moment = time.gmtime(seconds) if form.startswith("!") else time.localtime(seconds)
         except (OverflowError, OSError, ValueError):
-            return self._unrepresentable(traits.unrepresentable_date)
+            return None
         form = form.removeprefix("!")
-        if form.partition("\0")[0] == "*t":
-            table = new_table({name: vm.number(n) for name, n in _fields_of(moment).items()})
-            table.set("isdst", moment.tm_isdst > 0)
-            return table
-        return self._format(form, moment)
+        return _fields_of(moment) if form.partition("\0")[0] == "*t" else self._format(form, moment)
 
     def _format(self, form: str, moment: time.struct_time) -> str:
         locale = locale_of(self._vm, "time")
@@ -125,31 +148,18 @@ class Dates:
 
     def time(self, date: Value = None, *_: Value) -> Results:
         if date is None:
-            return int(time.time())
+            return self._vm.outside.ask("time", lambda: int(time.time()))
         vm = self._vm
         table = vm.check.table(date, 1)
         names = _FIELDS if self._traits.reads_year_first else reversed(_FIELDS)
         given = {name: self._field(table, name) for name in names}
-        summer = vm.index(table, "isdst")
-        years, month = divmod(given["month"] - 1, 12)
-        year = given["year"] + years
-        # Python's calendar is narrower than C's, so a far year is moved by whole cycles of leap years.
-        cycles = 0 if abs(year) < 10_000 else year // 400 - (20 if year > 0 else -20)
-        clock = given["hour"], given["min"], given["sec"]
-        daylight = -1 if summer is None else int(summer is not False)
-        try:
-            near = int(time.mktime((year - 400 * cycles, month + 1, given["day"], *clock, 0, 1, daylight)))
-            moment = time.localtime(near)
-        except (OverflowError, OSError, ValueError):
+        found = vm.outside.ask("local time", _normalized, given, vm.index(table, "isdst"))
+        if found is None:
             return self._unrepresentable("time")
-        fields = _fields_of(moment, 400 * cycles)
-        if c_int(fields["year"] - 1900) != fields["year"] - 1900:
-            return self._unrepresentable("time")
+        seconds, *fields = found
         if self._traits.checks_date_fields:
-            for name, value in fields.items():
+            for name, value in zip((*_NUMBERS, "isdst"), fields, strict=True):
                 vm.assign(table, name, value)
-            vm.assign(table, "isdst", moment.tm_isdst > 0)
-        seconds = near + cycles * _SECONDS_IN_400_YEARS
         return self._unrepresentable("time") if seconds == -1 else seconds  # C's sign of failure
 
     def difftime(self, later: Value = MISSING, earlier: Value = MISSING, *_: Value) -> Results:

@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-import errno
 import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Final
-from weakref import WeakSet, ref
+from functools import partial
+from typing import Final
 
-from interp.runtime.errors import ProgramExit
+from interp.runtime.addresses import given_address
 from interp.runtime.machine import Machine
 from interp.runtime.table import new_table
-from interp.runtime.values import MISSING, Builtin, Results, Userdata, Value, Values, address
+from interp.runtime.values import MISSING, Builtin, Results, Userdata, Value, Values
 from interp.stdlib.buffer_contents import buffer_text
-from interp.stdlib.system import streams
+from interp.stdlib.system.open_files import OpenFiles
 from interp.stdlib.system.read_formats import read_formats, read_line
-from interp.stdlib.system.streams import FileStream, HostStream, Stream, failure, reason
+from interp.stdlib.system.streams import HostStream, Stream, failure, reason
 from interp.stdlib.system.text_mode import enter_text_mode
-
-if TYPE_CHECKING:
-    from interp.stdlib.system.processes import Child
 
 _FILE: Final = "FILE*"
 _INPUT: Final = "_IO_input"
@@ -79,16 +75,13 @@ def open_library(vm: Machine) -> None:
     vm.registry.set(_FILE, meta)
     vm.registry.set(_INPUT, library.get("stdin"))
     vm.registry.set(_OUTPUT, library.get("stdout"))
-    vm.at_close.append(files.close_all)
-    vm.collector.sweepers.append(files.close_dead)
 
 
 class _Files:
     def __init__(self, vm: Machine) -> None:
         self._vm, self._traits = vm, vm.dialect.system
         self.meta = new_table()
-        self._opened: WeakSet[Userdata] = WeakSet()
-        self._children: dict[Child, Callable[[], object]] = {}  # not yet waited for, with their weak pipes
+        self._opened = vm.part(OpenFiles)
 
     # Finding the stream
 
@@ -116,23 +109,14 @@ class _Files:
 
     # Opening
 
-    def _adopt(self, stream: FileStream) -> Userdata:
-        stream.waiting = self._vm.host.waiting
+    def _adopt(self, stream: Stream) -> Userdata:
         # Not through `set_metatable`: a dropped stream closes itself, so the collector need not run for it.
         file = Userdata(stream, self.meta)
         self._opened.add(file)
         return file
 
     def _open(self, name: str, mode: str) -> Userdata:
-        try:
-            return self._adopt(streams.open_file(name, mode))
-        except OSError as error:
-            if error.errno != errno.EMFILE:
-                raise
-        import gc
-
-        gc.collect()  # dropped files may be waiting in cycles
-        return self._adopt(streams.open_file(name, mode))
+        return self._adopt(self._opened.open(name, mode))
 
     def _open_or_raise(self, name: str, mode: str, named: bool = True) -> Userdata:
         try:
@@ -158,37 +142,17 @@ class _Files:
 
     def tmpfile(self, *_: Value) -> Results:
         try:
-            return self._adopt(streams.open_temporary())
+            return self._adopt(self._opened.open_temporary())
         except OSError as error:
             return failure(error)
 
-    def _popen_suffixes(self) -> tuple[str, ...]:
-        if sys.platform == "win32":
-            if not self._traits.checks_popen_mode:
-                return "", "b", "t"
-            if self._traits.popen_takes_binary:
-                return "", "b"
-        return ("",)
-
     def popen(self, command: Value = MISSING, mode: Value = None, *_: Value) -> Results:
-        from interp.stdlib.system.processes import open_pipe
-
         check = self._vm.check
         command, mode = check.string(command, 1), check.string(mode, 2, "r")
-        if mode[:1] not in ("r", "w") or mode[1:] not in self._popen_suffixes():
-            if self._traits.checks_popen_mode:
-                raise check.fail(2, "invalid mode")
-            return failure(streams.system_error(errno.EINVAL), command)
-        for child, pipe in list(self._children.items()):
-            if pipe() is None and child.has_ended():
-                self._wait_for(child)
-        self._flush_all()
         try:
-            stream = open_pipe(self._vm, command, mode)
+            return self._adopt(self._opened.open_pipe(command, mode))
         except OSError as error:
             return failure(error, command)
-        self._children[stream.child] = ref(stream)
-        return self._adopt(stream)
 
     def _choose(self, key: str, mode: str, file: Value) -> Results:
         vm = self._vm
@@ -209,28 +173,11 @@ class _Files:
 
     # Closing
 
-    def _wait_for(self, child: Child) -> int:
-        self._children.pop(child, None)
-        return child.wait()
-
     def close(self, file: Value = MISSING, *_: Value) -> Results:
         stream = self._stream(file)
-        if not isinstance(stream, FileStream):
+        if isinstance(stream, HostStream):
             return None, "cannot close standard file"
-        if stream.close_by is not None:
-            return stream.close_by(file)
-        child = getattr(stream, "child", None)
-        try:
-            stream.close()
-        except OSError as error:
-            if child is None:
-                return failure(error)
-        if child is None:
-            return True
-        from interp.stdlib.system.processes import exit_results
-
-        code = self._wait_for(child)
-        return exit_results(code) if self._traits.describes_exit else True
+        return self._opened.close(stream) if stream.close_by is None else stream.close_by(file)
 
     def close_or_default(self, file: Value = MISSING, *_: Value) -> Results:
         return self.close(self._vm.registry.get(_OUTPUT) if file is MISSING else file)
@@ -240,17 +187,6 @@ class _Files:
             self.close(file)
         return ()
 
-    def close_dead(self, is_dead: Callable[[Value], bool]) -> None:
-        """For files that were dropped inside a cycle, which Python frees only later."""
-        for file in filter(is_dead, list(self._opened)):
-            with suppress(OSError, ProgramExit):
-                file.payload.close()
-
-    def close_all(self) -> None:
-        self.close_dead(lambda file: True)
-        for child in list(self._children):
-            self._wait_for(child)
-
     # Describing
 
     def type_(self, file: Value = MISSING, *_: Value) -> Results:
@@ -259,7 +195,7 @@ class _Files:
         return "closed file" if file.payload.closed else "file"
 
     def describe(self, file: Value = MISSING, *_: Value) -> Results:
-        return "file (closed)" if self._any_stream(file).closed else f"file ({address(file)})"
+        return "file (closed)" if self._any_stream(file).closed else f"file ({given_address(self._vm, file)})"
 
     # Reading
 
@@ -289,7 +225,7 @@ class _Files:
                 if formats:
                     if (results := read_formats(vm, stream, formats, 2))[0] is not None:
                         return results
-                elif (line := read_line(vm, stream)) is not None:
+                elif (line := vm.outside.ask("read", read_line, vm, stream)) is not None:
                     return line
             except OSError as error:
                 raise vm.error(reason(error)) from None
@@ -314,6 +250,8 @@ class _Files:
 
     def _write(self, file: Userdata, values: Values, position: int) -> Results:
         write, written = file.payload.write, 0
+        if self._vm.outside.is_logged:
+            write = partial(self._opened.write_logged, file.payload)
         try:
             for value in values:
                 if type(value) is not str:
@@ -340,7 +278,7 @@ class _Files:
 
     def flush(self, file: Value = MISSING, *_: Value) -> Results:
         try:
-            self._stream(file).flush()
+            self._vm.outside.attempt(1, self._stream(file).flush)
         except OSError as error:
             return failure(error)
         return True
@@ -348,18 +286,13 @@ class _Files:
     def flush_default(self, *_: Value) -> Results:
         return self.flush(self._default(_OUTPUT))
 
-    def _flush_all(self) -> None:
-        for file in list(self._opened):
-            with suppress(OSError):
-                file.payload.flush()
-
     def seek(self, file: Value = MISSING, whence: Value = None, offset: Value = None, *_: Value) -> Results:
         stream, check = self._stream(file), self._vm.check
         origin, distance = _WHENCE[check.option(whence, 2, _WHENCE, "cur")], check.integer(offset, 3, 0)
         if self._traits.seek_offset_is_checked and distance != check.number(offset, 3, 0):
             raise check.fail(3, "not an integer in proper range")
         try:
-            return stream.seek(distance, origin)
+            return self._vm.outside.ask("seek", stream.seek, distance, origin)
         except OSError as error:
             return failure(error)
 

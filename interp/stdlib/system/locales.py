@@ -36,16 +36,24 @@ def locale_of(vm: Machine, category: str) -> str:
 def set_locale(vm: Machine, locale: Value = None, category: Value = None, *_: Value) -> Results:
     name = None if locale is None else vm.check.string(locale, 1).partition("\0")[0]
     category = vm.check.option(category, 2, _OPTIONS, "all")
+    found = vm.outside.ask("locale", _choose, locale_of(vm, "all"), name, category)
+    if found is None:
+        return None
+    whole, part = found
+    if whole != locale_of(vm, "all"):
+        vm.raw_set(vm.registry, _KEY, None if whole == "C" else whole)
+    return part
+
+
+def _choose(whole: str, name: str | None, category: str) -> tuple[str, str] | None:
+    """The names of the whole locale and of the category afterwards. None is a refusal."""
     if name is not None:
-        names = _split(locale_of(vm, "all"))
         wanted = _split(name) if category == "all" else {category: name}
         found = {key: _find(value, key) for key, value in wanted.items()}
         if not found or None in found.values() or not _can_follow(found.get(category), category):
             return None
-        whole = _joined(names | {key: value for key, value in found.items() if value})
-        if whole != locale_of(vm, "all"):
-            vm.raw_set(vm.registry, _KEY, None if whole == "C" else whole)
-    return locale_of(vm, category)
+        whole = _joined(_split(whole) | {key: value for key, value in found.items() if value})
+    return whole, whole if category == "all" else _split(whole).get(category, "C")
 
 
 def _split(name: str) -> dict[str, str]:

@@ -2,6 +2,9 @@
 
 A child shares the host's streams where they have descriptors. Otherwise it gets no input, and its output is
 copied into them while the program waits for it: threads only collect it, and never touch the streams.
+
+For a recording that must hold that output, a child gets pipes in any case. The threads then also pass it on
+to the descriptors at once, so that it appears when it would have.
 """
 
 from __future__ import annotations
@@ -18,7 +21,7 @@ from typing import IO
 from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Machine
 from interp.runtime.text import from_bytes, to_system
-from interp.stdlib.system.streams import FileStream, HostStream, flush_output, is_text
+from interp.stdlib.system.streams import FileStream, flush_output, is_text, show_again
 from interp.stdlib.tables.sequences import c_int
 
 _PATIENCE = 0.05  # seconds, for output from a pipe that outlives the child
@@ -39,7 +42,11 @@ class Child:
     ) -> None:
         self._vm = vm
         flush_output(vm)
-        line = to_system(command)
+        line, captures = to_system(command), vm.outside.captures_children and vm.outside.is_logged
+        self._targets = {
+            "stdout": _descriptor(vm.host.stdout, subprocess.PIPE),
+            "stderr": _descriptor(vm.host.stderr, subprocess.PIPE),
+        }
         # Not `shell=True`: on Windows that adds quotes, where programs expect to add their own.
         shell = os.environ.get("COMSPEC", "cmd.exe") if sys.platform == "win32" else "/bin/sh"
         self._process = process = subprocess.Popen(
@@ -49,8 +56,8 @@ class Child:
             executable=shell if os.path.isabs(shell) else None,
             bufsize=0,
             stdin=_descriptor(vm.host.stdin, subprocess.DEVNULL) if stdin is None else stdin,
-            stdout=_descriptor(vm.host.stdout, subprocess.PIPE) if stdout is None else stdout,
-            stderr=_descriptor(vm.host.stderr, subprocess.PIPE),
+            stdout=(subprocess.PIPE if captures else self._targets["stdout"]) if stdout is None else stdout,
+            stderr=subprocess.PIPE if captures else self._targets["stderr"],
         )
         self._output: SimpleQueue[tuple[str, bytes]] = SimpleQueue()
         self._open_pipes = 0
@@ -63,21 +70,20 @@ class Child:
         with pipe, suppress(OSError):
             while data := pipe.read(1 << 16):
                 self._output.put((name, data))
+                while data and self._targets[name] != subprocess.PIPE:
+                    data = data[os.write(self._targets[name], data) :]
         self._output.put((name, b""))
 
     def has_ended(self) -> bool:
         return self._process.poll() is not None
 
-    def wait(self) -> int:
+    def wait(self, is_part_of_run: bool) -> int:
         """The exit code, or on POSIX the negative of the signal that ended it."""
-        with self._vm.host.waiting:
-            return self._wait()
-
-    def _wait(self) -> int:
         while self._open_pipes:
             ended = self.has_ended()
             try:
-                name, data = self._output.get(timeout=_PATIENCE)
+                with self._vm.host.waiting:
+                    name, data = self._output.get(timeout=_PATIENCE)
             except Empty:
                 if ended:
                     break
@@ -85,11 +91,12 @@ class Child:
             if not data:
                 self._open_pipes -= 1
                 continue
-            stream = HostStream(self._vm, name)
-            with suppress(OSError):
-                stream.write(from_bytes(data))
-                stream.flush()
-        return c_int(self._process.wait())
+            with self._vm.outside.pausing(not is_part_of_run):
+                self._vm.outside.tell("output", name, data)
+            if self._targets[name] == subprocess.PIPE:
+                show_again(self._vm, name, from_bytes(data))
+        with self._vm.host.waiting:
+            return c_int(self._process.wait())
 
 
 class PipeStream(FileStream):

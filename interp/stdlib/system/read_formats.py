@@ -8,6 +8,7 @@ from interp.runtime.machine import Machine
 from interp.runtime.numbers import SPACE
 from interp.runtime.values import MAX_STRING, Value, Values
 from interp.stdlib.system.streams import Stream
+from interp.stdlib.system.texts import Texts
 
 _DIGITS = "0123456789"
 _HEX_DIGITS = "0123456789abcdefABCDEF"
@@ -16,6 +17,7 @@ _PIECE = 8191  # of a line, as fgets delivers it
 
 
 def read_line(vm: Machine, stream: Stream, keep_end: bool = False) -> str | None:
+    """A question for `vm.outside`."""
     line = stream.read_line()
     if "\0" in line and vm.dialect.system.zero_byte_hides_line_end:
         line = _as_fgets(stream, line, vm.dialect.system.line_buffer_grows)
@@ -41,7 +43,7 @@ def _as_fgets(stream: Stream, line: str, grows: bool) -> str:
 def read_formats(vm: Machine, stream: Stream, formats: Values, position: int) -> Values:
     """Stops at the first that fails. `position` is that of the first format among the arguments."""
     if not formats:
-        return (read_line(vm, stream),)
+        return (vm.outside.ask("read", read_line, vm, stream),)
     results = []
     for number, wanted in enumerate(formats, position):
         result = _read_format(vm, stream, wanted, number)
@@ -52,30 +54,34 @@ def read_formats(vm: Machine, stream: Stream, formats: Values, position: int) ->
 
 
 def _read_format(vm: Machine, stream: Stream, wanted: Value, position: int) -> Value:
-    traits = vm.dialect.system
+    traits, ask = vm.dialect.system, vm.outside.ask
     if type(wanted) is int or type(wanted) is float:
         count = vm.check.integer(wanted, position)
         if count == 0:
-            return "" if stream.peek() else None
+            return ask("read", lambda: "" if stream.peek() else None)
         if count < 0 and not traits.negative_count_reads_all:
             raise vm.faults.memory()
-        return stream.read(count if 0 < count <= MAX_STRING else MAX_STRING + 1) or None
+        return ask("read", _read_bytes, stream, count if 0 < count <= MAX_STRING else MAX_STRING + 1)
     if (traits.formats_are_strings and type(wanted) is not str) or (
         traits.formats_need_star and wanted[:1] != "*"
     ):
         raise vm.check.fail(position, "invalid option")
     letter = vm.check.string(wanted, position).removeprefix("*")[:1]
     if letter == "l":
-        return read_line(vm, stream)
+        return ask("read", read_line, vm, stream)
     if letter == "n":
-        return None if traits.scans_numbers_as_c and not stream.readable else _read_number(vm, stream)
+        return ask("read", _read_number, vm, stream)
     if letter == "a":
-        return stream.read(MAX_STRING + 1)
+        return vm.part(Texts).ask("read all", stream.read, MAX_STRING + 1)
     if letter == "L" and traits.has_line_with_end:
-        return read_line(vm, stream, keep_end=True)
+        return ask("read", read_line, vm, stream, True)
     if letter == "w" and traits.knows_word_format:
         raise vm.error("obsolete option `*w' to `read'")
     raise vm.check.fail(position, "invalid format")
+
+
+def _read_bytes(stream: Stream, count: int) -> str | None:
+    return stream.read(count) or None
 
 
 class _Numeral:
@@ -108,6 +114,8 @@ class _Numeral:
 
 def _read_number(vm: Machine, stream: Stream) -> float | None:
     as_c = vm.dialect.system.scans_numbers_as_c
+    if as_c and not stream.readable:
+        return None
     while (character := stream.peek()) and character in SPACE:
         stream.read(1)
     numeral = _Numeral(stream, sys.maxsize if as_c else _LONGEST_NUMERAL)

@@ -21,7 +21,7 @@ from interp.stdlib.system.text_mode import END_OF_TEXT, inward, outer_length, ou
 
 _BLOCK: Final = 4096
 _LARGE_BLOCK: Final = 1 << 20
-_KILLED_BY_SIGPIPE: Final = 141
+KILLED_BY_SIGPIPE: Final = 141
 _OPEN_FLAGS: Final = {"r": 0, "w": os.O_CREAT | os.O_TRUNC, "a": os.O_CREAT | os.O_APPEND}
 
 
@@ -37,7 +37,7 @@ def reader_has_gone(error: Exception) -> bool:
 
 def end_if_unread(error: Exception) -> None:
     if reader_has_gone(error):
-        raise ProgramExit(_KILLED_BY_SIGPIPE) from None
+        raise ProgramExit(KILLED_BY_SIGPIPE) from None
 
 
 def _hears_sigpipe() -> bool:
@@ -47,7 +47,13 @@ def _hears_sigpipe() -> bool:
     return sys.platform != "win32" and signal.getsignal(signal.SIGPIPE) != signal.SIG_IGN
 
 
+class RecordedError(OSError):
+    """Its `strerror` is a Lua string, in the words of the system that a run was recorded on."""
+
+
 def reason(error: OSError) -> str:
+    if isinstance(error, RecordedError):
+        return str(error.strerror)
     return from_system(os.strerror(error.errno or errno.EIO))
 
 
@@ -63,6 +69,7 @@ class Stream(ABC):
     readable: bool
     closed = False
     buffering = "full"  # or "line", or "no"
+    close_by: Callable[[Userdata], Results] | None = None  # for a file that C has made
     _ahead = ""  # fetched; the part from `_at` on is unread
     _at = 0
 
@@ -131,7 +138,6 @@ class FileStream(Stream):
 
     _fetched = b""  # in text mode, what `_ahead` was made from
     _ended = False  # by a Ctrl-Z
-    close_by: Callable[[Userdata], Results] | None = None  # for a file that C has made
     waiting: AbstractContextManager[None] = nullcontext()  # the host's, where a read may block
 
     def __init__(self, descriptor: int, readable: bool, writable: bool, text: bool = False) -> None:
@@ -204,7 +210,7 @@ class FileStream(Stream):
             return os.write(self._descriptor, data)
         except BrokenPipeError:
             if _hears_sigpipe():
-                raise ProgramExit(_KILLED_BY_SIGPIPE) from None
+                raise ProgramExit(KILLED_BY_SIGPIPE) from None
             raise
 
     def seek(self, offset: int, whence: int) -> int:
@@ -234,6 +240,27 @@ class FileStream(Stream):
         self.closed = True
         mode = "r+" if self.readable and self._writable else "r" if self.readable else "w"
         return self._descriptor, mode, self._ahead[self._at :]
+
+
+class ReplayedStream(Stream):
+    """Stands for a file in a replay, where the log has all that it gave. What is written to it is dropped."""
+
+    readable = False
+
+    def _fetch(self, count: int | None) -> bytes:
+        raise system_error(errno.EBADF)
+
+    def write(self, text: str) -> None:
+        pass
+
+    def flush(self) -> None:
+        pass
+
+    def seek(self, offset: int, whence: int) -> int:
+        raise system_error(errno.EBADF)
+
+    def set_text_mode(self, text: bool) -> bool:
+        return False
 
 
 def is_text(mode: str) -> bool:
@@ -274,6 +301,20 @@ def flush_output(vm: Machine) -> None:
     """Lets what the program has written appear before something else happens."""
     with suppress(OSError):
         HostStream(vm, "stdout").flush()
+
+
+def show_again(vm: Machine, name: str, text: str) -> None:
+    """Writes to a standard file what has reached it in some other way than from the program."""
+    stream = HostStream(vm, "stdout" if name == "stdout" else "stderr")
+    with suppress(OSError):
+        stream.write(text)
+        stream.flush()
+
+
+def show_logged_output(vm: Machine) -> None:
+    """In a replay, writes what child processes have printed up to here."""
+    while facts := vm.outside.offered("output"):
+        show_again(vm, facts[0], facts[1].decode("latin-1"))
 
 
 class HostStream(Stream):
