@@ -118,9 +118,7 @@ def _recount_in_place(build: Expressions, operation: Operation, node: ast.For) -
 
 
 def iteration_site(node: ast.For) -> Iteration:
-    return Iteration(
-        node.values[0].line if node.header.line != node.line else node.line, *[node.body.start] * 2
-    )
+    return Iteration(node.values[0].line if node.header.line != node.line else node.line, node)
 
 
 def control_slot(operation: Operation, node: ast.For) -> int:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from interp.runtime.frames import Frame
 from interp.runtime.numbers import MAX_INTEGER, MIN_INTEGER, wrap
 from interp.runtime.table import Table
-from interp.runtime.values import Value
+from interp.runtime.values import Builtin, Value
 
 if TYPE_CHECKING:
     from interp.runtime.machine import Machine
@@ -80,6 +80,8 @@ def _by_floats(value: float, limit: float, step: float) -> Iterator[float]:
 def walker(vm: Machine, function: Value, state: Value, control: Value) -> Pairs | int | None:
     """What a generic loop uses in place of calls: for `next` the entries, for `ipairs` the index."""
     if type(state) is not Table or vm.natives.followers:
+        return None
+    if type(function) is not Builtin or function.name in vm.probes.watch.builtins:
         return None
     if function is vm.next_function and control is None:
         return vm.layouts.traverse(state)

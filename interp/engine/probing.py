@@ -28,12 +28,14 @@ class Instrumentation:
     """What a machine's probes want to see of one function."""
 
     __slots__ = (
+        "assignments",
         "before",
         "followers",
         "is_watched",
         "local_watchers",
         "paces_collector",
         "rebuilder",
+        "watch",
         "wrappers",
     )
 
@@ -42,6 +44,13 @@ class Instrumentation:
         self.before = [(probe, wanted) for probe in probes if (wanted := tuple(probe.operations(code)))]
         self.followers = tuple([probe for probe in probes if probe.follows(code)])
         self.local_watchers = tuple([probe for probe in probes if probe.watches_locals(code)])
+        self.assignments: dict[int, tuple[Probe, ...]] = {}  # those to `watched_locals`, by index
+        for probe in probes:
+            variables = () if probe in self.local_watchers else probe.watched_locals(code)
+            for each in code.operations if variables else ():
+                if each.kind == "assign" and any(variable in variables for variable in each.writes):
+                    self.assignments[each.index] = (*self.assignments.get(each.index, ()), probe)
+        self.watch = code.vm.probes.watch
         self.wrappers = tuple([probe for probe in probes if probe.wraps(code)])
         self.rebuilder = next((p for p in probes if isinstance(p, Rebuilder) and p.rebuilds(code)), None)
         self.is_watched = code.vm.fused_depth < 0
@@ -66,7 +75,8 @@ class Instrumentation:
             or code.vm.fusing == "off"
         ):
             return None
-        return frozenset([index for _, wanted in self.before for index in wanted]), self.paces_collector
+        probed = [index for _, wanted in self.before for index in wanted]
+        return frozenset([*probed, *self.assignments]), self.paces_collector
 
     def step(self, code: Prototype, operation: Operation, step: Step) -> Step:
         """The operation's step, with all but the reports that come before it."""
@@ -80,11 +90,15 @@ class Instrumentation:
             step = probe.wrap(code, operation, step)
         if self.local_watchers and operation.writes:
             step = _with_locals(code, operation, step, self.local_watchers)
+        if operation.index in self.assignments:
+            step = _at_its_site(
+                operation, _with_locals(code, operation, step, self.assignments[operation.index])
+            )
         return step
 
     def steps(self, code: Prototype, base: list[Step]) -> list[Step]:
         operations = code.operations
-        if self.rebuilder or self.wrappers or self.local_watchers or self.paces_collector:
+        if self.rebuilder or self.wrappers or self.local_watchers or self.assignments or self.paces_collector:
             steps = [self.step(code, operation, base[operation.index]) for operation in operations]
         else:
             steps = list(base)
@@ -144,6 +158,16 @@ def _with_pacing(code: Prototype, operation: Operation, step: Step, allocates: b
         return step(f)
 
     return paced
+
+
+def _at_its_site(operation: Operation, step: Step) -> Step:
+    site = operation.site
+
+    def placed(f: Frame) -> int:
+        f[1] = site
+        return step(f)
+
+    return placed
 
 
 def _with_locals(code: Prototype, operation: Operation, step: Step, probes: tuple[Probe, ...]) -> Step:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from interp.engine import entries, naming, probing
 from interp.engine.expressions import Expressions
 from interp.engine.operations import Listing, Operation
+from interp.engine.sites import Iteration
 from interp.engine.statement_nodes import Step, build_step, is_tail_call
 from interp.engine.tiers import Tiers
 from interp.runtime.calls import Code
@@ -165,8 +166,12 @@ class Prototype(Code):
 
     def visible_locals(self, frame: Frame) -> list[ast.Variable]:
         """In order of declaration, with the hidden, the shadowed and the compile-time constant ones."""
-        offset = self.offset_of(frame[SITE])
-        return [variable for variable in self.tree.locals if variable.start <= offset < variable.end]
+        site = frame[SITE]
+        offset = self.offset_of(site)
+        visible = [variable for variable in self.tree.locals if variable.start <= offset < variable.end]
+        if type(site) is Iteration and not self.vm.dialect.loop_variables_are_shared:
+            return [variable for variable in visible if variable not in site.variables]
+        return visible
 
     def read(self, frame: Frame, variable: ast.Variable) -> Value:
         if variable.constant is not None:
@@ -188,7 +193,7 @@ class Prototype(Code):
         for probe in self.vm.probes.active():
             probe.on_local_set(frame, slot, variable, old)
         for probe in self.vm.probes.active():
-            if probe.watches_locals(self):
+            if probe.watches_locals(self) or variable in probe.watched_locals(self):
                 probe.on_local(frame, slot, variable, old)
 
     def varargs(self, frame: Frame) -> Values:

@@ -17,9 +17,13 @@ class MethodLookup(ast.Index):
 
 
 class Iteration(ast.Node):
-    """The call of a generic `for` loop's iterator."""
+    """The call of a generic `for` loop's iterator. The loop's `variables` are out of scope there."""
 
-    __slots__ = ()
+    __slots__ = ("variables",)
+
+    def __init__(self, line: int, loop: ast.For) -> None:
+        super().__init__(line, loop.body.start, loop.body.start)
+        self.variables = loop.variables
 
 
 class Repetition(ast.Node):

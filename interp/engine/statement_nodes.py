@@ -10,9 +10,10 @@ from interp.engine.call_nodes import callee_and_arguments
 from interp.engine.expressions import Expressions
 from interp.engine.operations import Operation
 from interp.engine.sites import Closing, Store, constant_of, global_field, is_local, target_of
-from interp.runtime.access import assign
+from interp.runtime.access import assign, assign_cell
 from interp.runtime.calls import tail_call
 from interp.runtime.frames import FIRST_LOCAL, Frame
+from interp.runtime.machine import Machine
 from interp.runtime.protection import close_scope, mark_for_closing
 from interp.runtime.values import Value
 from interp.syntax import ast
@@ -80,7 +81,7 @@ def _assign(build: Expressions, operation: Operation, node: ast.Assign) -> Step:
             return following
 
         return to_local
-    write = _variable_writer(target)
+    write = _variable_writer(build.vm, target)
 
     def to_cell(f: Frame) -> int:
         write(f, value(f))
@@ -89,17 +90,19 @@ def _assign(build: Expressions, operation: Operation, node: ast.Assign) -> Step:
     return to_cell
 
 
-def _variable_writer(target: ast.Name) -> Callable[[Frame, Value], None]:
+def _variable_writer(vm: Machine, target: ast.Name) -> Callable[[Frame, Value], None]:
     assert target.variable is not None
     upvalue, slot, captured = target.upvalue, FIRST_LOCAL + target.variable.slot, target.variable.captured
 
     def write(f: Frame, value: Value) -> None:
-        if upvalue >= 0:
-            f[0].upvalues[upvalue].value = value
-        elif captured:
-            f[slot].value = value
-        else:
+        if upvalue < 0 and not captured:
             f[slot] = value
+            return
+        cell = f[0].upvalues[upvalue] if upvalue >= 0 else f[slot]
+        if vm.writable is None and vm.probes.watch.variables:
+            assign_cell(f, target, cell, value)
+        else:
+            cell.value = value
 
     return write
 
@@ -173,7 +176,7 @@ def _assign_several(
     values = build.exactly(nodes, len(targets))
     fields = [(build.value(t.table), build.value(t.key)) for t in targets if isinstance(t, Store)]
     writers: list[tuple[int, Any, Any]] = [
-        (i, target, None if isinstance(target, Store) else _variable_writer(target))
+        (i, target, None if isinstance(target, Store) else _variable_writer(build.vm, target))
         for i, target in reversed(list(enumerate(targets)))
     ]
 

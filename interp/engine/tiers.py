@@ -79,7 +79,8 @@ class Tiers:
         code.steps[:] = steps
 
     def _fits(self, unit: Unit) -> bool:
-        return self._key == (unit.plan.probed, unit.plan.paces_collector)
+        is_planned = self._key == (unit.plan.probed, unit.plan.paces_collector)
+        return is_planned and unit.assumptions.hold_under(self._code.vm.probes.watch)
 
     def suspend(self) -> None:
         """Until the next `place`."""

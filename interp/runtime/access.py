@@ -8,7 +8,7 @@ from __future__ import annotations
 from interp.runtime.calls import machine_of
 from interp.runtime.frames import Frame
 from interp.runtime.table import Table
-from interp.runtime.values import Builtin, Function, Value
+from interp.runtime.values import Builtin, Cell, Function, Value
 
 
 def index(frame: Frame, site: object, value: Value, key: Value) -> Value:
@@ -63,3 +63,14 @@ def assign(frame: Frame, site: object, target: Value, key: Value, value: Value) 
         hops += 1
         if hops >= vm.dialect.index_chain_limit:
             raise vm.at(frame, site).faults.runtime(vm.dialect.newindex_loop_message)
+
+
+def assign_cell(frame: Frame, site: object, cell: Cell, value: Value) -> None:
+    """Assigns a captured local that a probe may be watching."""
+    vm = frame[0].code.vm
+    old, cell.value = cell.value, value
+    if vm.probes.watch.variables and vm.probes.watch.has_owner(cell):
+        for probe in vm.probes.all:
+            if probe.watches_variables and probe.enabled:
+                frame[1], vm.frame = site, frame
+                probe.on_cell_written(cell, old)

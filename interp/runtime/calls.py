@@ -9,7 +9,7 @@ that takes C stack, which deep recursion would exhaust.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Final
 
 from interp.runtime.frames import REPLACED, SITE, Frame
@@ -66,21 +66,21 @@ class Code:
 class Natives(Code):
     """The code of all the builtins of one machine. It gives each call a frame."""
 
-    __slots__ = ("followers",)
+    __slots__ = ("_names", "followers")
 
     def __init__(self, vm: Machine) -> None:
         self.vm = vm
-        self._build(())
+        self._build((), frozenset())
 
     def place_probes(self) -> None:
-        followers = tuple(
-            [probe for probe in self.vm.probes.all if probe.follows_builtins or probe.follows(self)]
-        )
-        if followers != self.followers:
-            self._build(followers)
+        probes = self.vm.probes
+        followers = tuple([probe for probe in probes.all if probe.follows(self)])
+        if followers != self.followers or probes.watch.builtins != self._names:
+            self._build(followers, probes.watch.builtins)
 
-    def _build(self, followers: tuple[Probe, ...]) -> None:
-        vm, self.followers = self.vm, followers
+    def _build(self, followers: tuple[Probe, ...], names: frozenset[str]) -> None:
+        """`followers` hear of every builtin. Other probes hear of some that have these names."""
+        vm, self.followers, self._names = self.vm, followers, names
 
         def call(
             builtin: Builtin,
@@ -110,28 +110,38 @@ class Natives(Code):
             results = builtin.run(*arguments)
             return as_floats(results) if type(results) is int or type(results) is tuple else results
 
+        def hearers(builtin: Builtin) -> Sequence[Probe]:
+            of_all = self.followers if followers else ()
+            if builtin.name not in names:
+                return of_all
+            return [each for each in vm.probes.all if each in of_all or builtin.name in each.follows_builtins]
+
         def apply_followed(builtin: Builtin, parent: Frame, arguments: Values) -> Results:
             frame = [builtin, None, parent, parent[3]]
-            for probe in followers:
-                if probe.enabled and (builtin.name in probe.follows_builtins or probe.follows(self)):
+            for probe in hearers(builtin) if names else followers:
+                if probe.enabled:
                     vm.frame = frame
                     probe.on_call(frame, arguments)
             vm.frame = frame
             results = builtin.run(*arguments)
             if not vm.dialect.has_integers:
                 results = as_floats(results)
-            for probe in self.followers:
-                if probe.enabled and (builtin.name in probe.follows_builtins or probe.follows(self)):
+            for probe in hearers(builtin) if names else self.followers:
+                if probe.enabled:
                     vm.frame = frame
                     probe.on_return(frame, as_tuple(results))
             return results
 
-        if followers or not vm.dialect.has_integers:
-            chosen = apply_followed if followers else apply_with_floats
-            self.call = lambda builtin, parent, *arguments: chosen(builtin, parent, arguments)
-            self.apply = chosen
+        unfollowed = apply if vm.dialect.has_integers else apply_with_floats
+
+        def apply_by_name(builtin: Builtin, parent: Frame, arguments: Values) -> Results:
+            return (apply_followed if builtin.name in names else unfollowed)(builtin, parent, arguments)
+
+        self.apply = chosen = apply_followed if followers else apply_by_name if names else unfollowed
+        if chosen is apply:
+            self.call = call
         else:
-            self.call, self.apply = call, apply
+            self.call = lambda builtin, parent, *arguments: chosen(builtin, parent, arguments)
 
 
 def as_floats(results: Results) -> Results:

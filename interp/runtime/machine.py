@@ -104,9 +104,9 @@ class Machine:
             },
         )
         # Code may change a table directly when `type(table) is vm.writable`. It is None while a probe watches
-        # writes, which sends them all through `raw_set` at no cost to the quick check.
+        # any writes, which sends all but fused code's through `raw_set`, at no cost to the quick check.
         self.writable: type[Table] | None = Table
-        # Fused code is entered only below this depth. It is -1 while a probe watches writes or builtins.
+        # Fused code is entered only below this depth. It is -1 while a probe watches all writes or builtins.
         self.fused_depth = dialect.call_depth_limit
         self.fusing = os.environ.get("MOONSTEP_FUSE", "")
         self.parts: dict[type, Any] = {}
@@ -292,7 +292,10 @@ class Machine:
     def raw_set(self, table: Table, key: Value, value: Value) -> None:
         if key is None or key != key:
             self.check_key(key)
-        writers = self.probes.writers
+        probes = self.probes
+        writers = probes.field_hearers
+        if writers and not (probes.watch.has_key(key) and probes.watch.has_owner(table)):
+            writers = probes.writers
         if not writers:
             table.set(key, value)
             return

@@ -7,14 +7,16 @@ probe asks for runs untouched. When that changes, call `vm.probes.refresh`.
 from __future__ import annotations
 
 from _thread import RLock
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary, WeakSet
 
 from interp.runtime.frames import Frame
+from interp.runtime.numbers import MAX_INTEGER
 from interp.runtime.table import Table
 from interp.runtime.values import MISSING, Cell, Value, Values
+from interp.runtime.watch import Watch, watch_of
 
 if TYPE_CHECKING:
     from interp.runtime.calls import Code
@@ -30,10 +32,13 @@ class Probe:
     is_part_of_program = False  # it then goes first, so that the others see what it has done
     watches_writes = False  # whether on_field, on_cell and on_attribute are wanted
     watches_fields_written = False  # and on_field_written too
-    # Far cheaper than `watches_writes`: both reports, for these keys (as `stored_key` has them) of any table.
-    watches_keys: frozenset[Any] = frozenset()
-    # Far cheaper than following `vm.natives`: the calls and returns of the builtins that have these names.
-    follows_builtins: frozenset[str] = frozenset()
+
+    # Watching all writes, or following `vm.natives`, stops all fusing. These slow only the code concerned.
+    # Writes that were not asked for may be reported too.
+    watches_keys: frozenset[Any] = frozenset()  # as `stored_key` has them: on_field and on_field_written
+    watches_variables: frozenset[str] = frozenset()  # captured locals, by name: on_cell_written
+    watches_owners: frozenset[int] | None = None  # narrows both to the tables and cells that have these ids
+    follows_builtins: frozenset[str] = frozenset()  # by name: on_call and on_return
 
     def operations(self, code: Any) -> Iterable[int]:
         """The indexes into a Prototype's `operations` before which to call `on_operation`."""
@@ -45,6 +50,10 @@ class Probe:
 
     def watches_locals(self, code: Any) -> bool:
         return False
+
+    def watched_locals(self, code: Any) -> Collection[Any]:
+        """Cheaper than `watches_locals`: the uncaptured variables whose assignments `on_local` is to hear."""
+        return ()
 
     def wraps(self, code: Any) -> bool:
         """For a probe that must see everything and cannot afford the reports: whether to call `wrap`."""
@@ -83,6 +92,9 @@ class Probe:
     def on_cell(self, cell: Cell, old: Value, new: Value) -> None:
         """A captured local is assigned. Filling a new cell is not reported."""
 
+    def on_cell_written(self, cell: Cell, old: Value) -> None:
+        """After the program has assigned one of the `watches_variables`."""
+
     def on_cell_set(self, cell: Cell, old: Value) -> None:
         """For every probe, after a debugger or a library has set a captured local."""
 
@@ -118,6 +130,10 @@ class Probes:
         self.lock = RLock()
         self.all: tuple[Probe, ...] = ()
         self.writers: tuple[Probe, ...] = ()
+        self.watch = Watch()
+        self.field_hearers: tuple[Probe, ...] = ()  # the writers, and those that watch keys
+        self._aliases: set[str] = set()
+        self._is_unwritable = False
         self.switch_hearers: tuple[Probe, ...] = ()
         self.watch_switches = False
         self.is_muted = False
@@ -143,9 +159,14 @@ class Probes:
     def refresh(self, codes: Iterable[Code] | None = None) -> None:
         """Asks the probes again about these functions, or about all."""
         with self.lock:
-            self._watch_writes(
-                tuple(probe for probe in self.all if probe.watches_writes or probe.watches_keys)
+            watch = watch_of(self.all, self._aliases)
+            self.field_hearers = tuple(
+                [each for each in self.all if each.watches_writes or each.watches_keys]
             )
+            if watch != self.watch:
+                self.watch, codes = watch, None
+            self._watch_writes(tuple(probe for probe in self.all if probe.watches_writes))
+            self._set_writable()
             vm = self._vm
             self.switch_hearers = tuple([probe for probe in self.all if probe.hears_switches()])
             self.watch_switches = bool(self.switch_hearers or self.writers)
@@ -172,6 +193,19 @@ class Probes:
         with self.lock:
             return list(self._built)
 
+    def note_aliases(self, *names: str) -> None:
+        """Variables with these names may share a cell from now on."""
+        with self.lock:
+            self._aliases.update(names)
+            if self.watch.variables:
+                self.refresh(())
+
+    def ignore_items(self, table: Value, first: int = 1, last: int = MAX_INTEGER) -> bool:
+        """Whether these items of a table may be changed directly, even if it is not `vm.writable`."""
+        if type(table) is not Table or self.writers or self._is_unwritable:
+            return False
+        return not (self.watch.has_owner(table) and self.watch.has_items(first, last))
+
     def active(self) -> Iterator[Probe]:
         return (probe for probe in self.all if probe.enabled)
 
@@ -193,20 +227,24 @@ class Probes:
     @contextmanager
     def unwritable(self) -> Iterator[None]:
         """Turns off the quick paths that change a table, of which `#` is one."""
-        self._vm.writable = None
+        self._vm.writable, self._is_unwritable = None, True
         try:
             yield
         finally:
             with self.lock:
-                self._vm.writable = None if self.writers else Table
+                self._is_unwritable = False
+                self._set_writable()
+
+    def _set_writable(self) -> None:
+        """This also reaches the statements that are already under way in the callers."""
+        is_watched = self.field_hearers or self.watch.variables or self._is_unwritable
+        self._vm.writable = None if is_watched else Table
 
     def _watch_writes(self, writers: tuple[Probe, ...]) -> None:
         was_watching, self.writers = bool(self.writers), writers
         if bool(writers) == was_watching:
             return
-        # Both switches also reach the statements that are already under way in the callers.
         vm = self._vm
-        vm.writable = None if writers else Table
         if not writers:
             del vm.Cell.__setattr__
             return

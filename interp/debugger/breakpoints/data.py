@@ -1,37 +1,32 @@
 """Breakpoints on writes. The program stops just after the write, at the statement that made it.
 
-The three kinds of place are seen in three ways:
-
-- A field's write is reported with its frame.
-- A cell's write comes with no frame. So the assignments to captured variables report, and so do the
-  operations after them, where the write is charged to the assignment that this frame ran last.
-- A slot's write is reported only if the operation was wrapped before it began. For one that was already under
-  way, as `x = f()` is during a stop in `f`, the operation after it stands in.
+Fields and captured locals are watched by name and by owner, so other writes cost at most a test. A slot's
+write is reported only if its operation was wrapped before it began. For one that was already under way, as
+`x = f()` is during a stop in `f`, the operation after it stands in.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import count, islice
-from typing import Any, Final
+from itertools import count
+from typing import Any
 from weakref import ref
 
-from interp.debugger.breakpoints.base import Breakpoint, BreakpointListener, Checker, Halt, Hit, Registrar
+from interp.debugger.breakpoints.base import Breakpoint, Checker, Halt, Hit, Registrar
 from interp.debugger.breakpoints.functions import lua_frame
 from interp.debugger.errors import DebuggerError
 from interp.debugger.inspection.display import Display
 from interp.debugger.inspection.places import CellPlace, FieldPlace, Place, SlotPlace
 from interp.engine.operations import Operation
 from interp.engine.prototype import Prototype
-from interp.runtime.frames import FIRST_LOCAL, FUNCTION, SITE, Frame, stack
+from interp.runtime.frames import FIRST_LOCAL, FUNCTION, SITE, Frame
 from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
-from interp.runtime.table import Table
-from interp.runtime.values import Builtin, Cell, Function, Value, raw_equal
+from interp.runtime.table import Table, stored_key
+from interp.runtime.values import Cell, Function, Value, raw_equal
+from interp.runtime.watch import ANY
 from interp.syntax import ast
-
-_CALLERS_SEARCHED: Final = 1000
 
 
 class WatchedPlace:
@@ -42,13 +37,16 @@ class WatchedPlace:
         self.frame: Frame | None = None
         self._owner: ref[Any] | None = None
         self._key: Any = None
+        self.keys: tuple[Any, ...] = ()  # these two are what a probe must watch
+        self.variables: tuple[str, ...] = ()
         if isinstance(place, SlotPlace):
             self.frame, self._key = place.frame, place.variable
         elif isinstance(place, CellPlace):
-            self._owner = ref(place.cell)
+            self._owner, self.variables = ref(place.cell), (place.name or ANY,)
         elif isinstance(place, FieldPlace):
             self._owner = ref(place.table)
             self._key = ref(place.key) if hasattr(place.key, "__weakref__") else place.key
+            self.keys = (ANY if type(self._key) is ref else stored_key(place.key),)
         else:
             raise DebuggerError(f"'{name}' is not a variable or a field that can be written")
 
@@ -74,7 +72,6 @@ class DataBreakpoint(Breakpoint):
 
 
 class DataBreakpoints(Probe):
-    watches_fields_written = True
     _vm: Machine
     _display: Display
     _checker: Checker
@@ -82,11 +79,10 @@ class DataBreakpoints(Probe):
     def __init__(
         self,
         registrar: Registrar,
-        listener: BreakpointListener,
         halt: Halt,
         stopped_frame: Callable[[], Frame | None],
     ) -> None:
-        self._registrar, self._listener, self._halt = registrar, listener, halt
+        self._registrar, self._halt = registrar, halt
         self._stopped_frame = stopped_frame  # None while the program runs
         self._attached = False
         self._numbers = count(1)
@@ -94,11 +90,8 @@ class DataBreakpoints(Probe):
         self._all: Sequence[DataBreakpoint] = ()
         self._by_owner: dict[int, list[tuple[WatchedPlace, DataBreakpoint]]] = {}
         self._slots: list[WatchedPlace] = []
-        self._watches_cells = False
-        # Both by the id of a frame:
-        self._assigning: dict[int, Operation] = {}  # the assignment to a captured variable that it is in
-        self._unwrapped: dict[int, tuple[Operation, dict[ast.Variable, Value]]] = {}  # with the old values
-        self._cell_writes: list[tuple[Cell, Value, Value]] = []  # not yet charged to a frame
+        # By the id of a frame: the assignment that it is in, and the old values.
+        self._unwrapped: dict[int, tuple[Operation, dict[ast.Variable, Value]]] = {}
 
     def offer(self, name: str, place: Place | None) -> str:
         """The id by which to set a breakpoint on this place, at this stop or later."""
@@ -127,10 +120,9 @@ class DataBreakpoints(Probe):
         places = [watched for pairs in by_owner.values() for watched, _ in pairs]
         self._all, self._by_owner = breakpoints, by_owner
         self._slots = [each for each in places if each.frame is not None]
-        self._watches_cells = any(isinstance(each.owner, Cell) for each in places)
-        self.watches_writes = len(places) > len(self._slots)
-        if not self._watches_cells:
-            self._assigning, self._cell_writes = {}, []
+        self.watches_keys = frozenset([key for each in places for key in each.keys])
+        self.watches_variables = frozenset([name for each in places for name in each.variables])
+        self.watches_owners = frozenset([id(each.owner) for each in places if each.frame is None])
         self._unwrapped = {}
         if (top := self._stopped_frame()) is not None:
             self.note_writes_under_way(top)
@@ -144,9 +136,8 @@ class DataBreakpoints(Probe):
             if writer is not None and frame[SITE] is not writer.site and variable in writer.writes:
                 olds = self._unwrapped.setdefault(id(frame), (writer, {}))[1]
                 olds[variable] = frame[FIRST_LOCAL + variable.slot]
-        for frame in islice(stack(top), _CALLERS_SEARCHED if self._watches_cells else 0):
-            if (writer := _assignment_at(frame)) is not None and _writes_cell(writer):
-                self._assigning[id(frame)] = writer
+        if self._unwrapped and self._attached:
+            self._vm.probes.refresh([each.frame[FUNCTION].code for each in self._slots if each.frame])
 
     def attach(self, vm: Machine, display: Display, checker: Checker) -> Iterable[Breakpoint]:
         """Gives the breakpoints that a new machine has changed."""
@@ -172,41 +163,23 @@ class DataBreakpoints(Probe):
     # These operations report with those of line breakpoints, so that one stop serves all.
 
     def wanted(self, code: Prototype) -> Iterable[int]:
-        if not self._watches_cells and not self.watches_locals(code):
-            return ()
-        variables = [each.key for each in self._slots]
-        writers = [
-            each
-            for each in code.operations
-            if (self._watches_cells and _writes_cell(each))
-            or (each.kind == "assign" and any(variable in each.writes for variable in variables))
-        ]
-        return [index for each in writers for index in (each.index, each.next)]
+        return [writer.next for writer, _ in list(self._unwrapped.values()) if writer.listing is code.listing]
 
     def reached(self, frame: Frame, operation: Operation) -> None:
-        if not self._by_owner:
+        if (unwrapped := self._unwrapped.pop(id(frame), None)) is None:
             return
-        writer = self._assigning.pop(id(frame), None)
-        writes: list[tuple[list[DataBreakpoint], Value, Value]] = []
-        if self._cell_writes and (writer := _cell_writer(frame, operation, writer)):
-            writes = [(self.at(cell), old, new) for cell, old, new in self._cell_writes]
-            self._cell_writes = []
-        unwrapped = self._unwrapped.pop(id(frame), None)
-        if unwrapped is not None and unwrapped[0].next == operation.index:
-            writer, olds = unwrapped
-            writes += [(self.at(frame, v), old, frame[FIRST_LOCAL + v.slot]) for v, old in olds.items()]
-        for candidates, old, new in writes:
-            assert writer is not None
-            frame[SITE] = writer.site
-            self._written(candidates, frame, old, new)
-            frame[SITE] = operation.site
-        if self._watches_cells and _writes_cell(operation):
-            self._assigning[id(frame)] = operation
+        self._vm.probes.refresh([frame[FUNCTION].code])
+        writer, olds = unwrapped
+        if writer.next == operation.index:
+            for variable, old in olds.items():
+                frame[SITE] = writer.site
+                self._written(self.at(frame, variable), frame, old, frame[FIRST_LOCAL + variable.slot])
+                frame[SITE] = operation.site
 
     # As a probe. What the user writes during a stop is no hit.
 
-    def watches_locals(self, code: Any) -> bool:
-        return any(each.frame is not None and each.frame[FUNCTION].code is code for each in self._slots)
+    def watched_locals(self, code: Any) -> Collection[ast.Variable]:
+        return [each.key for each in self._slots if each.frame and each.frame[FUNCTION].code is code]
 
     def on_local(self, frame: Frame, slot: int, variable: Any, old: Value) -> None:
         candidates = self.at(frame, variable)
@@ -215,53 +188,21 @@ class DataBreakpoints(Probe):
         top = self._vm.frame
         if top is frame:
             writer = _assignment_at(frame)
-            if writer is None:  # a declaration, which makes a new variable
-                return
-            self._unwrapped.pop(id(frame), None)
-            frame[SITE] = writer.site
+            if self._unwrapped.pop(id(frame), None):
+                self._vm.probes.refresh([frame[FUNCTION].code])
+            if writer is not None:
+                frame[SITE] = writer.site
         self._written(candidates, lua_frame(top), old, frame[slot])
 
-    def on_cell(self, cell: Cell, old: Value, new: Value) -> None:
-        candidates = self.at(cell)
-        if not candidates or self._stopped_frame() is not None:
-            return
-        top = self._vm.frame
-        if type(top[FUNCTION]) is Builtin and top[FUNCTION].name in ("debug.setlocal", "debug.setupvalue"):
-            object.__setattr__(cell, "value", new)  # ahead of the builtin, for the stop to show
-            self._written(candidates, lua_frame(top), old, new)
-            self._warn_if_lost(cell.value, new)
-        else:
-            self._cell_writes.append((cell, old, new))
+    def on_cell_written(self, cell: Cell, old: Value) -> None:
+        if (candidates := self.at(cell)) and self._stopped_frame() is None:
+            self._written(candidates, lua_frame(self._vm.frame), old, cell.value)
+
+    on_cell_set = on_cell_written
 
     def on_field_written(self, table: Table, key: Value, old: Value) -> None:
         if (candidates := self.at(table, key)) and self._stopped_frame() is None:
             self._written(candidates, lua_frame(self._vm.frame), old, table.get(key))
-
-    def _warn_if_lost(self, found: Value, new: Value) -> None:
-        """The builtin's own store is still to come, and overwrites what the user set during the stop."""
-        if found is not new:
-            shown = self._display.value(new)
-            lost = f"The write that stopped the program replaced your value with {shown}"
-            self._listener.on_message(lost + ". Step once before you set it.", True)
-
-
-def _writes_cell(operation: Operation) -> bool:
-    node = operation.node
-    return (
-        operation.kind == "assign"
-        and type(node) is ast.Assign
-        and any(type(t) is ast.Name and t.variable is not None and t.variable.captured for t in node.targets)
-    )
-
-
-def _cell_writer(frame: Frame, operation: Operation, noted: Operation | None) -> Operation | None:
-    """The assignment that has led to `operation`. None is noted if it began before the breakpoint was set."""
-    if noted is not None and noted.next == operation.index:
-        return noted
-    code: Prototype = frame[FUNCTION].code
-    return next(
-        (each for each in code.operations if each.next == operation.index and _writes_cell(each)), None
-    )
 
 
 def _assignment_at(frame: Frame) -> Operation | None:

@@ -80,11 +80,17 @@ class FunctionBreakpoints(Probe):
             for value, name, each in found
             if type(value) is Builtin and str(name).endswith(f".{value.name}")
         }
+        self._follow_builtins()
+
+    def _follow_builtins(self) -> None:
+        named = [name for name in self._builtins if self.at(name)]
+        self.follows_builtins = frozenset([*named, *[builtin.name for builtin in self._by_path]])
 
     def attach(self, vm: Machine, display: Display, checker: Checker) -> Iterable[Breakpoint]:
         """Gives the breakpoints that a new machine has changed."""
         self._vm, self._display, self._checker = vm, display, checker
         self._builtins = _builtin_names(vm)
+        self._follow_builtins()
         for each in self.all:
             each.hits = 0
         return [each for each in self.all if each.compile(vm.dialect)]
@@ -97,11 +103,7 @@ class FunctionBreakpoints(Probe):
         return self._by_name.get(name.replace(":", "."), ()) if name else ()
 
     def follows(self, code: Any) -> bool:
-        if not self._by_name:
-            return False
-        if isinstance(code, Prototype):
-            return bool(self.at(code.tree.name)) and not code.chunk.stripped
-        return bool(self._by_path) or any(self.at(name) for name in self._builtins)
+        return isinstance(code, Prototype) and bool(self.at(code.tree.name)) and not code.chunk.stripped
 
     def wanted(self, code: Prototype) -> Iterable[int]:
         return (1,) if self.follows(code) else ()

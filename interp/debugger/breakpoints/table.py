@@ -37,7 +37,7 @@ class BreakpointTable:
         self._listener, self._registrar = listener, Registrar()
         self.lines = LineBreakpoints(sources, self._registrar)
         self.functions = FunctionBreakpoints(self._registrar, halt)
-        self.data = DataBreakpoints(self._registrar, listener, halt, stopped_frame)
+        self.data = DataBreakpoints(self._registrar, halt, stopped_frame)
         self.exceptions = ExceptionBreakpoints(sources, halt)
         self.probes: Sequence[Probe] = (self.exceptions, self.functions, self.data)
 

@@ -103,7 +103,13 @@ class Evaluator:
             snippet.bind(frame, {})  # refuses what is out of reach
             cell = cell_of(vm, frame, variable)
             own = variable in frame[FUNCTION].code.tree.locals
-            place = local_place(frame, variable) if own else None if cell is None else CellPlace(cell)
+            place = (
+                local_place(frame, variable)
+                if own
+                else None
+                if cell is None
+                else CellPlace(cell, variable.name)
+            )
             if place is None or variable.attribute:
                 raise DebuggerError(f"'{text}' is a constant")
             return place

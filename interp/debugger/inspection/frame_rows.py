@@ -62,7 +62,7 @@ def upvalue_rows(
         if snapshot is not None and cell in snapshot.cells:
             rows.append(Variable(variable.name, snapshot.cells[cell], None, path, snapshot))
         else:
-            place = None if variable.attribute else CellPlace(cell)
+            place = None if variable.attribute else CellPlace(cell, variable.name)
             rows.append(Variable(variable.name, cell.value, place, path, snapshot))
     return rows
 

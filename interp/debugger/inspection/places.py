@@ -34,6 +34,7 @@ class CellPlace(Place):
     """An upvalue, or a local that some function captures."""
 
     cell: Cell
+    name: str | None = None  # the variable's, where that is known
 
     def write(self, vm: Machine, value: Value) -> None:
         vm.set_cell(self.cell, value)
@@ -81,4 +82,8 @@ def local_place(frame: Frame, variable: ast.Variable) -> Place | None:
     if variable.attribute:
         return None
     held = frame[FIRST_LOCAL + variable.slot]
-    return CellPlace(held) if variable.captured and isinstance(held, Cell) else SlotPlace(frame, variable)
+    return (
+        CellPlace(held, variable.name)
+        if variable.captured and isinstance(held, Cell)
+        else SlotPlace(frame, variable)
+    )

@@ -14,5 +14,8 @@ Locals live in Python variables, and are copied to the frame before every call. 
 changes it therefore finds it exact. Changing it, or the probes, makes the unit *stale*, which it checks after
 each statement that called and on each pass of a loop.
 
+A probe may watch keys, captured locals or builtins by name. Only a store or a call that could concern it gets
+a test (`guards`), and takes the slow way when that holds, which is no miss. Units with no such place stay.
+
 A program's names and strings never become part of the generated text: they are the unit's globals.
 """

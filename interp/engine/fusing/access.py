@@ -7,12 +7,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
+from interp.engine.fusing.guards import ALWAYS
 from interp.engine.fusing.operands import NIL, Operand, kind_of
 from interp.engine.fusing.writer import CALLED
 from interp.engine.sites import Store, is_local
 from interp.runtime.numbers import MAX_INTEGER, MIN_INTEGER
 from interp.runtime.table import Table
-from interp.runtime.values import Function
+from interp.runtime.values import MISSING, Function
 from interp.syntax import ast
 
 if TYPE_CHECKING:
@@ -121,23 +122,32 @@ def is_sequence(table: Operand) -> str:
 
 
 def check_writable(w: ExpressionWriter, table: Operand) -> None:
-    """No probe watches writes when a statement of a unit begins, but one may after a call."""
+    """A call may have changed what the probes watch. The unit is then stale, and nothing is `writable`."""
     if w.out.state.phase == CALLED:
-        w.out.miss_if(f"type({table}) is not vm.writable")
+        w.out.miss_if(f"type({table}) is not writable")
     else:
         w.out.check(table, Table)
 
 
-def is_plain_store(table: Operand, key: Operand) -> bool:
+def is_plain_store(w: ExpressionWriter, table: Operand, key: Operand) -> bool:
+    if key.constant is not MISSING and w.guards.field(table, key) == ALWAYS:
+        return False
     return table.likely in (None, Table) and "__newindex" not in table.marks and key.kind is not NIL
 
 
 def check_store(w: ExpressionWriter, table: Operand, key: Operand) -> Operand:
-    """Checks that a store will be raw, and gives the key to make it with."""
+    """Checks that a store will be raw and unwatched, and gives the key to make it with."""
     out = w.out
     check_writable(w, table)
     has_method = f" and '__newindex' in {table}.meta.hash" * ("meta" in table.marks)
     out.miss_if(f"{table}.meta is not None{has_method}")
+    key = _stored_key(w, key)
+    out.give_way_if(w.guards.field(table, key))
+    return key
+
+
+def _stored_key(w: ExpressionWriter, key: Operand) -> Operand:
+    out = w.out
     if _is_whole(key):
         position = _position(w, key)
         out.miss_if(f"{position} > {MAX_INTEGER} or {position} < {MIN_INTEGER}")
@@ -178,4 +188,4 @@ def store(w: ExpressionWriter, site: Store, table: Operand, key: Operand, value:
         return raw_store(w, table, check_store(w, table, key), value)
 
     slow = f"assign(f, {out.data(site)}, {table}, {key}, {value})"
-    out.attempt(quick if is_plain_store(table, key) else None, lambda: slow)
+    out.attempt(quick if is_plain_store(w, table, key) else None, lambda: slow)

@@ -21,11 +21,17 @@ def _seen(w: ExpressionWriter, node: ast.Call) -> Feedback:
     return w.profile.of(method_lookup(node) if node.method else node.callee)
 
 
+def _is_followed(w: ExpressionWriter, node: ast.Call) -> bool:
+    """Whether a probe follows the one builtin that the callee has been."""
+    builtin = _seen(w, node).builtin
+    return type(builtin) is Builtin and w.guards.is_followed(builtin)
+
+
 def _prepare(w: ExpressionWriter, node: ast.Call) -> tuple[Operand, Operands, intrinsics.Intrinsic | None]:
     """The callee and the arguments. An intrinsic comes with them if that is what the callee has been."""
     out, seen, this = w.out, _seen(w, node), []
     builtin = seen.builtin if seen.types == {Builtin} and seen.builtin is not MISSING else None
-    intrinsic = intrinsics.find(builtin)
+    intrinsic = None if _is_followed(w, node) else intrinsics.find(builtin)
     callee = out.named(w.value(node.callee))
     if node.method is not None:
         this = [callee]
@@ -62,6 +68,8 @@ def _call(
         if write is not None:
 
             def quick() -> Operands:
+                if out.state.phase == CALLED:  # a probe may have begun to follow it
+                    out.miss_if("stale")
                 if callee.kind is not Builtin:
                     out.miss_if(f"{callee} is not {out.data(callee.constant)}")
                 return write()
@@ -81,8 +89,9 @@ def _enter(w: ExpressionWriter, node: ast.Call, mark: int, callee: Operand, argu
     out, (fixed, rest) = w.out, arguments
     is_direct = rest is None and len(fixed) <= DIRECT_ARGUMENTS
     listed = "".join([f", {each}" for each in fixed])
-    if out.speculates and callee.likely is Builtin and rest is None:
+    if out.speculates and callee.likely is Builtin and rest is None and not _is_followed(w, node):
         run = out.let(f"{callee}.run")
+        out.give_way_if(w.guards.any_builtin(callee))
         out.commit()
         out.emit(f"f[1] = {out.data(node)}; vm.frame = [{callee}, None, f, f[3]]")
         text = f"{run}({listed[2:]})"

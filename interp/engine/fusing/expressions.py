@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Final
 from interp.engine.cdata_literals import CdataLiterals
 from interp.engine.constructors import Constructor
 from interp.engine.fusing import access, calls, operators
+from interp.engine.fusing.guards import Guards
 from interp.engine.fusing.operands import NIL, NUMERIC, CallResults, Operand, kind_of
 from interp.engine.fusing.profile import Profile
 from interp.engine.fusing.writer import Writer
@@ -32,6 +33,7 @@ class ExpressionWriter:
     def __init__(self, code: Prototype, profile: Profile, out: Writer) -> None:
         self.code, self.profile, self.out = code, profile, out
         self.vm, self.dialect = code.vm, code.vm.dialect
+        self.guards = Guards(out, code.vm.probes.watch)
 
     def value(self, node: ast.Expression, typed: bool = False, unwrapped: bool = False) -> Operand:
         """With `typed` it checks for a number or a string at once, if that is what was seen."""

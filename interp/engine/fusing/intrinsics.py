@@ -156,6 +156,7 @@ def _insert(site: CallSite) -> Write | None:
     def append(table: Operand, value: Operand) -> list[Operand]:
         access.check_writable(site.w, table)
         out.miss_if(f"{table}.meta is not None" + f" or {value} is None" * (value.kind in (None, NIL)))
+        out.give_way_if(site.w.guards.appending(table, access.is_sequence(table)))
         out.change()
         notes = f"{table}.measured = len({table}.array) - 1; " * site.w.dialect.layout.remembers_length
         out.emit(f"if {access.is_sequence(table)}: {notes}{table}.array.append({value})")

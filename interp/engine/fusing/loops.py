@@ -19,6 +19,7 @@ from interp.engine.sites import constant_of, plain_slot
 from interp.runtime.frames import FIRST_LOCAL
 from interp.runtime.numbers import MAX_INTEGER, MIN_INTEGER
 from interp.runtime.table import Table
+from interp.runtime.values import Builtin
 from interp.syntax import ast
 
 if TYPE_CHECKING:
@@ -403,6 +404,8 @@ def _known_walk(
 ) -> Operand | None:
     """The scratch value, where `pairs` or `ipairs` was written in line."""
     if state.kind is not Table or closing.kind is not NIL or not w.out.speculates:
+        return None
+    if type(function.constant) is not Builtin or w.guards.is_followed(function.constant):
         return None
     if function.constant is w.vm.ipairs_step and control.constant == 0:
         return w.out.constant(0)

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 
 from interp.engine.fusing import access, calls, loops
 from interp.engine.fusing.expressions import ExpressionWriter
+from interp.engine.fusing.guards import ALWAYS
 from interp.engine.fusing.operands import Operand
 from interp.engine.fusing.operators import condition
 from interp.engine.fusing.profile import Profile, own_nodes
 from interp.engine.fusing.writer import CALLED, CLEAN, Writer
 from interp.engine.operations import Operation
-from interp.engine.sites import Store, constant_of, is_local, target_of
+from interp.engine.sites import Store, constant_of, is_local, plain_slot, target_of
 from interp.engine.statement_nodes import is_tail_call, reads_table_last
 from interp.runtime.frames import FIRST_LOCAL
 from interp.syntax import ast
@@ -142,10 +143,27 @@ class StatementWriter(ExpressionWriter):
     def _set_variable(self, target: ast.Name, value: Operand) -> None:
         assert target.variable is not None
         if target.variable.captured or target.upvalue >= 0:
-            self.out.change()
-            self.out.emit(f"{self.cell(target)}.value = {value}")
+            self._set_cell(target, value)
         else:
             self.out.write(FIRST_LOCAL + target.variable.slot, value)
+
+    def _cell_guard(self, target: ast.Name | Store) -> str | None:
+        if isinstance(target, Store) or plain_slot(target):
+            return None
+        return self.guards.cell(self.cell(target), target.name)
+
+    def _set_cell(self, target: ast.Name, value: Operand) -> None:
+        out, cell, guard = self.out, self.cell(target), self._cell_guard(target)
+        if out.state.phase == CLEAN and guard != ALWAYS:
+            out.give_way_if(guard)
+        elif out.state.phase == CALLED or guard is not None:  # a call may have changed what is watched
+            out.commit()
+            test = "stale" if guard is None else f"stale or {guard}"
+            out.emit(f"if {test}: assign_cell(f, {out.data(target)}, {cell}, {value})")
+            out.emit(f"else: {cell}.value = {value}")
+            return
+        out.change()
+        out.emit(f"{cell}.value = {value}")
 
     def _assign_several(self, targets: list[ast.Name | Store], nodes: list[ast.Expression]) -> None:
         out, stores = self.out, [target for target in targets if isinstance(target, Store)]
@@ -164,7 +182,8 @@ class StatementWriter(ExpressionWriter):
         values = [kept(value) for value in self.exactly(nodes, len(targets))]
         # All checks may come before all stores, unless a store could give a later table its __newindex.
         keys = [(key.constant, key.likely, table.marks) for table, key in places.values()]
-        is_raw = out.speculates and all(access.is_plain_store(*place) for place in places.values())
+        is_raw = out.speculates and all(access.is_plain_store(self, *place) for place in places.values())
+        is_raw = is_raw and not any(map(self._cell_guard, targets))
         is_raw = is_raw and (
             not any(marks for _, _, marks in keys)
             or all(kind is int or (type(name) is str and name != "__newindex") for name, kind, _ in keys)

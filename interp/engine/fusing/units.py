@@ -36,10 +36,10 @@ _SHARED: Final[dict[str, Any]] = {
     **{
         function.__name__: function
         for function in (
-            access.index, access.assign, operators.arithmetic, operators.bitwise, operators.concatenate,
-            operators.length, operators.equal, operators.less, calls.tail_call, calls.bounce, calls.as_floats,
-            numbers.wrap, numbers.shift_left, support.inherited, support.same, support.zero_remainder,
-            close_holes, counter, entries.return_late,
+            access.index, access.assign, access.assign_cell, operators.arithmetic, operators.bitwise,
+            operators.concatenate, operators.length, operators.equal, operators.less, calls.tail_call,
+            calls.bounce, calls.as_floats, numbers.wrap, numbers.shift_left, support.inherited, support.same,
+            support.zero_remainder, close_holes, counter, entries.return_late,
         )
     },
 }  # fmt: skip
@@ -72,14 +72,14 @@ class Unit:
             self._write_function(writer)
         else:
             _write_loop(writer, start)
-        self.written = writer.written
+        self.written, self.assumptions = writer.written, writer.guards.assumptions
         lines = self._wrapped(out.lines)
         self._exits = {number: line.exit for number, line in enumerate(lines, 1) if line.exit}
         vm = code.vm
         self._globals = {
             **_SHARED, **out.globals, "stale": False, "leave": self._leave, "resume": resume, "vm": vm,
             "Cell": vm.Cell, "collector": vm.collector, "metatables": vm.metatables, "code": code,
-            "layouts": vm.layouts, "finish": entries.finish,
+            "layouts": vm.layouts, "finish": entries.finish, "writable": Table,
             "__held__": {number: line.held for number, line in enumerate(lines, 1)},
         }  # fmt: skip
         self.source = "".join([f"{' ' * line.depth}{line.text}\n" for line in lines])
@@ -87,7 +87,7 @@ class Unit:
         self.run = self._globals["unit"]
 
     def set_stale(self, is_stale: bool) -> None:
-        self._globals["stale"] = is_stale
+        self._globals.update(stale=is_stale, writable=None if is_stale else Table)
 
     def _write_function(self, w: StatementWriter) -> None:
         code, out = self._code, w.out

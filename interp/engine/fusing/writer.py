@@ -187,6 +187,13 @@ class Writer:
     def miss_if(self, condition: str) -> None:
         self.emit(f"if {condition}: raise Miss")
 
+    def give_way_if(self, guard: str | None) -> None:
+        """Takes the slow way for a probe's sake, which is no miss. Nothing has changed yet."""
+        if guard is not None and self._catching:
+            self.miss_if(guard)
+        elif guard is not None:
+            self.leave(self.index, guard)
+
     def check(self, operand: Operand, kind: Any) -> Operand:
         """The operand, known to be of this kind."""
         if operand.kind is kind or (kind is Number and operand.kind in NUMERIC):

@@ -134,6 +134,8 @@ class DebugLibrary:
         cells = list(target.upvalues)
         cells[indexes[0]] = source.upvalues[indexes[1]]
         self._vm.store(target, "upvalues", cells)
+        pairs = zip((target, source), indexes, strict=True)
+        self._vm.probes.note_aliases(*[each.code.tree.upvalues[n].variable.name for each, n in pairs])
         return ()
 
     def getmetatable(self, value: Value = MISSING, *_: Value) -> Results:

@@ -48,9 +48,14 @@ def _close_gap(lists: Sequences, t: Value, position: int, end: int) -> None:
 
 def _editing(vm: Machine, lists: Sequences) -> Functions:
     traits, length = vm.dialect.tables, vm.layouts.length
+    ignored = vm.probes.ignore_items
 
     def insert(t: Value = MISSING, a: Value = MISSING, b: Value = MISSING, *extra: Value) -> Results:
-        if type(t) is vm.writable and t.meta is None and (not t.hash or len(t.hash) == t.history.settled):
+        if (
+            (type(t) is vm.writable or ignored(t))
+            and t.meta is None
+            and (not t.hash or len(t.hash) == t.history.settled)
+        ):
             array = t.array
             if b is MISSING:
                 if a is not None and a is not MISSING:
@@ -82,7 +87,12 @@ def _editing(vm: Machine, lists: Sequences) -> Functions:
         return 1 <= position <= end
 
     def remove(t: Value = MISSING, at: Value = MISSING, *_: Value) -> Results:
-        if type(t) is vm.writable and t.meta is None and not t.history.sparse and len(t.array) > 1:
+        if (
+            (type(t) is vm.writable or ignored(t))
+            and t.meta is None
+            and not t.history.sparse
+            and len(t.array) > 1
+        ):
             if at is MISSING:
                 return t.pop(length(t))
             if (type(at) is int or type(at) is float) and 1 <= at <= length(t) and at == int(at):
@@ -106,7 +116,8 @@ def _sized_editing(vm: Machine, lists: Sequences) -> Functions:
     """Where a table's size is stored, and need not agree with its contents."""
 
     def is_dense(t: Table, position: int, size: int) -> bool:
-        return type(t) is vm.writable and not t.history.sparse and 0 < position < size == len(t.array) - 1
+        is_direct = type(t) is vm.writable or vm.probes.ignore_items(t, position)
+        return is_direct and not t.history.sparse and 0 < position < size == len(t.array) - 1
 
     def insert(t: Value = MISSING, a: Value = MISSING, b: Value = MISSING, *_: Value) -> Results:
         end = lists.checked_size(t) + 1
@@ -265,7 +276,8 @@ def _mover(vm: Machine, lists: Sequences) -> Callable[..., Results]:
             raise vm.check.fail(3, "too many elements to move")
         if to + count - 1 > MAX_INTEGER:
             raise vm.check.fail(4, "destination wrap around")
-        if type(source) is type(target) is vm.writable and _move_slice(source, start, count, target, to):
+        is_direct = type(target) is vm.writable or vm.probes.ignore_items(target, to, to + count - 1)
+        if is_direct and type(source) is Table and _move_slice(source, start, count, target, to):
             return target
         overlaps = start < to <= end and (other is None or is_raw or vm.equal(source, target))
         for offset in range(count - 1, -1, -1) if overlaps else range(count):

@@ -29,7 +29,7 @@ def sort(vm: Machine, sequences: Sequences, target: Value, size: int, order: Val
         items = target.array[1:]
         if _has_one_order(items):
             items.sort()
-            if vm.writable:
+            if vm.writable or vm.probes.ignore_items(target):
                 target.array[1:] = items
             else:
                 for index, item in enumerate(items, 1):
@@ -171,7 +171,8 @@ class _Sorter:
         array: Any = self._array
         size = len(array)
         # Asked each time: a debugger that stops in the order function may start to record.
-        if self._vm.writable and 0 < i < size and 0 < j < size and at_i is not None and at_j is not None:
+        is_direct = self._vm.writable or self._vm.probes.ignore_items(self._target, min(i, j), max(i, j))
+        if is_direct and 0 < i < size and 0 < j < size and at_i is not None and at_j is not None:
             array[i], array[j] = at_j, at_i
         else:
             self._vm.frame = self._frame

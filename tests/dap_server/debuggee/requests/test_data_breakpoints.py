@@ -128,15 +128,14 @@ def test_a_condition_sees_old_and_new_and_the_users_own_write_stays(debug, decla
     assert (run.resume(), run.output) == ("ended", "103\n")
 
 
-def test_the_user_is_told_when_setupvalue_replaces_their_own(debug):
+def test_the_users_own_write_stays_after_setupvalue(debug):
     run = debug(
         "local x = 0\ndebug.setupvalue(function() return x end, 1, 1) --@start\nprint(x)", break_at="start"
     )
     watch(run, info(run, "x"), condition="old == 0 and new == x")
     run.resume()
     run.console("x = 100")
-    assert (run.resume(), run.output) == ("ended", "1\n")
-    assert "replaced your value with 1" in run.output_of("important")
+    assert (run.resume(), run.output) == ("ended", "100\n")
 
 
 def test_a_local_is_watched_in_its_own_call_and_scope_only(debug):
