@@ -69,7 +69,10 @@ class RecordedMemory(NativeMemory):
             return super().read(address, size, block)
         data: bytes = ALL[address - PAGE : address - PAGE + size]
         if block is None or block.is_shared:
-            self._count_read(address, size)
+            if (moment := self._clock.now + self._recorder.records) == self._moment:
+                self._reads.append((address, size))
+            else:
+                self._moment, self._reads = moment, [(address, size)]
         page = self._pages.get(address // PAGE)
         is_known = page is not None and page.startswith(data, address % PAGE)
         if not is_known and (block is None or not block.is_aside):
@@ -79,15 +82,11 @@ class RecordedMemory(NativeMemory):
     def read_string(self, address: int, block: Block | None = None) -> bytes:
         data = super().read_string(address, block)
         if not self._recorder.is_paused:
-            self._count_read(address, -1)
+            if (moment := self._clock.now + self._recorder.records) != self._moment:
+                self._moment, self._reads = moment, []
+            self._reads.append((address, -1))
             self._log_if_news("c string", address, -1, data + b"\0")
         return data
-
-    def _count_read(self, address: int, size: int) -> None:
-        if (moment := self._clock.now + self._recorder.records) == self._moment:
-            self._reads.append((address, size))
-        else:
-            self._moment, self._reads = moment, [(address, size)]
 
     def _log_if_news(self, kind: str, address: int, size: int, data: bytes) -> None:
         if self._shadow.read(address, len(data)) != data:

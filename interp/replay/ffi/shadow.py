@@ -45,14 +45,15 @@ class Shadow:
             page[offset:end] = data
 
     def clear(self, address: int, size: int) -> None:
-        if size <= PAGE:
-            self.write(address, _ZEROS[:size])
+        if (offset := address % PAGE) + size <= PAGE:
+            if (page := self.pages.get(address // PAGE)) is not None:
+                page[offset : offset + size] = _ZEROS[:size]
             return
         for start, length in _pieces(address, size):
             if length == PAGE:
                 self.pages.pop(start // PAGE, None)
             else:
-                self.write(start, _ZEROS[:length])
+                self.clear(start, length)
 
     # Changes that a journal can undo
 

@@ -102,5 +102,6 @@ class Calls(ABC):
         try:
             vm.run(vm.builtin("callback", enter))
         except LuaError as error:
-            write_error(vm, f"ffi: error in a callback: {vm.raw_tostring(error.result)}\n")
+            message = vm.raw_tostring(error.result, for_program=True)
+            write_error(vm, f"ffi: error in a callback: {message}\n")
         return results[-1]

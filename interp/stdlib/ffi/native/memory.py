@@ -45,8 +45,7 @@ class NativeMemory(Memory):
         start = address_of(storage)
         return Block(start + -start % align, size, self._access.refuse, storage)
 
-    def allocate(self, size: int, align: int = 8) -> Block:
-        return self._new_block(size, align)
+    allocate = _new_block
 
     def _copy_of(self, data: bytes) -> Block:
         block = self._new_block(len(data))
