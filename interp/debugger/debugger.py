@@ -21,6 +21,7 @@ from interp.debugger.breakpoints.lines import LineBreakpoint
 from interp.debugger.breakpoints.table import BreakpointTable
 from interp.debugger.control.code_breakpoints import CodeBreakpoints
 from interp.debugger.control.controller import Controller
+from interp.debugger.control.jumps import check_jump
 from interp.debugger.control.stepping import Step, StepKind
 from interp.debugger.control.stops import Listener, Stop
 from interp.debugger.errors import DebuggerError
@@ -31,17 +32,19 @@ from interp.debugger.sources.registry import Sources
 from interp.debugger.sources.source import Source
 from interp.engine.operations import Operation
 from interp.runtime.coroutines import Coroutine
-from interp.runtime.frames import Frame
+from interp.runtime.frames import Frame, nearest_lua_frame
 from interp.runtime.machine import Machine
 from interp.syntax import ast
 
 
 class Debugger:
-    """It takes breakpoints before it has a machine. `vm`, `display` and `evaluator` come with `attach`."""
+    """It takes breakpoints before it has a machine, which comes with `attach`.
 
-    vm: Machine
-    display: Display
-    evaluator: Evaluator
+    `live_vm` runs the program. `vm`, `display` and `evaluator` belong to the machine that the stop is in,
+    which in the past may be a replay's.
+    """
+
+    live_vm: Machine
 
     def __init__(self, listener: Listener) -> None:
         self.sources = Sources(listener.on_notice)
@@ -59,21 +62,32 @@ class Debugger:
         return self._controller.attached
 
     @property
+    def vm(self) -> Machine:
+        return self.past.view.vm
+
+    @property
+    def display(self) -> Display:
+        return self.past.view.display
+
+    @property
+    def evaluator(self) -> Evaluator:
+        return self.past.view.evaluator
+
+    @property
     def stop(self) -> Stop | None:
         return self._controller.stop
 
     def attach(self, vm: Machine, encoding: str = "utf-8") -> None:
         """The machine may be running, and may have chunks and coroutines already."""
         with self._attaching, vm.probes.lock:
-            self.vm, self.display = vm, Display(vm, encoding)
-            # First, so that an error is in the journal before anything stops at it.
-            writes = self.past.attach(vm, self.display)
-            self.evaluator = Evaluator(vm, self.display, [writes], lambda: self.past.is_visited)
+            self.live_vm = vm
+            self.past.attach(vm, encoding)  # first, so that an error is in the journal before anything stops
             self.breakpoints.attach(vm, self.display, self.evaluator)
             self._controller.attach(vm)
             self._code_breakpoints.attach(vm)
             for probe in self._probes:
                 vm.probes.add(probe)
+            getattr(vm.outside, "on_end", []).append(self._halt_at_end)
 
     def detach(self) -> None:
         """The program goes on as if it had never been watched."""
@@ -81,7 +95,7 @@ class Debugger:
             self._controller.attached = False
             self.breakpoints.detach()
             for probe in self._probes:
-                self.vm.probes.remove(probe)
+                self.live_vm.probes.remove(probe)
             self.past.detach()
             self.interrupt()
             self.submit(self._release)
@@ -92,16 +106,17 @@ class Debugger:
             if not self.attached:
                 self.breakpoints.replace_lines(where, breakpoints)
                 return
-        with self.vm.probes.lock:
+        with self.live_vm.probes.lock:
             self.breakpoints.replace_lines(where, breakpoints)
 
     def follow_edits(self) -> None:
         """Moves the breakpoints of files that have been edited. Each stop does so too."""
-        with self.vm.probes.lock:
+        with self.live_vm.probes.lock:
             self.breakpoints.follow_edits()
 
     def pause(self, reason: str = "pause") -> None:
         """Stops at a statement soon. A builtin that is running returns first."""
+        self.past.cancel()
         self._controller.pause(reason)
 
     def pause_in_users_code(self) -> None:
@@ -109,7 +124,8 @@ class Debugger:
         self._controller.pause("entry", self.sources.is_user_code)
 
     def interrupt(self) -> None:
-        """Ends the evaluation that is under way, if there is one."""
+        """Ends the evaluation or the search of the past that is under way, if there is one."""
+        self.past.cancel()
         if self.stop is not None:
             self.evaluator.interrupt()
 
@@ -144,13 +160,16 @@ class Debugger:
 
     def carry_step_over_host(self) -> None:
         """A step that ran off the end of the outermost function ends in whatever the host calls next."""
-        if self._controller.is_stepping_in(self.vm.main_thread) and self.vm.coroutines.suspended_main is None:
+        vm = self.live_vm
+        if self._controller.is_stepping_in(vm.main_thread) and vm.coroutines.suspended_main is None:
             self._controller.pause("step", lambda chunk: not self.sources.is_skipped(chunk))
 
     def jump(self, target: Operation) -> None:
         """Stops again at another statement of the stopped function, and runs nothing on the way."""
-        if self.current_stop().in_past:
+        if self.current_stop().in_past or self.live_vm.outside.is_replay:
             raise DebuggerError("Cannot jump in the past, which is read-only")
+        check_jump(self.current_stop(), target)
+        self.past.jumped(target)
         self._controller.jump(target)
 
     def _release(self, step: Step | None = None, top: Frame | None = None) -> None:
@@ -164,24 +183,28 @@ class Debugger:
         return None if stop is None else stop.frame
 
     def _halt_at(self, hit: Hit) -> None:
-        self._halt(
-            Stop(hit.reason, hit.thread, hit.frame, hit.breakpoints, None, hit.description, hit.raised)
-        )
+        stop = Stop(hit.reason, hit.thread, hit.frame, hit.breakpoints, None, hit.description, hit.raised)
+        stop.arguments = hit.arguments
+        self._halt(stop)
+
+    def _halt_at_end(self, end: BaseException) -> None:
+        vm = self.live_vm
+        frame = nearest_lua_frame(vm.frame) or vm.frame
+        self._halt(Stop("pause", vm.thread, frame, description=str(end), ending=end))
 
     def _halt(self, stop: Stop) -> None:
         """Holds the program until it is resumed, and shows the stops in the past meanwhile."""
-        frame = self.vm.frame
+        frame = self.live_vm.frame
         stop.raised = stop.raised or self.breakpoints.exceptions.being_handled(stop.thread)
         if not self.attached:
             return
         self._code_breakpoints.note_stop(stop)
-        self.past.arrive(stop)
-        shown: Stop | None = stop
         try:
+            shown = self.past.arrive(stop)
             while shown is not None:
                 self.follow_edits()
                 self._controller.hold(shown)
                 shown = self.past.next_stop()
         finally:
-            self.past.leave()
-            self.vm.frame = frame
+            self.past.resume()
+            self.live_vm.frame = frame

@@ -2,7 +2,7 @@
 
 The log is one flat list, three items to an entry, since an object for each would triple the memory:
 
-    frame, Operation, None    a statement begins, or a function is at its `end`
+    frame, Operation, tick    a statement begins, or a function is at its `end`; with the clock's reading
     frame, RETURN, None       the frame has returned
     frame, Variable, value    a local's slot is written; a bare slot number where no variable is known
     Table, key, value         a field is written
@@ -50,12 +50,15 @@ _SITES: Final = frozenset(
 
 
 class Mark:
-    """`kind` is "start", "create", "switch", "error" or "catch". After it, `top` is the running frame."""
+    """`kind` is "start", "create", "switch", "error", "catch", or "call" for a builtin's.
 
-    __slots__ = ("detail", "kind", "site", "top")
+    After it, `top` is the running frame.
+    """
 
-    def __init__(self, kind: str, top: Frame, detail: Any = None) -> None:
-        self.kind, self.top, self.site, self.detail = kind, top, top[SITE], detail
+    __slots__ = ("detail", "kind", "site", "tick", "top")
+
+    def __init__(self, kind: str, tick: int, top: Frame, detail: Any = None) -> None:
+        self.kind, self.tick, self.top, self.site, self.detail = kind, tick, top, top[SITE], detail
 
 
 def stamp(frame: Frame) -> None:
@@ -93,7 +96,7 @@ class WriteProbe(Probe):
 class Journal(Probe):
     """Add it and its `writes` to the machine's probes. It records from `start` to `stop`."""
 
-    def __init__(self, vm: Machine, on_page: Callable[[int], None]) -> None:
+    def __init__(self, vm: Machine, on_page: Callable[[int], None] = lambda statements: None) -> None:
         self._vm, self._on_page = vm, on_page
         self.log: list[Any] = []
         self.dropped = 0  # entries that are gone from the front; with it, positions stay the same
@@ -113,14 +116,14 @@ class Journal(Probe):
     def start(self, top: Frame, between_statements: bool = True) -> None:
         """On the program's thread, or before the program runs."""
         vm = self._vm
-        self.is_cut = top[PARENT] is not None
+        self.is_cut = top[PARENT] is not None or vm.clock.now > 0
         self.recording = self.writes.watches_writes = True
         self._page_size = self._left = min(_PAGE, self.statement_limit)
         vm.probes.refresh_on_entry()
         self._track(vm.thread, top)
         if between_statements:
             self._under_way.pop(id(top), None)
-        self.log += (Mark("start", top), None, None)
+        self.log += (Mark("start", vm.clock.now, top), None, None)
 
     def stop(self) -> None:
         """What comes before a gap cannot be reached again, so it all goes."""
@@ -155,6 +158,7 @@ class Journal(Probe):
 
     def wrap(self, code: Prototype, operation: Operation, step: Step) -> Step:
         extend, under_way, writes = self.log.extend, self._under_way, operation.writes
+        clock = self._vm.clock
         is_first, stops, returns = operation.index == 1, operation.stops, operation.kind == "return"
         slot = FIRST_LOCAL + writes[0].slot if len(writes) == 1 and not writes[0].captured else 0
         variable, ended = writes[0] if slot else None, operation.other
@@ -173,7 +177,7 @@ class Journal(Probe):
                 self._left = left = self._left - 1
                 if left < 0 and not self._turn_page():
                     return step(f)
-                extend((f, operation, None))
+                extend((f, operation, clock.now))
             if slot:
                 old = f[slot]
                 following = step(f)
@@ -185,7 +189,7 @@ class Journal(Probe):
             if not returns:
                 return step(f)
             if not stops and self.recording:
-                extend((f, operation, None))
+                extend((f, operation, clock.now))
             step(f)
             if type(f[RESULT]) is not list and self.recording:  # a list is a tail call still to make
                 extend((f, RETURN, None))
@@ -211,6 +215,12 @@ class Journal(Probe):
 
         return with_slots
 
+    def follows(self, code: Any) -> bool:
+        return self.recording and code is self._vm.natives
+
+    def on_call(self, frame: Frame, arguments: Values) -> None:
+        self._mark("call", arguments)
+
     def on_create(self, thread: Coroutine) -> None:
         if self.enabled:
             self._mark("create", thread)
@@ -234,7 +244,7 @@ class Journal(Probe):
     def _mark(self, kind: str, detail: object, value: object = None, is_handled: bool = False) -> None:
         if self.recording:
             stamp(self._vm.frame)
-            mark = Mark(kind, self._vm.frame, detail)
+            mark = Mark(kind, self._vm.clock.now, self._vm.frame, detail)
             if is_handled:
                 self.handled.append((self.dropped + len(self.log) // 3, mark))
             self.log += (mark, None, value)

@@ -9,6 +9,7 @@ An entry's *number* counts from the start of the log as it is now. The log does 
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import compress, count, repeat
 from operator import is_
@@ -60,6 +61,22 @@ class Timeline:
 
     def numbers_of(self, owner: object) -> Iterator[int]:
         return compress(count(), map(is_, self._log[::3], repeat(owner)))
+
+    def tick_at(self, number: int) -> int:
+        """The clock's reading at an entry. A loop's operation ticks just after its own."""
+        log = self._log
+        for at in range(3 * number, -1, -3):
+            if type(log[at + 1]) is Operation:
+                return int(log[at + 2] + (at < 3 * number and log[at + 1].repeats is not None))
+            if type(log[at]) is Mark:
+                return int(log[at].tick)
+        return next(
+            (self.tick_at(n) for n, _, key in self.entries(range(len(self))) if type(key) is Operation), 0
+        )
+
+    def numbers_at(self, tick: int) -> range:
+        everything = range(len(self))
+        return range(*[bisect_left(everything, each, key=self.tick_at) for each in (tick, tick + 1)])
 
     # Moving
 

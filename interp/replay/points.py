@@ -28,6 +28,7 @@ class Point(NamedTuple):
     "call"       before a builtin's call; the builtin's name
     "field"      after a write to a table; the key, if that is a scalar
     "waiting"    while the program waits for an answer
+    "end"        where the log ends, or the replay departs from it
     """
 
     tick: int

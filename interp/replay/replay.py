@@ -41,6 +41,8 @@ class Replay:
         self.player = self.vm.outside = Player(self.vm, log)
         self._drive = driver_named(header["driver"])
         self.end: ReplayEnd | None = None
+        self.has_arrived = self._awaits_end = False  # at the point of the last `run_to`
+        self.player.on_end.append(self._on_end)
         self._waiting: greenlet | None = None  # the one that was running Lua when it halted
         self._root: greenlet | None = None
         self._caller: greenlet | None = None
@@ -57,7 +59,8 @@ class Replay:
         """Returns there, or when a probe has called `halt`. Raises ReplayEnd."""
         if self.end is not None:
             raise self.end
-        self.player.halt_at(point, self.halt)
+        self.has_arrived, self._awaits_end = False, point is not None and point.kind == "end"
+        self.player.halt_at(None if self._awaits_end else point, self._arrive)
         self._caller = getcurrent()
         if self._root is None:
             self._root = self._waiting = greenlet(self._run_aside)
@@ -67,6 +70,14 @@ class Replay:
             self._waiting.switch()
         if self.end is not None:
             raise self.end
+
+    def _arrive(self) -> None:
+        self.has_arrived = True
+        self.halt()
+
+    def _on_end(self, end: ReplayEnd) -> None:
+        if self._awaits_end:
+            self._arrive()
 
     def _run_aside(self) -> None:
         try:

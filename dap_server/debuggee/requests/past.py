@@ -2,17 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Final
-
 from dap_server.debuggee.handlers import Context, Dispatch, Handler, Request
 from dap_server.debuggee.protocol.objects import thread_id
 from dap_server.wire.arguments import RequestError
 from dap_server.wire.framing import Json
-from interp.debugger.inspection.stack import frame_name
-from interp.recording.timeline import Write
-from interp.runtime.frames import FUNCTION
-
-_WRITES_LISTED: Final = 1000
+from interp.debugger.past.trails import Change
 
 
 def step_back(context: Context, request: Request) -> None:
@@ -33,25 +27,18 @@ def restart_frame(context: Context, request: Request) -> None:
 def history(context: Context, request: Request) -> Json:
     """The writes nearest to the stop, oldest first."""
     past = context.debugger.past
-    writes, position = past.history(context.objects.requested_place(request)), past.position
-    made = sum(write.position <= position for write in writes)
-    start = max(0, min(made - _WRITES_LISTED // 2, len(writes) - _WRITES_LISTED))
-    listed = [_write_json(context, write) for write in writes[start : start + _WRITES_LISTED]]
-    return {"writes": listed, "total": len(writes), "position": position}
-
-
-def _write_json(context: Context, write: Write) -> Json:
-    debugger = context.debugger
-    body: Json = {
-        "position": write.position,
-        "old": debugger.display.value(write.old),
-        "new": debugger.display.value(write.new),
-        "function": debugger.display.text(frame_name(write.frame)),
+    writes, total = past.history(context.objects.requested_place(request))
+    return {
+        "writes": [_write_json(context, each) for each in writes],
+        "total": total,
+        "position": past.position,
     }
-    if write.line > 0:
-        body |= context.objects.place_json(
-            debugger.sources.place(write.frame[FUNCTION].code.chunk, write.line)
-        )
+
+
+def _write_json(context: Context, write: Change) -> Json:
+    body: Json = {"position": write.position, "old": write.old, "new": write.new, "function": write.function}
+    if write.chunk is not None and write.line > 0:
+        body |= context.objects.place_json(context.debugger.sources.place(write.chunk, write.line))
     return body
 
 

@@ -66,6 +66,7 @@ class Hit(NamedTuple):
     description: str
     breakpoints: Sequence[Breakpoint] = ()
     raised: RaisedError | None = None
+    arguments: tuple[Value, ...] = ()
 
 
 Halt: TypeAlias = Callable[[Hit], None]  # returns when the program is resumed
@@ -121,9 +122,7 @@ class Checker:
                 self._listener.on_message(problem, True)
                 stopping.append(each)
                 continue
-            counted = each.original or each
-            hits = counted.hits = counted.hits + 1
-            if not rule.counts(hits):
+            if not rule.counts(self.count(each)):
                 continue
             if rule.template:
                 self._listener.on_message(rule.message(self._evaluator, frame, extra), False)
@@ -131,10 +130,15 @@ class Checker:
                 stopping.append(each)
         return stopping
 
+    def count(self, breakpoint: Breakpoint) -> int:
+        counted = breakpoint.original or breakpoint
+        counted.hits += 1
+        return counted.hits
+
     def holding(
         self, candidates: Iterable[Breakpoint], frame: Frame, extra: dict[str, Value]
     ) -> list[Breakpoint]:
-        """For the past, where hit counts and log messages play no part."""
+        """For the past: this neither counts nor logs."""
         holding = []
         for each in candidates:
             try:

@@ -34,6 +34,9 @@ class WatchedPlace:
 
     def __init__(self, name: str, place: Place | None) -> None:
         self.name = name
+        self.set_place(place)
+
+    def set_place(self, place: Place | None) -> None:
         self.frame: Frame | None = None
         self._owner: ref[Any] | None = None
         self._key: Any = None
@@ -48,7 +51,7 @@ class WatchedPlace:
             self._key = ref(place.key) if hasattr(place.key, "__weakref__") else place.key
             self.keys = (ANY if type(self._key) is ref else stored_key(place.key),)
         else:
-            raise DebuggerError(f"'{name}' is not a variable or a field that can be written")
+            raise DebuggerError(f"'{self.name}' is not a variable or a field that can be written")
 
     @property
     def owner(self) -> Table | Cell | Frame | None:
@@ -99,6 +102,18 @@ class DataBreakpoints(Probe):
         data_id = f"{next(self._numbers)}:{name}"
         self._offered[data_id] = watched
         return data_id
+
+    @property
+    def all(self) -> Sequence[DataBreakpoint]:
+        return self._all
+
+    def offered(self) -> Iterable[WatchedPlace]:
+        return self._offered.values()
+
+    def rebind(self) -> None:
+        """A watched place has been set anew."""
+        self._bind(self._all)
+        self._vm.probes.refresh()
 
     def replace(self, breakpoints: Sequence[DataBreakpoint]) -> None:
         """From any thread."""

@@ -66,10 +66,15 @@ class ExceptionBreakpoints(Probe):
 
     def may_stop(self, error: LuaError, catcher: Catcher) -> bool:
         """A first test of a recorded error, which needs no travel to it."""
-        filters, kind = self.filters, catcher.kind
-        escapes = "escaping" in filters and kind != "pcall"
         if error.origin is not None:  # any other filter has stopped inside the coroutine
+            escapes = "escaping" in self.filters and catcher.kind != "pcall"
             return escapes and self._escapes_anew(error, catcher)
+        return self.may_stop_in(catcher.kind)
+
+    def may_stop_in(self, kind: str) -> bool:
+        """For any error that has this kind of catcher."""
+        filters = self.filters
+        escapes = "escaping" in filters and kind != "pcall"
         return escapes or (kind in filters if kind in ("pcall", "xpcall") else bool(filters))
 
     def _escapes_anew(self, error: LuaError, catcher: Catcher) -> bool:

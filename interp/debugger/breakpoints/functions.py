@@ -118,15 +118,27 @@ class FunctionBreakpoints(Probe):
         function = frame[FUNCTION]
         if type(function) is Function:
             self._entered.add(id(frame))
-        elif candidates := [*self.at(function.name), *self._by_path.get(function, ())]:
+        elif candidates := self.of_builtin(function):
             caller = lua_frame(frame)
             if stopping := self._checker.triggered(candidates, caller, {"args": new_list(arguments)}):
-                shown = [self._display.value(value) for value in arguments[:_ARGUMENTS_SHOWN]]
-                listed = ", ".join(shown + ["…"] * (len(arguments) > _ARGUMENTS_SHOWN))
-                description = f"About to call {function.name}({listed})"
-                self._halt(
-                    Hit(FunctionBreakpoint.reason, self._display.vm.thread, caller, description, stopping)
+                thread, description = (
+                    self._display.vm.thread,
+                    call_description(self._display, function, arguments),
                 )
+                self._halt(
+                    Hit(FunctionBreakpoint.reason, thread, caller, description, stopping, None, arguments)
+                )
+
+    def of_builtin(self, builtin: Builtin) -> list[Breakpoint]:
+        """It may be the twin of one of this machine's, in a replay."""
+        twins = (each for known, each in self._by_path.items() if known.name == builtin.name)
+        is_own = self._vm is builtin.code.vm
+        return [*self.at(builtin.name), *(self._by_path.get(builtin, ()) if is_own else next(twins, ()))]
+
+
+def call_description(display: Display, builtin: Builtin, arguments: Values) -> str:
+    shown = [display.value(value) for value in arguments[:_ARGUMENTS_SHOWN]]
+    return f"About to call {builtin.name}({', '.join(shown + ['…'] * (len(arguments) > _ARGUMENTS_SHOWN))})"
 
 
 def _global_at(vm: Machine, path: str) -> Value:

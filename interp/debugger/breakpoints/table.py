@@ -34,7 +34,7 @@ class BreakpointTable:
         halt: Halt,
         stopped_frame: Callable[[], Frame | None],
     ) -> None:
-        self._listener, self._registrar = listener, Registrar()
+        self._sources, self._listener, self._registrar = sources, listener, Registrar()
         self.lines = LineBreakpoints(sources, self._registrar)
         self.functions = FunctionBreakpoints(self._registrar, halt)
         self.data = DataBreakpoints(self._registrar, halt, stopped_frame)
@@ -49,6 +49,26 @@ class BreakpointTable:
         changed += self.functions.attach(vm, display, self.checker)
         changed += self.data.attach(vm, display, self.checker)
         self._report(changed)
+
+    def look_at(self, vm: Machine, display: Display, evaluator: Evaluator) -> None:
+        """While the program is stopped, errors may be those of a machine that shows its past."""
+        self.exceptions.attach(vm, display, evaluator)
+
+    def for_replay(
+        self, vm: Machine, display: Display, evaluator: Evaluator, checker: Checker, halt: Halt
+    ) -> BreakpointTable:
+        """The same breakpoints for a replay, but for those on data, which belong to one machine."""
+        twin = BreakpointTable(self._sources, self._listener, halt, lambda: None)
+        twin.lines, twin.checker, twin._registrar.dialect = self.lines, checker, vm.dialect
+        twin.exceptions.filters = self.exceptions.filters
+        twin.exceptions.attach(vm, display, evaluator)
+        twin.functions.attach(vm, display, checker)
+        twin.functions.replace([each.copy() for each in self.functions.all])
+        return twin
+
+    def all(self) -> list[Breakpoint]:
+        on_lines = [each for _, breakpoints in self.lines.sets() for each in breakpoints]
+        return [*on_lines, *self.functions.all, *self.data.all]
 
     def expect(self, dialect: Dialect) -> None:
         """For a table that will have no machine, and holds the originals of a host's breakpoints."""

@@ -10,7 +10,6 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from interp.debugger.breakpoints.table import BreakpointTable
-from interp.debugger.control.jumps import check_jump
 from interp.debugger.control.step_traps import StepTraps
 from interp.debugger.control.stepping import Step
 from interp.debugger.control.stops import Listener, Return, Stop
@@ -94,10 +93,8 @@ class Controller(Probe):
             self._traps.set(top, entries=step is not None and step.enters_calls)
 
     def jump(self, target: Operation) -> None:
-        stop = self.current_stop()
-        check_jump(stop, target)
         self._jump = target
-        self.release(None, stop.frame)
+        self.release(None, self.current_stop().frame)
 
     def end_stop(self) -> None:
         """Makes `hold` return, with no change to where the program stops next."""

@@ -13,6 +13,7 @@ Only when that coroutine ends does the step move, to the stack of its resumer.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from enum import Enum
 
 from interp.debugger.sources.registry import Sources
@@ -60,6 +61,24 @@ class Step:
     @property
     def has_target(self) -> bool:
         return bool(self._target_sites)
+
+    @property
+    def thread(self) -> int:
+        return self._thread
+
+    @property
+    def frames(self) -> list[Frame]:
+        """Those in which it may end, unless it `enters_calls`."""
+        return list((self._frames or {}).values())
+
+    def move(self, twin: Callable[[Frame], Frame | None]) -> None:
+        """Goes on in another machine. A frame that has returned has no twin there."""
+        if self._frames is not None:
+            self._frames = {id(each): each for each in filter(None, map(twin, self.frames))}
+        origin = self._origin and twin(self._origin)
+        if origin and self._origin and self._origin[SITE] in self._target_sites:
+            self._target_sites = (origin[SITE],)
+        self._origin, self.returning = origin, self.returning and twin(self.returning)
 
     def is_in(self, thread: Coroutine) -> bool:
         return thread.number == self._thread

@@ -43,6 +43,9 @@ class Stop:
     operation: Operation | None = None  # what `frame` runs next; None in the middle of a statement
     in_past: bool = False
     steps_back: int = 0  # the statements between it and the present
+    steps_back_is_exact: bool = True  # else there are at least about as many
+    arguments: Values = ()  # of the builtin that is about to be called
+    ending: BaseException | None = None  # the replay that is being debugged can go no further
 
     def top_of(self, thread: Coroutine) -> Frame:
         return self.frame if thread is self.thread else thread.frame
@@ -68,6 +71,12 @@ class Listener(BreakpointListener):
 
     def on_resume(self) -> None:
         """On the program's thread. Whatever was learnt during the stop is now stale."""
+
+    def on_progress(self, title: str, fraction: float) -> None:
+        """On the program's thread, a few times a second, while a search of the past takes long."""
+
+    def on_progress_end(self) -> None:
+        pass
 
     def on_source(self, source: Source) -> None:
         """A source is loaded for the first time."""

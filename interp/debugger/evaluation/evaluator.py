@@ -5,8 +5,9 @@ The console may change the program. Anything else is a *watch*, which leaves it 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Final, NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Final, NamedTuple, Protocol
 
 from interp.debugger.errors import DebuggerError
 from interp.debugger.evaluation.aside import run_aside
@@ -14,7 +15,7 @@ from interp.debugger.evaluation.metamethods import MetamethodRunner
 from interp.debugger.evaluation.restrictions import guarded_if_borrowed, wrote_to_program
 from interp.debugger.evaluation.rollback import Transaction
 from interp.debugger.evaluation.snippets import Snippet
-from interp.debugger.evaluation.time_limit import TimeLimit
+from interp.debugger.evaluation.time_limit import Interrupted, TimeLimit
 from interp.debugger.inspection.bindings import cell_of, environment
 from interp.debugger.inspection.display import Display
 from interp.debugger.inspection.places import CellPlace, FieldPlace, Place, local_place
@@ -43,6 +44,12 @@ class Outcome(NamedTuple):
     snapshot: Snapshot | None = None  # show the values through this
 
 
+class Changes(Protocol):
+    """Hears of each change to the program before it is made, to make it again in a replay."""
+
+    def changing(self, event: str, frame: Frame | None, place: Place | None, *texts: str) -> None: ...
+
+
 class Evaluator:
     """Its methods raise DebuggerError. A builtin's frame stands for its nearest Lua caller."""
 
@@ -57,6 +64,7 @@ class Evaluator:
         display.metamethods = MetamethodRunner(vm)  # without an evaluator, a display is always raw
         self._observers = observers  # the probes that see what the console does
         self._is_read_only = is_read_only  # the console is then a watch that may not write
+        self.changes: Changes | None = None
         self._limit = TimeLimit(vm)
         self._snippets: dict[object, Snippet] = {}
 
@@ -124,12 +132,26 @@ class Evaluator:
     def console(self, text: str, frame: Frame | None) -> Outcome:
         """Runs an expression list or a block."""
         frame = nearest_lua_frame(frame)
-        return self._run(self._compile(text, frame, None, statements=True), frame, None)
+        snippet = self._compile(text, frame, None, statements=True)
+        self._announce("console", frame, None, text)
+        return self._run(snippet, frame, None)
+
+    def _announce(self, event: str, frame: Frame | None, place: Place | None, *texts: str) -> None:
+        if self.changes is not None and not self._is_read_only():
+            self.changes.changing(event, frame, place, *texts)
+
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        """What runs inside is part of the run, though only the observers see it."""
+        with self._vm.probes.muted(*self._observers), self._vm.outside.pausing(False):
+            yield
 
     def set_place(self, place: Place, text: str, frame: Frame | None) -> Value:
         """Stores an expression's value, raw, and gives it."""
-        value = self._new_value(text, nearest_lua_frame(frame))
-        with self._vm.probes.muted(*self._observers):
+        frame = nearest_lua_frame(frame)
+        self._announce("set", frame, place, text)
+        value = self._new_value(text, frame)
+        with self._changing():
             place.write(self._vm, value)
         return value
 
@@ -138,6 +160,7 @@ class Evaluator:
         frame = nearest_lua_frame(frame)
         self._target(target, frame)
         snippet = self._compile(f"{target}\n= {_NEW_VALUE}", frame, {_NEW_VALUE: None}, statements=True)
+        self._announce("assign", frame, None, target, text)
         value = self._new_value(text, frame)
         self._run(snippet, frame, {_NEW_VALUE: value})
         return value
@@ -213,7 +236,7 @@ class Evaluator:
         try:
             return self._call(function, snippet.varargs(frame), undone=False)
         finally:
-            with self._vm.probes.muted(*self._observers):
+            with self._changing():
                 snippet.write_back(frame, function)
 
     def _call(
@@ -222,17 +245,23 @@ class Evaluator:
         vm, limit = self._vm, self._limit
         transaction = Transaction(vm, limit) if undone else None
         with (
-            vm.probes.muted(*() if transaction else self._observers),
+            vm.probes.muted() if transaction else self._changing(),
             transaction.watching() if transaction else guarded_if_borrowed(vm),
         ):
             if transaction and before:
                 transaction.repeat(before)
-            outcome = run_aside(
-                vm,
-                lambda: limit.run(
-                    lambda: vm.run(function, *arguments), WATCH_SECONDS if transaction else None
-                ),
-            )
+
+            def run() -> Values:
+                try:
+                    return limit.run(
+                        lambda: vm.run(function, *arguments), None if not undone else WATCH_SECONDS
+                    )
+                except Interrupted:
+                    if not undone:
+                        vm.outside.give_up("a command of the console was stopped halfway")
+                    raise
+
+            outcome = run_aside(vm, run)
             snapshot = transaction.snapshot() if transaction else None
         if isinstance(outcome, LuaError):
             raise DebuggerError(self._message(outcome.result, self._display.styled(snapshot)))

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Hashable, Sequence
 from fnmatch import translate
 from threading import RLock
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from interp.debugger.sources.edits import Edits
 from interp.debugger.sources.finder import Finder, existing, is_rock, slashed
@@ -31,6 +31,7 @@ class Sources:
         self._notify = notify
         self._said: set[Hashable] = set()
         self._known: WeakKeyDictionary[Chunk, Source] = WeakKeyDictionary()
+        self._texts: WeakValueDictionary[tuple[str, str], Source] = WeakValueDictionary()
         self._listed: dict[Hashable, Source] = {}
         self._strings_listed = 0
         self.lock = RLock()  # the program loads chunks while other threads ask about them
@@ -51,13 +52,16 @@ class Sources:
         if known := self._known.get(chunk):
             return known
         with self.lock:
+            twin = self._texts.get((chunk.name, chunk.text)) if chunk.main.vm.outside.is_replay else None
+            if twin is not None and twin.listed != chunk.stripped:  # the file may have changed or gone since
+                self._known.setdefault(chunk, twin)
             if chunk not in self._known:
                 listed = not chunk.stripped and chunk.name != EVALUATION_CHUNK
                 source = Source(chunk.short_name, chunk.text, (chunk.name, chunk.text), _label(chunk), listed)
                 if listed:
                     self._locate(source)
                     self._read_map(source)
-                self._known[chunk] = source
+                self._known[chunk] = self._texts[chunk.name, chunk.text] = source
             return self._known[chunk]
 
     def _locate(self, source: Source) -> None:

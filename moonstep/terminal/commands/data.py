@@ -7,9 +7,6 @@ from typing import Final
 from interp.debugger.debugger import Debugger
 from interp.debugger.evaluation.evaluator import Outcome
 from interp.debugger.inspection.frame_rows import local_rows, upvalue_rows
-from interp.debugger.inspection.stack import (
-    StackEntry,
-)
 from interp.debugger.inspection.variables import Folder, Row, Variable
 from interp.runtime.frames import FUNCTION
 from interp.stdlib.system.streams import flush_output
@@ -87,15 +84,18 @@ class DataCommands:
 
     def history(self, selection: Selection, text: str) -> None:
         debugger, screen = self._debugger, self._screen
-        writes = debugger.past.history(debugger.evaluator.place_of(text, selection.frame))
+        writes, total = debugger.past.history(debugger.evaluator.place_of(text, selection.frame))
+        made = sum(write.position <= debugger.past.position for write in writes)
+        start = max(0, min(made - _WRITES // 2, len(writes) - _WRITES))
         if not writes:
             screen.say(("dim", f"No write to {text} is recorded."))
-        if len(writes) > _WRITES:
-            screen.say(("dim", f"… {len(writes) - _WRITES} earlier writes"))
-        for write in writes[-_WRITES:]:
-            entry, display = StackEntry(selection.thread, write.frame), debugger.display
-            source = "?" if entry.code is None else display.text(entry.code.chunk.short_name)
-            change = styled(display, write.old), " → ", styled(display, write.new)
+        if total > _WRITES:
+            screen.say(("dim", f"The nearest {_WRITES} of {total:,} writes:"))
+        for write in writes[start : start + _WRITES]:
+            source = "?" if write.chunk is None else debugger.display.text(write.chunk.short_name)
+            old, new = (
+                ("green" if each.startswith('"') else "cyan", each) for each in (write.old, write.new)
+            )
             screen.say(
-                ("cyan", f"{source}:{write.line}"), " in ", ("bold", display.text(entry.name)), "  ", *change
+                ("cyan", f"{source}:{write.line}"), " in ", ("bold", write.function), "  ", old, " → ", new
             )

@@ -210,11 +210,15 @@ def test_recording_keeps_nothing_alive_for_the_program(debug):
     assert run.watch("weak[1] == object") == "true"
 
 
-def test_only_the_newest_statements_are_kept(debug):
-    run = debug("local n\nfor i = 1, 5000 do\n  n = i\nend\nprint(n) --@end\n", "end", recordStatements=100)
-    reverse(run)
-    assert 4800 < int(run.watch("n")) <= 4950
-    assert "no longer kept" in run.stop["description"]
+@pytest.mark.parametrize("record", ["auto", True])
+def test_a_short_journal_loses_no_past(debug, record):
+    source = "local n --@first\nfor i = 1, 5000 do\n  n = i --@set\nend\nprint(n) --@end\n"
+    run = debug(source, "end", record=record, recordStatements=100)
+    for _ in range(240):
+        run.client.request("stepBack", threadId=run.stop["threadId"])
+        run.wait()
+    assert (run.at, run.watch("i")) == ("set", "4881")
+    assert (reverse(run), run.stop["description"]) == ("first", "Start of the recording")
 
 
 def test_recording_can_be_off(debug):
