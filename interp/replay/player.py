@@ -20,6 +20,7 @@ from interp.replay.log import Tape
 from interp.replay.names import ReplayedNames
 from interp.replay.points import Point, Trap
 from interp.runtime.clock import NEVER
+from interp.runtime.errors import LuaError
 from interp.runtime.faults import position
 from interp.runtime.frames import nearest_lua_frame
 from interp.runtime.machine import Machine
@@ -32,6 +33,14 @@ Action: TypeAlias = Callable[..., int | None]  # as a trap's
 
 _AT_A_TICK: Final = frozenset(("check", "paced collection"))
 _UNASKED: Final = frozenset((*_AT_A_TICK, "event", "cut"))
+_PLANNED: Final = frozenset(
+    (*_UNASKED, "exit")
+)  # a run that was ended from outside may be in an endless loop
+# What a watch may ask of the system that replays.
+_HARMLESS: Final = frozenset({
+    "address", "attached", "c platform", "clock", "collecting", "date", "local time", "locale", "marked",
+    "memory", "seed", "time", "variable",
+})  # fmt: skip
 _LONGEST_ROW: Final = 1 << 26
 
 
@@ -71,7 +80,9 @@ class Player(Outside):
     # Taking records
 
     def ask(self, kind: str, question: Callable[..., T], *arguments: Any) -> T:
-        if self.is_paused:  # a watch, which may call only what is harmless
+        if self.is_paused:
+            if kind not in _HARMLESS:
+                raise LuaError("a replay cannot reach outside itself")
             return question(*arguments)
         facts = self.take(kind)
         if len(facts) > 1:
@@ -140,7 +151,7 @@ class Player(Outside):
         assert record is not None
         self.records += 1
         following = self._read_next()
-        if self._is_planned or following is None or following[0] in _UNASKED:
+        if self._is_planned or following is None or following[0] in _PLANNED:
             self._plan()
         return record[2:]
 
@@ -214,8 +225,8 @@ class Player(Outside):
         elif event is not None and self._due == now:
             event.arm()
             alarm = now + 1
-        elif record[0] in _UNASKED:
-            alarm = self._due + (record[0] == "cut")
+        elif record[0] in _PLANNED:
+            alarm = self._due + (record[0] in ("cut", "exit"))
         if halt is not None:
             if halt.point.tick == now and halt.point.kind != "tick" and self.records >= halt.point.records:
                 halt.arm()  # last, since the newest trap goes first

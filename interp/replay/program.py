@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 from interp.dialects import Dialect
 from interp.engine.operations import Operation
+from interp.replay.errors import EndOfLog
 from interp.replay.player import Player
 from interp.replay.points import point_before
 from interp.replay.recorder import Recorder, record
@@ -51,6 +52,8 @@ def drive(vm: Machine, player: Player) -> int:
             if kind in driving.actions:
                 driving.actions[kind](program, player)
                 continue
+            if kind == "exit":  # from outside, between two steps
+                raise player.ending(EndOfLog("The recording ends here, where the program was ended."))
             facts = player.take(kind)
             for hear in driving.before_script if kind == "script" else ():
                 hear()

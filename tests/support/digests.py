@@ -38,7 +38,12 @@ def _parts(vm, owner):
         return [owner.meta, *owner.user_values]
     if type(owner) is Coroutine:
         frames = lua_frames(vm.frame if owner is vm.thread else owner.frame) if owner.status != "dead" else []
-        return [owner.number, owner.status, owner.globals, *[part for each in frames for part in _frame(each)]]
+        return [
+            owner.number,
+            owner.status,
+            owner.globals,
+            *[part for each in frames for part in _frame(each)],
+        ]
     return []
 
 
