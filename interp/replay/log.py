@@ -5,6 +5,7 @@ from __future__ import annotations
 import zlib
 from _thread import allocate_lock
 from bisect import bisect
+from collections.abc import Callable
 from typing import IO, Any, Final, Protocol
 
 BLOCK_BYTES: Final = 1 << 18
@@ -38,6 +39,8 @@ class Log:
         self.header = header
         self.tail = bytearray()
         self.memory_limit, self.limit = BYTES_IN_MEMORY, BYTES_LOGGED
+        self.before_seal: Callable[[], None] = lambda: None  # a reader that must not fall behind catches up
+        self.is_kept = True  # if not, what is sealed cannot be read again
         self._starts = [0]  # of each block and of the tail, as offsets into the records
         self._blocks: list[bytes | tuple[int, int]] = []  # compressed, or where that is in the file
         self._stored = 0
@@ -51,6 +54,12 @@ class Log:
 
     def seal(self) -> None:
         """Makes a block of the tail. Raises LogFull, and then keeps the tail as it is."""
+        self.before_seal()
+        if not self.is_kept:
+            with self._lock:
+                self._starts[-1] += len(self.tail)
+                self.tail.clear()
+            return
         block = zlib.compress(self.tail, 1)
         if self._stored + len(block) > self.limit:
             raise LogFull(f"its inputs are over the limit of {self.limit / 1e6:,.0f} MB")

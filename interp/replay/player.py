@@ -6,6 +6,7 @@ it.
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import accumulate
@@ -68,6 +69,7 @@ class Player(Outside):
         self._offset = 0
         self._written = 0  # since the last write that failed
         self._next: tuple[Any, ...] | None = None
+        self._outputs: deque[tuple[int, str, bytes]] = deque()  # that stand before it, with their ticks
         self._due = 0  # the tick of the next record, or of the last
         self._event: Trap | None = None  # for the next record
         self._halt: Trap | None = None
@@ -106,6 +108,7 @@ class Player(Outside):
         """That of the record which is due now. Raises EndOfLog or Departure where none is."""
         while True:
             record = self._next or self._read_next()
+            self.print_outputs()
             if record is None:
                 raise self.ending(EndOfLog("The recording ends here."))
             kind: str = record[0]
@@ -149,9 +152,11 @@ class Player(Outside):
     def _advance(self) -> tuple[Any, ...]:
         record = self._next
         assert record is not None
+        if self._outputs:
+            self.print_outputs()
         self.records += 1
         following = self._read_next()
-        if self._is_planned or following is None or following[0] in _PLANNED:
+        if self._is_planned or self._outputs or following is None or following[0] in _PLANNED:
             self._plan()
         return record[2:]
 
@@ -160,18 +165,35 @@ class Player(Outside):
         while True:
             try:
                 record: tuple[Any, ...] = self._unpacker.unpack()
-                break
+                if type(record) is not tuple or type(record[1]) is not int or record[1] < 0:
+                    raise ValueError("not a record")
+                if record[0] != "output":
+                    break
+                self._due += record[1]
+                self._outputs.append((self._due, record[2], record[3]))
             except OutOfData:
                 if not (data := self.log.read(self._offset)):
                     return None
                 self._offset += len(data)
                 self._unpacker.feed(data)
-        if type(record) is not tuple or type(record[1]) is not int or record[1] < 0:
-            raise ValueError("not a record")
         self._next, self._due = record, self._due + record[1]
+        if record[0] == "cut" and len(record) > 3:  # a file's last, with the tick that the run reached
+            self._due = max(self._due, int(record[3]))
         if record[0] == "event":
             self._event = Trap(self._vm, Point(self._due, *record[2]), self._run_event)
         return record
+
+    def print_outputs(self, before: int | None = None) -> None:
+        """What children and C code have printed comes out when the next record is taken, or the next tick."""
+        host, outputs = self._vm.host, self._outputs
+        while outputs and outputs[0][0] < (self._clock.now + 1 if before is None else before):
+            _, name, data = outputs.popleft()
+            self.records += 1
+            stream = host.stderr if name == "stderr" else host.stdout
+            with suppress(OSError):
+                host.stdout.flush()
+                stream.write(data)
+                stream.flush()
 
     def ending(self, end: ReplayEnd) -> ReplayEnd:
         """Raise what this gives."""
@@ -189,8 +211,9 @@ class Player(Outside):
         assert self._next is not None
         return self.ending(EndOfLog(f"The recording ends here, since {self._next[2]}."))
 
-    def _end_here(self) -> None:
-        raise self.ending(EndOfLog("The recording ends here, where it was saved."))
+    def _end_here(self, why: str | None = None) -> None:
+        reason = "where it was saved" if why is None else f"since {why}"
+        raise self.ending(EndOfLog(f"The recording ends here, {reason}."))
 
     def introduce(self, value: Value) -> None:
         if not self.is_paused:
@@ -227,6 +250,8 @@ class Player(Outside):
             alarm = now + 1
         elif record[0] in _PLANNED:
             alarm = self._due + (record[0] in ("cut", "exit"))
+        if self._outputs:
+            alarm = min(alarm, self._outputs[0][0] + 1)
         if halt is not None:
             if halt.point.tick == now and halt.point.kind != "tick" and self.records >= halt.point.records:
                 halt.arm()  # last, since the newest trap goes first
@@ -237,6 +262,7 @@ class Player(Outside):
     def _on_alarm(self) -> None:
         vm, now = self._vm, self._clock.now
         record, halt = self._next or self._read_next(), self._halt
+        self.print_outputs(before=now)
         if record is None and not self.log.is_growing:
             raise self.ending(EndOfLog("The recording ends here."))
         if record is not None and self._due < now:

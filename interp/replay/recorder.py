@@ -107,6 +107,12 @@ class Recorder(Outside):
         with self.pausing(False):
             self.tell("event", point[1:-1], event, *facts)
 
+    def ending_at(self, point: Point) -> bytes:
+        """The record that ends a copy of the log at the point where the program is stopped."""
+        event = "event", max(point.tick - self._tick, 0), point[1:-1], "end"
+        packed: bytes = Packer(unicode_errors="surrogatepass").pack(event)
+        return packed
+
     def introduce(self, value: Value) -> None:
         if self.is_logged and not self.is_paused:
             self.names.introduce(value)

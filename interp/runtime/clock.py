@@ -47,9 +47,10 @@ class Clock:
         """It rings during the tick that makes this reading, or during the next if that is past."""
         now = self.now
         left = max(0, min(reading - now - 1, sys.maxsize - 1))
-        self._last = now + left
+        ticks = repeat(None, left)
+        self._last = now + left  # no call lies between the two, so another thread can read `now`
         if self._held_at is None:
-            self._vm.ticks = repeat(None, left)
+            self._vm.ticks = ticks
 
     def ring(self, frame: Frame, site: object) -> None:
         if self._held_at is None:
