@@ -11,6 +11,8 @@ _COMMANDS: Final = {
     "run": "run a script, or a prompt, as `lua` does",
     "trace": "run a script and show each line, call and change",
     "debug": "debug a script in the terminal",
+    "record": "run a script, and save the run as a file",
+    "replay": "run a recording again, with no other effect",
     "dap": "serve the Debug Adapter Protocol on stdio",
     "lsp": "serve the Language Server Protocol on stdio",
     "doc": "show the documentation of a library function",
@@ -55,10 +57,10 @@ def _ended(status: int) -> int:
 
 
 def _help() -> str:
-    commands = "".join(f"  {name:<7}{job}\n" for name, job in _COMMANDS.items())
+    commands = "".join(f"  {name:<8}{job}\n" for name, job in _COMMANDS.items())
     return (
         "usage: moonstep COMMAND [options]\n\n"
-        "Runs, traces and debugs Lua 5.0 to 5.5 and LuaJIT.\n\n"
+        "Runs, traces, records and debugs Lua 5.0 to 5.5 and LuaJIT.\n\n"
         f"commands:\n{commands}\n"
         "`moonstep COMMAND --help` tells more. `moonstep --version` shows the version."
     )

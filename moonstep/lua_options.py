@@ -25,7 +25,8 @@ _COMPILER_HELP: Final = (
 class LuaOptions:
     """Parses for any version, since the version depends on the script. `fault` then judges for one."""
 
-    def __init__(self, arguments: Sequence[str]) -> None:
+    def __init__(self, arguments: Sequence[str], has_output: bool = False) -> None:
+        self._with_value = (*_LONG_WITH_VALUE, "--output") if has_output else _LONG_WITH_VALUE
         self.long: dict[str, str] = {}
         self.short: list[tuple[str, str]] = []  # each letter in its turn, with its argument
         self.words: list[str] = []  # all that is meant for `lua`: the options, the script and its arguments
@@ -53,7 +54,7 @@ class LuaOptions:
             self.long[name], self._fault = value, shuffling.fault(value)
         elif word in _LONG_FLAGS:
             self.long[word] = ""
-        elif name not in _LONG_WITH_VALUE:
+        elif name not in self._with_value:
             self._fault = f"unrecognized option '{word}'"
         elif equals or rest:
             self.long[name] = value if equals else rest.pop()
@@ -103,9 +104,10 @@ class LuaOptions:
         return self._fault
 
 
-def usage(command: str, dialect: Dialect) -> str:
+def usage(command: str, dialect: Dialect, has_output: bool = False) -> str:
     traits = dialect.standalone
     rows = [
+        *([("--output FILE", "save the recording there, and not in SCRIPT.moonrec")] if has_output else []),
         ("--lua V", f"behave as Lua V: {', '.join(VERSIONS)}"),
         ("--listen [HOST:]PORT", "let an editor attach; MOONSTEP_TOKEN holds its token, if any"),
         ("--wait", "with --listen, run only once an editor has attached"),

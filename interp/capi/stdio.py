@@ -26,6 +26,8 @@ _SIGNATURES: Final[tuple[Any, ...]] = (
 for _name, _result, *_arguments in _SIGNATURES:
     getattr(libc, _name).restype, getattr(libc, _name).argtypes = _result, _arguments
 
+REAL_FILES: Final[dict[int, int]] = {}  # behind those that `stdio_copies` has put in their place
+
 
 def standard_file(name: str) -> int:
     return c_void_p.in_dll(libc, f"__{name}p" if sys.platform == "darwin" else name).value or 0
@@ -73,12 +75,15 @@ class Output(io.RawIOBase):
     """C's stdout or stderr, as one of a machine's streams."""
 
     def __init__(self, name: str) -> None:
-        self._file = standard_file(name)
+        file = standard_file(name)
+        self._file, self._stand_in = REAL_FILES.get(file, file), file if file in REAL_FILES else None
 
     def writable(self) -> bool:
         return True
 
     def write(self, data: Any) -> int:
+        if self._stand_in:  # C may have given it a buffer
+            libc.fflush(self._stand_in)
         return write(self._file, bytes(data))
 
     def flush(self) -> None:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import signal
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from moonstep.process import prepare_process, release_output, starting_up
 
@@ -23,36 +25,37 @@ with starting_up():
 
 
 def main(argv: list[str]) -> int:
-    return _run(argv, stand_in_path(), "moonstep", "moonstep run", TerminalProgram)
+    return run_as_lua(argv, stand_in_path(), "moonstep", "moonstep run", TerminalProgram)
 
 
 def stand_in(argv: Sequence[str]) -> int:
-    return _run(argv[1:], argv[0], os.path.basename(argv[0]), "moonstep-lua", Program)
+    return run_as_lua(argv[1:], argv[0], os.path.basename(argv[0]), "moonstep-lua", Program)
 
 
-def _run(arguments: Sequence[str], executable: str, name: str, command: str, kind: type[Program]) -> int:
-    options = LuaOptions(arguments)
+def run_as_lua(
+    arguments: Sequence[str],
+    executable: str,
+    name: str,
+    command: str,
+    kind: type[Program],
+    saves: bool = False,
+) -> int:
+    """One that `saves` is `moonstep record`."""
+    options = LuaOptions(arguments, saves)
     try:
         choice = choose_version(options.long.get("--lua"), options.path)
     except UnknownVersionError as error:
         print(f"{name}: {error}", file=sys.stderr)
         return 1
     dialect = get_dialect(choice.version)
-    if fault := options.fault(dialect):
-        print(f"{name}: {fault}\n{usage(command, dialect)}", end="", file=sys.stderr)
+    if fault := options.fault(dialect) or (saves and _fault_in_output(options)):
+        print(f"{name}: {fault}\n{usage(command, dialect, saves)}", end="", file=sys.stderr)
         return 1
     if "--help" in options.long:
-        print(usage(command, dialect), end="")
+        print(usage(command, dialect, saves), end="")
         return 0
     if options.host:
-        from moonstep.hosts.starting import start_host
-
-        settings = {
-            "seed": shuffling.chosen(options.long.get(shuffling.OPTION), name),
-            "listen": options.long.get("--listen"),
-            "wait": "--wait" in options.long,
-        }
-        return start_host(options.host, options.long.get("--lua"), "moonstep.hosts.run:enter", settings)
+        return _start_host(options, name, saves)
     if choice.notice:
         print(f"{name}: {choice.notice}", file=sys.stderr)
     os.environ["MOONSTEP_LUA"] = choice.version  # for children that the script starts
@@ -62,15 +65,29 @@ def _run(arguments: Sequence[str], executable: str, name: str, command: str, kin
         if status := wait_for_debugpy(options.long["--debugpy"], name):
             return status
 
-    vm = new_machine(dialect, Host(ignore_environment=options.has("E")))
+    host = Host(ignore_environment=options.has("E"))
+    if saves or "--listen" in options.long:
+        with starting_up():
+            from interp.replay.program import recorded_machine
+
+        vm = recorded_machine(dialect, host)
+    else:
+        vm = new_machine(dialect, host)
     shuffling.shuffle(vm, options.long.get(shuffling.OPTION), name)
     script = 0 if options.script is None else options.script + 1
     program = kind(vm, [executable, *options.words], script, name)
     prepare_process()
 
-    def run() -> int:
-        with Interrupts(vm) as interrupts:
+    def run_steps(second_handler: Any) -> int:
+        with Interrupts(vm, second_handler) as interrupts:
             return with_roomy_stack(lambda: program.main(lambda: _steps(program, options, interrupts)))
+
+    def run() -> int:
+        if not saves:
+            return run_steps(signal.SIG_DFL)
+        from moonstep.recordings.script import has_a_run, run_saved
+
+        return run_saved(vm, options, run_steps) if has_a_run(options) else run_steps(signal.SIG_DFL)
 
     if "--listen" in options.long:
         from moonstep.attachable import run_attachable
@@ -80,6 +97,30 @@ def _run(arguments: Sequence[str], executable: str, name: str, command: str, kin
         status = run()
     release_output()
     return status
+
+
+def _fault_in_output(options: LuaOptions) -> str | None:
+    from moonstep.recordings import naming
+
+    return naming.fault(options)
+
+
+def _start_host(options: LuaOptions, name: str, saves: bool) -> int:
+    from moonstep.hosts.starting import start_host
+
+    settings: dict[str, Any] = {
+        "seed": shuffling.chosen(options.long.get(shuffling.OPTION), name),
+        "listen": options.long.get("--listen"),
+        "wait": "--wait" in options.long,
+    }
+    if saves:
+        from interp.replay.saved.details import describe_run
+        from moonstep.recordings import naming
+
+        path = os.path.abspath(naming.output_path(options))  # a wrapper may move
+        settings |= {"output": path, "stamp": naming.stamp(path), "run": describe_run(options.host)}
+    entry = f"moonstep.hosts.{'record' if saves else 'run'}:enter"
+    return start_host(options.host, options.long.get("--lua"), entry, settings)
 
 
 def _steps(program: Program, options: LuaOptions, interrupts: Interrupts) -> bool:
