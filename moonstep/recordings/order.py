@@ -47,8 +47,11 @@ class CountedStream:
     def __init__(self, stream: IO[bytes], order: OutputOrder, state: int) -> None:
         self._stream, self._order, self._state = stream, order, state
 
+    def count_output(self, size: int) -> None:
+        self._order.note_state(self._state, size)
+
     def write(self, data: bytes) -> int:
-        self._order.note_state(self._state, len(data))
+        self.count_output(len(data))
         return self._stream.write(data)
 
     def __getattr__(self, name: str) -> Any:

@@ -19,7 +19,6 @@ from interp.stdlib.system.streams import (
     ReplayedStream,
     Stream,
     failure,
-    show_logged_output,
 )
 from interp.stdlib.system.texts import SHORTEST, Texts
 
@@ -42,7 +41,6 @@ class OpenFiles:
 
     def _ask_for(self, kind: str, open_stream: Callable[..., FileStream], *arguments: Any) -> Stream:
         opened: list[FileStream] = []
-        show_logged_output(self._vm)
         self._vm.outside.ask(kind, lambda: opened.append(open_stream(*arguments)))
         if not opened:
             return ReplayedStream()
@@ -98,7 +96,6 @@ class OpenFiles:
         """What `file:close` gives."""
         if isinstance(stream, ReplayedStream):
             stream.closed = True
-            show_logged_output(self._vm)
         return self._vm.outside.ask("close", self._close, stream, not self._vm.outside.is_paused)
 
     def _close(self, stream: FileStream, is_part_of_run: bool) -> Results:
@@ -126,7 +123,6 @@ class OpenFiles:
         self._close_dead(lambda file: True)
         for child in list(self._children):
             self._wait_for(child, not self._vm.outside.is_paused)
-        show_logged_output(self._vm)
 
 
 def _open_patiently(name: str, mode: str) -> FileStream:

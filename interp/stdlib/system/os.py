@@ -14,7 +14,7 @@ from interp.runtime.values import MISSING, Results, Value, is_true
 from interp.stdlib.system.dates import Dates
 from interp.stdlib.system.environment import variable
 from interp.stdlib.system.locales import set_locale
-from interp.stdlib.system.streams import failure, show_logged_output
+from interp.stdlib.system.streams import failure
 from interp.stdlib.tables.sequences import c_int
 
 
@@ -70,7 +70,6 @@ def open_library(vm: Machine) -> None:
             has_shell = vm.outside.ask("shell", _has_shell)
             return has_shell if traits.describes_exit else int(has_shell)
         command = check.string(command, 1)
-        show_logged_output(vm)
         return vm.outside.ask("execute", _execute, vm, command, not vm.outside.is_paused)
 
     def exit_(status: Value = None, close: Value = None, *_: Value) -> Results:

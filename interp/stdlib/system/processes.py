@@ -95,6 +95,8 @@ class Child:
                 self._vm.outside.tell("output", name, data)
             if self._targets[name] == subprocess.PIPE:
                 show_again(self._vm, name, from_bytes(data))
+            elif count := getattr(getattr(self._vm.host, name), "count_output", None):
+                count(len(data))  # in a replay it does pass through that stream
         with self._vm.host.waiting:
             return c_int(self._process.wait())
 

@@ -311,12 +311,6 @@ def show_again(vm: Machine, name: str, text: str) -> None:
         stream.flush()
 
 
-def show_logged_output(vm: Machine) -> None:
-    """In a replay, writes what child processes have printed up to here."""
-    while facts := vm.outside.offered("output"):
-        show_again(vm, facts[0], facts[1].decode("latin-1"))
-
-
 class HostStream(Stream):
     """A standard file. It reads no further than it must, since the host may read the same stream."""
 
