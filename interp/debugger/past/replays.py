@@ -124,7 +124,7 @@ class Replays:
             self._progress.report(_REPLAYING, fraction)
             self._progress.check()
 
-        window: Window | None = self.server.window(start, end, on_progress)
+        window = self.server.window(start, end, on_progress, self._size)
         if window is not None:
             window.vm.probes.lock, window.vm.outside.is_replay = self._live.probes.lock, True
             window.vm.c_access.is_past = lambda: True
