@@ -10,6 +10,7 @@ from contextlib import contextmanager, redirect_stdout
 from types import ModuleType
 from typing import Any, Final
 
+from interp.effects.boundary import Boundary
 from interp.recording.spelling import printable
 from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Machine
@@ -24,10 +25,20 @@ def run_setup(program: Program, path: str) -> bool:
     """A step of the program: it reports its own failure, and says whether it went well."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(write_through=True)  # Lua writes to the buffer beneath
-    fault = _fault_in_running(program.vm, path)
+    boundary = program.vm.part(Boundary)
+    try:
+        fault = _fault_in_running(program.vm, path)
+    except ProgramExit as exit:
+        if boundary.log is not None:
+            boundary.log.fail(boundary.do.new_exit(exit.status, exit.close))
+        raise
     if fault is not None:
         shown = "\n".join(printable(line.expandtabs(4)) for line in fault.split("\n"))
-        program.complain(shown.encode().decode("latin-1"))
+        message = shown.encode().decode("latin-1")
+        if boundary.log is not None:
+            boundary.log.made("complain", (program.complaint(message),), None)
+            boundary.log.send()
+        program.complain(message)
     return fault is None
 
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 import ctypes
 from contextlib import suppress
 from ctypes import c_void_p
+from functools import partial
 from typing import Any, Final
 
 from interp.capi import stdio
 from interp.capi.stdio import libc
+from interp.effects.boundary import Boundary
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table
 from interp.runtime.text import to_bytes
@@ -21,12 +23,14 @@ STREAM_SIZE: Final = 2 * ctypes.sizeof(c_void_p)  # the FILE, and from 5.2 the f
 class CStream(FileStream):
     """Over the memory of a userdata, which C may change at any time."""
 
-    def __init__(self, block: Any, has_closer: bool) -> None:
+    def __init__(self, vm: Machine, block: Any, has_closer: bool) -> None:
+        self._vm = vm
         self.block, self.address, self.size = block, block.address, block.size
         self._has_closer = has_closer and block.size >= STREAM_SIZE
         self._fields: Any = (c_void_p * (1 + self._has_closer)).from_address(block.address)
         self.readable = True
         self.is_ours = False  # Lua has opened it, so it closes when it is dropped
+        self._is_closed_by_lua = False
 
     def __del__(self) -> None:
         if self.is_ours:
@@ -34,6 +38,14 @@ class CStream(FileStream):
 
     @property
     def closed(self) -> bool:  # type: ignore[override]
+        """As the program asks."""
+        if self.close_by is not None:
+            return self._vm.outside.ask("closed", self.is_closed)
+        if self.is_ours and self.is_closed() != self._is_closed_by_lua:
+            self._vm.outside.give_up("C code has closed or reopened a file that Lua had opened")
+        return self.is_closed()
+
+    def is_closed(self) -> bool:
         return not self._fields[-1]
 
     @property
@@ -68,7 +80,8 @@ class CStream(FileStream):
         return False
 
     def close(self) -> None:
-        if not self.closed:
+        if not self.is_closed():
+            self._is_closed_by_lua = True
             file, self._fields[0], self._fields[-1] = self._fields[0], None, None
             if libc.fclose(file):
                 raise stdio.last_error()
@@ -79,7 +92,8 @@ class CStream(FileStream):
 
 
 class Files:
-    def __init__(self, vm: Machine, native: Any, new_function: Any) -> None:
+    def __init__(self, vm: Machine, native: Any, boundary: Boundary, new_function: Any) -> None:
+        self._boundary = boundary
         self._vm, self._native, self._new_function = vm, native, new_function
         self._has_closers = vm.dialect.c_api.files_hold_their_closer
         self._standard: dict[Stream, Any] = {}
@@ -95,7 +109,7 @@ class Files:
             return int(self._standard[stream].address)
         if not isinstance(stream, CStream):
             stream = file.payload = self._converted(stream)
-        if not stream.closed:
+        if not stream.is_closed():
             stream.give_back()
         return int(stream.address)
 
@@ -106,9 +120,9 @@ class Files:
 
     def _converted(self, old: FileStream) -> CStream:
         if old.closed:
-            return CStream(self._block(None), self._has_closers)
+            return CStream(self._vm, self._block(None), self._has_closers)
         descriptor, mode, unread = old.release()
-        stream = CStream(self._block(libc.fdopen(descriptor, mode.encode())), self._has_closers)
+        stream = CStream(self._vm, self._block(libc.fdopen(descriptor, mode.encode())), self._has_closers)
         stream.is_ours, stream.buffering = True, old.buffering
         stream._ahead = unread
         vars(stream).update({name: getattr(old, name) for name in ("child",) if hasattr(old, name)})
@@ -116,17 +130,19 @@ class Files:
 
     def adopt(self, file: Userdata) -> None:
         """For a userdata of C's that has been given the metatable of files."""
-        stream = file.payload = CStream(file.payload, self._has_closers)
-        stream.close_by = self._close
+        stream = file.payload = CStream(self._vm, file.payload, self._has_closers)
+        stream.close_by = partial(self._boundary.run, self._close)
+        if self._boundary.log is not None:
+            self._boundary.log.made("adopt_file", (file,), None)
 
     def _close(self, file: Userdata) -> Results:
-        vm, stream = self._vm, file.payload
+        do, stream = self._boundary.do, file.payload
         if self._has_closers:
-            return vm.call(self._new_function(stream.take_closer(), ()), file)
-        environment = file.user_values[0]
-        closer = environment.get("__close") if type(environment) is Table else None
+            return do.call(self._new_function(stream.take_closer(), ()), file)
+        environment = do.environment(file)
+        closer = do.raw_get(environment, "__close") if type(environment) is Table else None
         if is_function(closer):
-            return vm.call(closer, file)
+            return do.call(closer, file)
         try:
             stream.close()
         except OSError as error:

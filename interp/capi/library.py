@@ -57,10 +57,13 @@ class Library:
         """For luaL_newstate: a machine with no libraries."""
         vm = self.new_machine()
         self._states.add(vm)
+        operations = self.operations_of(vm)
+        operations.boundary.follow_recording()  # which a front end may just have begun
+        operations.do.shuffle(vm.layouts.seed)
         if number := self.dialect.debug.main_thread_in_registry:
-            vm.registry.set(number, vm.main_thread)
-            vm.registry.set(2, vm.globals)
-        self.operations_of(vm).give_state(vm.main_thread)
+            operations.do.fill(vm.registry, number, vm.main_thread)
+            operations.do.fill(vm.registry, 2, vm.globals)
+        operations.give_state(vm.main_thread)
         return vm.main_thread.c_state
 
     def _forget(self, vm: Machine) -> None:

@@ -21,6 +21,7 @@ def load_function(vm: Machine, path: str, name: str | None) -> Results:
         return None, from_system(str(error)), "absent"
     except LinkError as error:
         return None, from_system(str(error)), error.stage
-    opener = library.operations_of(vm).new_function(address, ())
-    opener.name = name
+    operations = library.operations_of(vm)
+    opener = operations.new_function(address, ())
+    operations.do.rename(opener, name)
     return opener

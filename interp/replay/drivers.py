@@ -11,7 +11,7 @@ from interp.runtime.machine import Machine
 
 Driver: TypeAlias = Callable[[Machine, Player], int]  # gives the exit code
 
-_MODULES: Final = {"program": "interp.replay.program"}
+_MODULES: Final = {"program": "interp.replay.program", "host": "interp.replay.foreign.host"}
 
 
 def driver_named(name: str) -> Driver:

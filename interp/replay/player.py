@@ -104,7 +104,7 @@ class Player(Outside):
     def offered(self, kind: str) -> tuple[Any, ...] | None:
         return self._advance() if self.is_next(kind) else None
 
-    def next_kind(self) -> str:
+    def next_kind(self, wanted: str = "") -> str:
         """That of the record which is due now. Raises EndOfLog or Departure where none is."""
         while True:
             record = self._next or self._read_next()
@@ -114,7 +114,7 @@ class Player(Outside):
             kind: str = record[0]
             if self._due != self._clock.now:
                 raise self.departure()
-            if kind in self.interjections:
+            if kind in self.interjections and kind != wanted:
                 self.interjections[kind](*self._advance())
                 continue
             if kind not in _UNASKED:

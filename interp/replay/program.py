@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from interp.dialects import Dialect
 from interp.engine.operations import Operation
 from interp.replay.errors import EndOfLog
+from interp.replay.foreign.performer import Performer
 from interp.replay.player import Player
 from interp.replay.points import point_before
 from interp.replay.recorder import Recorder, record
@@ -61,6 +62,7 @@ def drive(vm: Machine, player: Player) -> int:
         return bool(player.take("done")[0])
 
     player.events["interrupt"] = interrupt
+    vm.part(Performer)
     open_libraries(vm)
     argv, script, name, seed = player.take("program")
     vm.layouts.shuffle(seed)

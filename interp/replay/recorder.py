@@ -47,7 +47,7 @@ class Recorder(Outside):
         self.names = LiveNames(vm)
         self.records = 0
         self.why_not: str | None = None  # once it has given up
-        self.on_give_up: list[Callable[[str], None]] = []
+        self.on_give_up, self.unsent = [], []
         self.on_check: list[Callable[[], None]] = []
         self._pack = Packer(unicode_errors="surrogatepass").pack
         self._tail = log.tail
@@ -57,6 +57,9 @@ class Recorder(Outside):
 
     def tell(self, kind: str, *facts: Any) -> None:
         if self.is_logged and not self.is_paused:
+            if self.unsent:
+                effects, self.unsent[:] = self.unsent.copy(), ()
+                self.tell("effects", *effects)
             now, tail = self._clock.now, self._tail
             tail += self._pack((kind, now - self._tick, *facts))
             self._tick = now
@@ -116,6 +119,9 @@ class Recorder(Outside):
     def introduce(self, value: Value) -> None:
         if self.is_logged and not self.is_paused:
             self.names.introduce(value)
+
+    def name(self, value: Value, path: Any = None) -> Any:
+        return self.names.name(value, path)
 
     def collect(self, decide: Callable[[], Sweep], is_paced: bool) -> Sweep:
         sweep = decide()

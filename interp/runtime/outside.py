@@ -32,6 +32,9 @@ class Outside:
     is_replay = False
     is_paused = False  # what runs now is no part of the run, as a watch is not
     captures_children = False  # what child processes print is logged, though they could print it themselves
+    # Only while recording:
+    unsent: list[Any]  # the effects of foreign code, which make a record before any other is logged
+    on_give_up: list[Callable[[str], None]]
 
     def ask(self, kind: str, question: Callable[..., T], *arguments: Any) -> T:
         """`question` runs no Lua. It gives scalars, bytes, or tuples and dicts of them, or it raises."""
@@ -53,6 +56,10 @@ class Outside:
 
     def introduce(self, value: Value) -> None:
         """Gives an object a number, by which records can name it. Every run must do so at the same point."""
+
+    def name(self, value: Value, path: Any = None) -> Any:
+        """What the next record must call an object, which `path` may lead to. Raises LookupError."""
+        raise LookupError
 
     def collect(self, decide: Callable[[], Sweep], is_paced: bool) -> Sweep:
         """One that `is_paced` comes just after a tick of the clock, without the program's asking."""

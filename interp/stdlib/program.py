@@ -220,8 +220,11 @@ class Program:
             self.complain(self._traits.unprintable_error if text is None else text)
 
     def complain(self, message: str) -> None:
+        write_error(self.vm, self.complaint(message))
+
+    def complaint(self, message: str) -> str:
         prefix = "" if self.name is None else self.name + ": "
-        write_error(self.vm, prefix + message.partition("\0")[0] + "\n")
+        return prefix + message.partition("\0")[0] + "\n"
 
     def _run_chunk(self, load: Callable[[], Value], arguments: Values = ()) -> bool:
         try:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Protocol
 
-from interp.runtime.errors import LuaError, ProgramExit
+from interp.effects.boundary import Boundary
+from interp.runtime.errors import LuaError
 from interp.runtime.text import from_text
 from interp.runtime.values import Results, Value
 from moonstep.embedding.errors import LuaExit
@@ -30,22 +31,31 @@ class Conversions(Protocol):
 class Callback:
     """What the builtin that stands for a Python callable runs."""
 
-    __slots__ = ("_error_to_lua", "_values", "target")
+    __slots__ = ("_boundary", "_error_to_lua", "_values", "target")
     is_callback = True  # for the debugger, which otherwise knows builtins by their names
 
     def __init__(
-        self, target: Callable[..., Any], values: Conversions, error_to_lua: Callable[[Exception], LuaError]
+        self,
+        target: Callable[..., Any],
+        boundary: Boundary,
+        values: Conversions,
+        error_to_lua: Callable[[Exception], LuaError],
     ) -> None:
         self.target, self._values, self._error_to_lua = target, values, error_to_lua
+        self._boundary = boundary
 
     def __call__(self, *arguments: Value) -> Results:
+        log = self._boundary.log
+        return self._run(*arguments) if log is None else log.run(self._run, arguments)
+
+    def _run(self, *arguments: Value) -> Results:
         values = self._values
         previous = recursion_limit.for_python()
         try:
             result = self.target(*map(values.to_python, arguments))
             return tuple(map(values.to_lua, result)) if type(result) is tuple else values.to_lua(result)
         except LuaExit as exit:
-            raise ProgramExit(exit.status, exit._closes) from None
+            raise self._boundary.do.new_exit(exit.status, exit._closes) from None
         except Exception as exception:
             failure = exception
         finally:

@@ -8,8 +8,9 @@ from types import BuiltinMethodType, MethodType
 from typing import Any, Final
 from weakref import WeakValueDictionary
 
+from interp.effects.boundary import Boundary
 from interp.runtime.machine import Machine
-from interp.runtime.table import Table, new_table
+from interp.runtime.table import Table
 from interp.runtime.text import from_bytes, from_text, to_text
 from interp.runtime.values import Builtin, Userdata, Value, is_function, type_name
 from moonstep.embedding.callbacks import Callback, name_of
@@ -38,7 +39,10 @@ class ValueConverter:
         # Both by identity. Each entry keeps alive the object that its key is the id of.
         self._python_proxies: WeakValueDictionary[int, LuaObject] = WeakValueDictionary()
         self._lua_proxies: WeakValueDictionary[object, Builtin | Userdata] = WeakValueDictionary()
+        self._boundary = vm.part(Boundary)
+        self.at_hand: list[Value] = []  # objects that are about to be used, which no proxy may have
         vm.collector.root_sources.append(self._roots)
+        self._boundary.keepers += self._roots, lambda: self.at_hand
 
     def _roots(self) -> list[Value]:
         return [proxy._value for proxy in self._python_proxies.values()]
@@ -100,12 +104,29 @@ class ValueConverter:
                 value = self._vm.builtin(name_of(item, key), self._new_callback(item))
             else:
                 value = Userdata(_Opaque(item))
+            if (log := self._boundary.log) is not None:
+                if type(value) is Builtin:
+                    log.made("new_callback", (value.name,), value)
+                else:
+                    log.made("new_opaque", (), value)
+                self._boundary.do.remember(value)
             self._lua_proxies[identity] = value
         return value
 
     def table_from(self, sources: Iterable[Iterable[Any]], recursive: bool) -> Table:
         """Works from a list and not by recursion, so data may be of any depth, and may contain itself."""
-        root, sources = new_table(), list(sources)
+        before = len(self.at_hand)
+        try:
+            return self._table_from(list(sources), recursive)
+        finally:
+            del self.at_hand[before:]
+
+    def _new_table(self) -> Table:
+        self.at_hand.append(table := self._boundary.do.new_table(None, 0))
+        return table
+
+    def _table_from(self, sources: list[Iterable[Any]], recursive: bool) -> Table:
+        root, boundary = self._new_table(), self._boundary
         made = {id(source): (source, root) for source in sources} if len(sources) == 1 else {}
         pending = [(root, sources)]
 
@@ -113,7 +134,7 @@ class ValueConverter:
             if not (recursive and isinstance(item, Mapping | list | tuple | Set)):
                 return self.to_lua(item, key)
             if id(item) not in made:
-                made[id(item)] = item, new_table()
+                made[id(item)] = item, self._new_table()
                 pending.append((made[id(item)][1], [item]))
             return made[id(item)][1]
 
@@ -125,11 +146,11 @@ class ValueConverter:
                     for key, item in part.items():
                         if key is None or key != key:
                             raise ValueError(f"{key} cannot be the key of a Lua table")
-                        table.set(convert(key), convert(item, key))
+                        boundary.do.fill(table, convert(key), convert(item, key))
                 else:
                     for item in part:
                         count += 1
-                        table.set(count, convert(item))
+                        boundary.do.fill(table, count, convert(item))
         return root
 
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from traceback import format_exception_only
 
+from interp.effects.boundary import Boundary
 from interp.runtime import errors
 from interp.runtime.frames import FUNCTION
 from interp.runtime.machine import Machine
-from interp.runtime.protection import protected_call
 from interp.runtime.text import from_bytes, from_text, to_message
 from interp.runtime.values import Value, first, type_name
 from interp.stdlib.debug.traceback import traceback
@@ -27,6 +27,7 @@ def _origin_chain(error: errors.LuaError | None) -> Iterator[errors.LuaError]:
 class ErrorConverter:
     def __init__(self, vm: Machine, values: ValueConverter) -> None:
         self._vm, self._values = vm, values
+        self._boundary = vm.part(Boundary)
         self._latest: tuple[str, BaseException] | None = None  # a Python exception, and Lua's message for it
 
     def forget(self) -> None:
@@ -36,19 +37,18 @@ class ErrorConverter:
         """What a callback raises in Lua for an exception. Its `__cause__` is that exception."""
         error = self._with_its_value(exception) if isinstance(exception, LuaError) else None
         if error is None:
-            error = self._vm.error(_summary(exception))
+            error = self._boundary.do.new_error(_summary(exception))
             self._latest = error.value, exception
         error.__cause__ = exception
         return error
 
     def _with_its_value(self, exception: LuaError) -> errors.LuaError | None:
         with suppress(ValueError, OverflowError):  # a value that cannot come into this interpreter
-            error = errors.LuaError(self._values.to_lua(exception.value))
-            inner = exception._raised
-            if inner is not None and inner.thread.root[FUNCTION].code.vm is self._vm:
-                error.origin, error.level, error.blamed = inner, inner.level, inner.blamed
-                error.skips_handler = inner.skips_handler
-            return error
+            value, inner, log = self._values.to_lua(exception.value), exception._raised, self._boundary.log
+            is_ours = inner is not None and inner.thread.root[FUNCTION].code.vm is self._vm
+            if not is_ours or (log is not None and log.is_new(inner)):  # too old for the log to name
+                inner = None
+            return self._boundary.do.passed_error(value, inner)
         return None
 
     def to_python(self, error: errors.LuaError) -> LuaError:
@@ -76,14 +76,14 @@ class ErrorConverter:
         """A wrapped coroutine's frames stand above those of its resumer."""
         deepest = {each.thread: each.frame for each in _origin_chain(error)}
         heading = "stack traceback:"
-        stacks = [traceback(self._vm, frame, 0).removeprefix(heading) for frame in deepest.values()]
+        with self._vm.outside.pausing():  # it may show addresses
+            stacks = [traceback(self._vm, frame, 0).removeprefix(heading) for frame in deepest.values()]
         return heading + "".join(reversed(stacks))
 
     def _message(self, value: Value) -> str:
-        vm = self._vm
-        text = vm.as_string(value)
-        if text is None and (method := vm.metafield(value, "__tostring")) is not None:
-            described = first(protected_call(vm, method, (value,), "pcall"))
+        do, text = self._boundary.do, self._vm.as_string(value)
+        if text is None and self._vm.metafield(value, "__tostring") is not None:
+            described = first(do.enter("pcall", do.raw_get(do.metatable(value), "__tostring"), value))
             text = described if type(described) is str else None
         return f"(error object is a {type_name(value)} value)" if text is None else text
 

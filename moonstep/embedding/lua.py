@@ -9,14 +9,14 @@ from types import ModuleType
 from typing import IO, Any, Self, cast
 
 from interp.dialects import DEFAULT_VERSION, get_dialect
+from interp.effects.effects import Effects
 from interp.engine.loader import LoadError
 from interp.runtime.machine import Host, Machine
 from interp.runtime.text import from_system, from_text, to_message
-from interp.runtime.values import Function, first
-from interp.stdlib import modules, new_machine
-from interp.stdlib.loading.load import load_file, load_text
+from interp.runtime.values import Function
 from moonstep.embedding.bridge import Bridge
 from moonstep.embedding.errors import LuaError, LuaSyntaxError
+from moonstep.embedding.prelude import Prelude
 from moonstep.embedding.proxies import LuaTable
 from moonstep.embedding.recursion import recursion_limit
 from moonstep.embedding.streams import StandardStream
@@ -38,9 +38,11 @@ class Lua:
         """A stream that is not given follows the one in `sys`."""
         outputs = StandardStream("stdout", stdout), StandardStream("stderr", stderr)
         streams = cast("list[IO[bytes]]", [StandardStream("stdin", stdin), *outputs])
-        vm = new_machine(get_dialect(version), Host(streams[0], streams[1], streams[2]))
-        vm.at_close[:0] = [output.finish for output in outputs]
+        vm = Machine(get_dialect(version), Host(streams[0], streams[1], streams[2]))
+        vm.outside = Prelude(vm)
         self._bridge = Bridge(vm)
+        self._bridge.boundary.do.open_libraries()
+        vm.at_close[:0] = [output.finish for output in outputs]
 
     @property
     def version(self) -> str:
@@ -56,24 +58,25 @@ class Lua:
     def execute_file(self, path: str | os.PathLike[str], *args: object) -> Any:
         """Runs a file, in which an editor can then set breakpoints."""
         file = from_system(os.fspath(path))
-        return self._run(lambda: load_file(self._bridge.vm, file), args)
+        return self._run(lambda do: do.load_file(None, file, "bt"), args)
 
     def _run_text(self, prefix: str, code: str | bytes, args: Iterable[object], name: str | None) -> Any:
         if not isinstance(code, str | bytes):
             raise TypeError(f"Lua code is a str or bytes, not {type(code).__name__}")
         source = prefix + self._bridge.values.to_lua(code)
         chunk_name = source if name is None else from_text(name)
-        return self._run(lambda: load_text(self._bridge.vm, source, chunk_name), args)
+        return self._run(lambda do: do.load(None, source, chunk_name, "bt"), args)
 
-    def _run(self, load: Callable[[], Function], args: Iterable[object]) -> Any:
+    def _run(self, load: Callable[[Effects], Function | LoadError], args: Iterable[object]) -> Any:
         with self._bridge.lock:
+            self._bridge.end_prelude()
             previous = recursion_limit.for_lua()  # the parser recurses too
             try:
-                chunk = load()
-            except LoadError as error:
-                raise (LuaSyntaxError if error.line else LuaError)(to_message(error.message)) from None
+                chunk = load(self._bridge.boundary.do)
             finally:
                 recursion_limit.restore(previous)
+            if isinstance(chunk, LoadError):
+                raise (LuaSyntaxError if chunk.line else LuaError)(to_message(chunk.message))
             return self._bridge.call(chunk, args)
 
     def globals(self) -> LuaTable:
@@ -83,8 +86,7 @@ class Lua:
 
     def require(self, name: str) -> Any:
         """Gives the module alone, without the further results that some versions have."""
-        vm = self._bridge.vm
-        return self._bridge.operate(lambda key: first(vm.call(vm.index(vm.globals, "require"), key)), name)
+        return self._bridge.require(name)
 
     def provide(self, name: str, module: Mapping[str, object] | ModuleType | LuaTable) -> None:
         """Lets `require` find a table of a mapping's items, or of a Python module's public names."""
@@ -93,10 +95,9 @@ class Lua:
         if not isinstance(module, Mapping | LuaTable):
             raise TypeError(f"expected a mapping, a module or a LuaTable, not {type(module).__name__}")
         table = module if isinstance(module, LuaTable) else self.table_from(module, recursive=True)
-        values = self._bridge.values
         with self._bridge.lock:
-            values.to_lua(table)  # refuses another interpreter's now, and not inside `require`
-            modules.provide(self._bridge.vm, from_text(name), lambda _: values.to_lua(table))
+            self._bridge.boundary.do.provide(from_text(name), self._bridge.values.to_lua(table))
+            self._bridge.provided[name] = table
 
     def table_from(self, *sources: Iterable[Any], recursive: bool = False) -> LuaTable:
         """A new table. A mapping gives its keys, and the items of other iterables are numbered from 1."""
@@ -121,6 +122,8 @@ class Lua:
         with bridge.lock:
             if bridge.port is not None:
                 raise RuntimeError(f"the interpreter already listens on port {bridge.port.address[1]}")
+            if isinstance(bridge.vm.outside, Prelude):
+                bridge.vm.outside.record()
             bridge.port = listen(bridge.vm, host, port, token)
             return bridge.port.address
 

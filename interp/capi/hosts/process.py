@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from threading import RLock
+from threading import RLock, get_ident
 from typing import Any, Final, NoReturn
 
 from interp.capi import stdio
@@ -65,6 +65,7 @@ class HostProcess:
         self.listener = HostListener()
         self.states: list[Machine] = []  # the open ones, oldest first
         self.has_made_state = False
+        self._runners: dict[Machine, int] = {}  # the thread that last ran each
         self._lock, self._pid = RLock(), os.getpid()
         self._library = library_for(dialect, library)
         self._library.new_machine, self._library.on_close = self._open, self._close
@@ -74,10 +75,7 @@ class HostProcess:
         streams: tuple[Any, Any, Any] = stdio.Input(), _Output("stdout"), _Output("stderr")
         vm = Machine(self.dialect, Host(*streams))
         operations = self._library.operations_of(vm)
-        operations.on_enter, operations.on_program_exit = (
-            lambda: self.listener.on_enter(vm),
-            self._exit_from_lua,
-        )
+        operations.on_enter, operations.on_program_exit = lambda: self._enter(vm), self._exit_from_lua
         with self._lock:
             self.states.append(vm)
             self.has_made_state = True
@@ -86,15 +84,20 @@ class HostProcess:
         self.listener.on_open(vm)
         return vm
 
+    def _enter(self, vm: Machine) -> None:
+        self._runners[vm] = get_ident()
+        self.listener.on_enter(vm)
+
     def _close(self, vm: Machine) -> None:
         with self._lock:
+            self._runners.pop(vm, None)
             self.states.remove(vm)
         self.listener.on_close(vm)
 
     def _exit_from_lua(self, vm: Machine, exit: ProgramExit) -> NoReturn:
         if exit.close:
             with suppress(ProgramExit):
-                vm.close()
+                self._library.operations_of(vm).do.close()
         if exit.crash:
             self.exiting(exit.status)
             stdio.libc.signal(exit.crash, None)
@@ -107,14 +110,17 @@ class HostProcess:
 
     def end_at_once(self, status: int) -> NoReturn:
         """From any thread. Files are flushed, but the host's exit handlers could trip its other threads."""
-        self.exiting(status)
+        self.exiting(status, is_own_doing=False)
         os._exit(status)
 
-    def exiting(self, status: int) -> None:
+    def exiting(self, status: int, is_own_doing: bool = True) -> None:
         """C's `exit` calls this, after the host's own handlers."""
         if os.getpid() != self._pid:  # a fork of the host
             return
         for vm in list(self.states):
+            # The log of a state that is in the middle of Lua on another thread just ends.
+            if is_own_doing and self._runners.get(vm, get_ident()) == get_ident():
+                self._library.operations_of(vm).end(status & 0xFF)
             with suppress(OSError, ProgramExit):
                 vm.close(finalize=False)  # as C flushes the files that are still open
         with suppress(OSError):

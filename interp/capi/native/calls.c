@@ -57,7 +57,10 @@ static bool quick_call(lua_State *L, int arguments, int results) {
     Context mine = context;
     int saved_errno = errno;
     context = (Context){0};
-    PyObject *outcome = PyObject_VectorcallMethod(name, values, (size_t)arguments + 2, NULL);
+    bool is_ready =
+        !L->runtime->logs || (write_effect(L, EFFECT_CALL, values + 1, arguments + 1) && send_effects(L));
+    PyObject *outcome =
+        is_ready ? PyObject_VectorcallMethod(name, values, (size_t)arguments + 2, NULL) : NULL;
     for (int i = 0; i <= arguments; i++) {
         Py_DECREF(values[i + 1]);
     }
@@ -67,6 +70,7 @@ static bool quick_call(lua_State *L, int arguments, int results) {
     if (outcome == NULL) {
         fail(L);
     }
+    log_results(L, outcome);
     cut(L, bottom);
     if (PyTuple_CheckExact(outcome)) {
         push_all(L, outcome, 0, results);

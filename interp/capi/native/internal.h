@@ -2,7 +2,7 @@
 //
 // A Lua stack is an array of Python references. Whatever needs a rule of Lua, or changes what Lua can see, is
 // an *operation*: a method of a Python object, called with `ask`. While `quick` is set, the plainest cases of
-// the operations on tables, and of calls, are done here.
+// the operations on tables, and of calls, are done here. Those then write their own effects to a recording.
 #ifndef MOONSTEP_INTERNAL_H
 #define MOONSTEP_INTERNAL_H
 
@@ -37,6 +37,9 @@ typedef struct {
     PyObject *empty_origin;
     char quick;
     char shares_stdout;  // Lua writes into the buffer of C's stdout
+    char logs;           // the state is being recorded, and the rest of these are its `EffectLog`'s
+    PyObject *row, *held, *handles;
+    Py_ssize_t held_limit;
     lua_Alloc allocator;
     void *allocator_data;
     lua_CFunction panic;
@@ -207,13 +210,53 @@ static inline void pop(lua_State *L, int count) {
     }
 }
 
+// effects.c, for use while a runtime `logs`. The numbers are those of `interp.effects.vocabulary`.
+typedef enum {
+    EFFECT_RETURN = 0,
+    EFFECT_NEW_TABLE = 10,
+    EFFECT_RAW_GET = 11,
+    EFFECT_RAW_SET = 12,
+    EFFECT_RAW_LENGTH = 13,
+    EFFECT_METATABLE = 14,
+    EFFECT_TRAVERSE = 15,
+    EFFECT_STEP = 16,
+    EFFECT_CALL = 30
+} Effect;
+
+bool hold(lua_State *L, PyObject *value);
+bool hold_results(lua_State *L, PyObject *results);
+bool is_new(lua_State *L, PyObject *value);
+bool find_handle(lua_State *L, PyObject *value);
+bool write_effect(lua_State *L, Effect effect, PyObject *const *operands, Py_ssize_t count);
+bool send_effects(lua_State *L);
+void write_read(lua_State *L, Effect effect, PyObject *subject, PyObject *key, PyObject *result);
+bool write_return(lua_State *L, PyObject *results);
+
+// Before an effect is done. It does nothing unless the state is being recorded, and it may jump.
+#define log_effect(L, effect, ...)                                                        \
+    do {                                                                                  \
+        if (L->runtime->logs) {                                                           \
+            PyObject *operands[] = {__VA_ARGS__};                                         \
+            if (!write_effect(L, effect, operands, sizeof operands / sizeof *operands)) { \
+                fail(L);                                                                  \
+            }                                                                             \
+        }                                                                                 \
+    } while (0)
+
+// After it, with what it gave, which is borrowed. It may jump.
+static inline void log_results(lua_State *L, PyObject *results) {
+    if (L->runtime->logs && !hold_results(L, results)) {
+        fail(L);
+    }
+}
+
 // values.c
 int type_of(PyObject *value);
 #define TEXT(string) ((const char *)PyUnicode_1BYTE_DATA(string))
 #define TEXT_LENGTH(string) ((size_t)PyUnicode_GET_LENGTH(string))
 
 // traversal.c
-void end_walks(lua_State *L, int from);
+void end_walks(lua_State *L, int from, bool is_freed);
 
 // objects.c
 lua_State *state_for(Runtime *runtime, PyObject *thread);

@@ -29,6 +29,9 @@ static int runtime_traverse(Runtime *self, visitproc visit, void *arg) {
     Py_VISIT(self->vm);
     Py_VISIT(self->operations);
     Py_VISIT(self->empty_origin);
+    Py_VISIT(self->row);
+    Py_VISIT(self->held);
+    Py_VISIT(self->handles);
     return 0;
 }
 
@@ -37,6 +40,9 @@ static void runtime_dealloc(Runtime *self) {
     Py_DECREF(self->vm);
     Py_DECREF(self->operations);
     Py_DECREF(self->empty_origin);
+    Py_XDECREF(self->row);
+    Py_XDECREF(self->held);
+    Py_XDECREF(self->handles);
     Py_TYPE(self)->tp_free(self);
 }
 
@@ -44,6 +50,10 @@ static PyMemberDef runtime_members[] = {
     {"operations", T_OBJECT_EX, offsetof(Runtime, operations), 0, NULL},
     {"quick", T_BOOL, offsetof(Runtime, quick), 0, NULL},
     {"shares_stdout", T_BOOL, offsetof(Runtime, shares_stdout), 0, NULL},
+    {"logs", T_BOOL, offsetof(Runtime, logs), 0, NULL},
+    {"row", T_OBJECT_EX, offsetof(Runtime, row), 0, NULL},
+    {"held", T_OBJECT_EX, offsetof(Runtime, held), 0, NULL},
+    {"handles", T_OBJECT_EX, offsetof(Runtime, handles), 0, NULL},
     {0},
 };
 
@@ -119,9 +129,30 @@ static PyObject *state_values(State *self, PyObject *ignored) {
     return top_values(&self->L, self->L.top);
 }
 
+// The tables, the keys and the iterators of its traversals.
+static PyObject *state_walks(State *self, PyObject *ignored) {
+    (void)ignored;
+    PyObject *values = PyTuple_New(3 * __builtin_popcount((unsigned)self->L.walking));
+    Py_ssize_t count = 0;
+    for (int number = 0; values != NULL && number < WALKS; number++) {
+        if (self->L.walking >> number & 1) {
+            Walk *walk = &self->L.walks[number];
+            PyTuple_SET_ITEM(values, count++, Py_NewRef(walk->table));
+            PyTuple_SET_ITEM(values, count++, Py_NewRef(walk->key));
+            PyTuple_SET_ITEM(values, count++, Py_NewRef(walk->iterator));
+        }
+    }
+    return values;
+}
+
 static PyObject *state_take_function(State *self, PyObject *ignored) {
     (void)ignored;
-    return self->L.top > self->L.base ? self->L.stack[--self->L.top] : Py_NewRef(Py_None);
+    lua_State *L = &self->L;
+    PyObject *function = L->top > L->base ? L->stack[--L->top] : Py_NewRef(Py_None);
+    if (L->runtime->logs && !write_return(L, function)) {
+        Py_CLEAR(function);
+    }
+    return function;
 }
 
 static PyObject *state_thread(State *self, void *ignored) {
@@ -136,6 +167,7 @@ static PyObject *state_size(State *self, void *ignored) {
 
 static PyMethodDef state_methods[] = {
     {"values", (PyCFunction)state_values, METH_NOARGS, NULL},
+    {"walks", (PyCFunction)state_walks, METH_NOARGS, NULL},
     {"take_function", (PyCFunction)state_take_function, METH_NOARGS, NULL},
     {0},
 };

@@ -117,6 +117,9 @@ int lua_getmetatable(lua_State *L, int index) {
         return 0;
     }
     push(L, meta);
+    if (L->runtime->logs) {
+        write_read(L, EFFECT_METATABLE, value, NULL, meta);
+    }
     return 1;
 }
 

@@ -114,9 +114,18 @@ int lua_checkstack(lua_State *L, int count) {
     return count <= STACK_LIMIT - (VERSION <= 51 ? lua_gettop(L) : L->top);  // a push makes its own room
 }
 
+// Borrowed. What a pseudo-index leads to may change, so a recording names it now.
+static PyObject *value_to_copy(lua_State *L, int index) {
+    PyObject *value = value_at(L, index);
+    if (index < LUA_REGISTRYINDEX && L->runtime->logs && !find_handle(L, value)) {
+        fail(L);
+    }
+    return value;
+}
+
 void lua_pushvalue(lua_State *L, int index) {
     WITH_PYTHON;
-    push(L, Py_NewRef(value_at(L, index)));
+    push(L, Py_NewRef(value_to_copy(L, index)));
 }
 
 static void reverse(PyObject **first, PyObject **last) {
@@ -149,7 +158,7 @@ void lua_remove(lua_State *L, int index) {
 
 API_52_JIT void lua_copy(lua_State *L, int from, int to) {
     WITH_PYTHON;
-    PyObject *value = value_at(L, from), *function = running_function(L);
+    PyObject *value = value_to_copy(L, from), *function = running_function(L);
     int slot = slot_of(L, to);
     if (slot >= 0) {
         PyObject *old = L->stack[slot];

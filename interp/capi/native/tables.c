@@ -36,6 +36,9 @@ static int get(lua_State *L, PyObject *table, bool is_raw) {
     PyObject *key = value_at(L, -1);
     PyObject *value = is_quick(L, table) ? quick_get(table, key) : NULL;
     if (value != NULL && (is_raw || value != Py_None || SLOT(table, table_meta) == Py_None)) {
+        if (L->runtime->logs) {
+            write_read(L, EFFECT_RAW_GET, table, key, value);
+        }
         Py_INCREF(value);
     } else {
         value = is_raw ? ask(L, "raw_get", "OO", table, key) : ask(L, "index", "OO", table, key);
@@ -49,6 +52,12 @@ static int get(lua_State *L, PyObject *table, bool is_raw) {
 static bool quick_set(lua_State *L, PyObject *table, PyObject *key, PyObject *value) {
     PyObject *list = SLOT(table, array), *dict = SLOT(table, hash);
     Py_ssize_t index = list_index(key);
+    bool replaces = index > 0 && index < PyList_GET_SIZE(list);
+    bool appends = index == PyList_GET_SIZE(list) && PyDict_GET_SIZE(dict) == 0;
+    if (!PyUnicode_CheckExact(key) && !replaces && !appends) {
+        return false;
+    }
+    log_effect(L, EFFECT_RAW_SET, table, key, value);
     int status;
     if (PyUnicode_CheckExact(key)) {
         PyObject *old = PyDict_SetDefault(dict, key, value);
@@ -59,15 +68,13 @@ static bool quick_set(lua_State *L, PyObject *table, PyObject *key, PyObject *va
             status = PyDict_SetItem(dict, key, value);
             drop(old);
         }
-    } else if (index > 0 && index < PyList_GET_SIZE(list)) {
+    } else if (replaces) {
         PyObject *old = PyList_GET_ITEM(list, index);
         PyList_SET_ITEM(list, index, Py_NewRef(value));
         drop(old);
         status = 0;
-    } else if (index == PyList_GET_SIZE(list) && PyDict_GET_SIZE(dict) == 0) {
-        status = PyList_Append(list, value);
     } else {
-        return false;
+        status = PyList_Append(list, value);
     }
     if (status < 0) {
         fail(L);
@@ -109,8 +116,10 @@ static int get_item(lua_State *L, int index, Position position, bool is_raw) {
     PyObject *table = value_at(L, index);
     if (is_quick(L, table) && position > 0 && position < PyList_GET_SIZE(SLOT(table, array))) {
         PyObject *value = PyList_GET_ITEM(SLOT(table, array), position);
-        push(L, Py_NewRef(value));
-        return type_of(value);
+        if (!L->runtime->logs || !is_new(L, value)) {
+            push(L, Py_NewRef(value));
+            return type_of(value);
+        }
     }
     lua_pushinteger(L, position);
     return get(L, table, is_raw);
@@ -151,7 +160,7 @@ void lua_setfield(lua_State *L, int index, const char *name) {
 static void set_item(lua_State *L, int index, Position position, bool is_raw) {
     WITH_PYTHON;
     PyObject *table = value_at(L, index), *value = value_at(L, -1);
-    bool appends = is_raw && value != Py_None && is_writable(L, table) &&
+    bool appends = is_raw && value != Py_None && !L->runtime->logs && is_writable(L, table) &&
                    position == PyList_GET_SIZE(SLOT(table, array)) && PyDict_GET_SIZE(SLOT(table, hash)) == 0;
     if (appends && PyList_Append(SLOT(table, array), value) == 0) {
         pop(L, 1);
@@ -220,7 +229,11 @@ static PyObject *new_empty_table(PyObject *origin) {
 void lua_createtable(lua_State *L, int items, int fields) {
     WITH_PYTHON;
     if (items <= 0 && fields <= 0 && L->runtime->quick) {
+        PyObject *zero = PyLong_FromLong(0);
+        Py_DECREF(zero);  // Python keeps the small ones
+        log_effect(L, EFFECT_NEW_TABLE, zero, zero);
         push(L, new_empty_table(L->runtime->empty_origin));
+        log_results(L, value_at(L, -1));
     } else {
         push(L, ask(L, "new_table", "ii", Py_MAX(items, 0), Py_MAX(fields, 0)));
     }
@@ -234,6 +247,10 @@ size_t lua_rawlen(lua_State *L, int index) {
     WITH_PYTHON;
     if (is_writable(L, value) && PyDict_GET_SIZE(SLOT(value, hash)) == 0) {
         Py_ssize_t length = PyList_GET_SIZE(SLOT(value, array)) - 1;
+        if (SLOT(value, measured) != Py_None && PyLong_AsSsize_t(SLOT(value, measured)) == length) {
+            return (size_t)length;
+        }
+        log_effect(L, EFFECT_RAW_LENGTH, value);
         PyObject *number = PyLong_FromSsize_t(length);
         if (number == NULL) {
             fail(L);

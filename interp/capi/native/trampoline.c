@@ -210,12 +210,30 @@ static PyObject *after_output(lua_State *L, PyObject *results) {
     return results;
 }
 
+// Takes both references over, one of which is NULL. It gives the error that the call ends with, if any.
+static PyObject *log_end(lua_State *L, PyObject **results, PyObject *error) {
+    if (*results != NULL && !write_return(L, *results)) {
+        error = take_exception();
+        Py_CLEAR(*results);
+    }
+    if (error != NULL) {
+        Py_XDECREF(try_ask(L, "log_failure", "O", error));
+        PyErr_Clear();
+    }
+    return error;
+}
+
 // The arguments are borrowed, and the results are a new reference.
 PyObject *call_c(Call *call, PyObject *function, PyObject *const *arguments, Py_ssize_t count) {
     lua_State *L = call->L;
     int bottom = L->top, base = L->base, closing = L->closing;
     if (!reserve(L, count + 1)) {
         return NULL;
+    }
+    for (Py_ssize_t i = 0; L->runtime->logs && i < count; i++) {
+        if (!hold(L, arguments[i])) {
+            return NULL;
+        }
     }
     prepare_thread();
     Py_INCREF(STATE_OF(L));
@@ -228,7 +246,10 @@ PyObject *call_c(Call *call, PyObject *function, PyObject *const *arguments, Py_
     PyObject *error = results == NULL ? take_exception() : NULL;
     Py_XDECREF(call->error);
     Py_XDECREF(call->parked);
-    end_walks(L, bottom);
+    end_walks(L, bottom, error != NULL && !PyErr_GivenExceptionMatches(error, PyExc_Exception));
+    if (L->runtime->logs) {
+        error = log_end(L, &results, error);
+    }
     cut(L, bottom);
     L->base = base;
     L->closing = closing;

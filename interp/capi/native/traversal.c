@@ -12,12 +12,13 @@ static void end_walk(lua_State *L, int number) {
     }
 }
 
-// The C function has returned. Another call may go on from its last key, even once that is removed.
-void end_walks(lua_State *L, int from) {
+// The C function has returned. Another call may go on from its last key, even once that is removed. But a
+// coroutine that `is_freed` must leave no mark, since that happens at no certain point of the run.
+void end_walks(lua_State *L, int from, bool is_freed) {
     for (int number = 0; L->walking >> number; number++) {
         Walk *walk = &L->walks[number];
         if (walk->table != NULL && walk->slot >= from) {
-            Py_XDECREF(try_ask(L, "next", "OO", walk->table, Py_None));
+            Py_XDECREF(is_freed ? NULL : try_ask(L, "next", "OO", walk->table, Py_None));
             PyErr_Clear();
             end_walk(L, number);
         }
@@ -29,19 +30,23 @@ static PyObject *next_pair(lua_State *L, PyObject *table, PyObject *key) {
     int slot = L->top - 1, number = slot % WALKS;
     Walk *walk = &L->walks[number];
     if (key == Py_None && L->runtime->quick) {
+        log_effect(L, EFFECT_TRAVERSE, table);
         PyObject *iterator = ask(L, "traverse", "O", table);
         end_walk(L, number);
         *walk = (Walk){Py_NewRef(table), Py_NewRef(key), iterator, slot};
         L->walking |= 1 << number;
+        log_results(L, iterator);
     } else if (walk->table != table || walk->key != key) {
         return ask(L, "next", "OO", table, key);
     }
+    log_effect(L, EFFECT_STEP, walk->iterator);
     Context mine = context;
     context = (Context){0};
     PyObject *pair = PyIter_Next(walk->iterator);
     context = mine;
     if (pair != NULL) {
         Py_SETREF(walk->key, Py_NewRef(PyTuple_GET_ITEM(pair, 0)));
+        log_results(L, pair);
         return pair;
     }
     if (PyErr_Occurred()) {
@@ -71,6 +76,9 @@ API int lua_next(lua_State *L, int index) {
             }
             lua_pushinteger(L, next);
             push(L, Py_NewRef(PyList_GET_ITEM(list, next)));
+            if (L->runtime->logs) {
+                write_read(L, EFFECT_RAW_GET, table, value_at(L, -2), value_at(L, -1));
+            }
             return 1;
         }
     }

@@ -4,41 +4,24 @@ from __future__ import annotations
 
 import signal
 from contextlib import suppress
-from itertools import count
+from itertools import chain, count
 from typing import Any, Final
 
 from interp.capi import stdio
-from interp.capi.operations.base import UNNAMED, Base
-from interp.runtime.coroutines import UNYIELDABLE, Coroutine
-from interp.runtime.errors import Catcher, LuaError, ProgramExit
+from interp.capi.operations.base import Base
+from interp.effects.base import UNNAMED
+from interp.effects.debugging import mask_of
+from interp.runtime.coroutines import Coroutine
 from interp.runtime.faults import position
-from interp.runtime.frames import FUNCTION, PARENT, Frame, frame_at
-from interp.runtime.probes import Probe
-from interp.runtime.protection import handle
+from interp.runtime.frames import FUNCTION, Frame, frame_at, has_left, stack
 from interp.runtime.values import Function, Value, Values
-from interp.stdlib.base.printing import write_error
-from interp.stdlib.debug.hooks import Hook, Hooks
+from interp.stdlib.debug.hooks import Hooks
 from interp.stdlib.debug.introspection import Introspection
 from interp.stdlib.debug.library import DebugLibrary
 from interp.stdlib.debug.traceback import traceback
 
 _FRAMES_KEPT: Final = 256
 _EVENTS: Final = {"call": 0, "return": 1, "line": 2, "count": 3, "tail call": 4, "tail return": 4}
-_MASKS: Final = {"c": 1, "r": 2, "l": 4}
-_COUNT_MASK: Final = 8
-
-
-class _Inheritance(Probe):
-    """A new thread has the C hook of the one that made it."""
-
-    def __init__(self, operations: DebugOperations) -> None:
-        self._operations = operations
-
-    def on_create(self, thread: Coroutine) -> None:
-        operations = self._operations
-        parent = operations.vm.thread
-        if parent.hook is not None and parent.hook.address:
-            operations.set_hook(thread, parent.hook.address, operations.hook_mask(parent), parent.hook.count)
 
 
 class DebugOperations(Base):
@@ -46,7 +29,7 @@ class DebugOperations(Base):
         super()._prepare()
         self._frames: dict[int, Frame] = {}  # the last ones that C has asked for, by number
         self._frame_numbers = count()
-        self._inheritance = _Inheritance(self)
+        self.plain.run_hook = self._run_hook
 
     @property
     def _stack(self) -> Introspection:
@@ -62,8 +45,21 @@ class DebugOperations(Base):
 
     def _frame(self, number: int) -> Frame:
         if number not in self._frames:
-            raise self.vm.error("the lua_Debug was filled by neither lua_getstack nor a hook")
+            self._fail("the lua_Debug was filled by neither lua_getstack nor a hook")
         return self._frames[number]
+
+    def _place(self, frame: Frame) -> tuple[Coroutine, int] | None:
+        """Its thread and its level, as an effect takes them, unless it has returned."""
+        vm = self.vm
+        for thread in chain((vm.thread, vm.main_thread), vm.threads):
+            top = self._stack.top(thread)
+            levels = (each for each in stack(top) if each is top or not has_left(each))
+            if (level := next((n for n, each in enumerate(levels) if each is frame), None)) is not None:
+                return thread, level
+        return None
+
+    def _place_for_log(self, frame: Frame, value: Value) -> tuple[Coroutine, int] | None:
+        return self._place(frame) if self.log is not None and self.log.is_new(value) else None
 
     def frame_at(self, thread: Coroutine, level: int) -> int:
         frame = self._at_level(thread, level)
@@ -71,6 +67,8 @@ class DebugOperations(Base):
 
     def frame_info(self, number: int, options: str) -> Values:
         frame = self._frame(number)
+        if ("f" in options or "L" in options) and (place := self._place_for_log(frame, frame[FUNCTION])):
+            self.do.function_at(*place)
         return self.function_info(frame[FUNCTION], options, frame)
 
     def function_info(self, function: Value, options: str, frame: Frame | None = None) -> Values:
@@ -78,7 +76,10 @@ class DebugOperations(Base):
         known = [option for option in options if option in self.vm.dialect.debug.info_options]
         fields: dict[str, Value] = {}
         for option in known:
-            fields.update(self._stack.fields(option, function, frame))
+            if option == "L":
+                fields["activelines"] = self.do.active_lines(function)
+            else:
+                fields.update(self._stack.fields(option, function, frame))
         for name, value in fields.items():
             if type(value) is str and not (name == "source" and type(function) is Function):
                 fields[name] = self._kept(value)
@@ -92,10 +93,15 @@ class DebugOperations(Base):
 
     def local(self, frame: int, number: int) -> Values:
         found = self._stack.local(self._frame(frame), number)
-        return () if found is None else (self._kept(found[0]), found[1])
+        if found is None:
+            return ()
+        if place := self._place_for_log(self._frame(frame), found[1]):
+            self.do.local(*place, number)
+        return self._kept(found[0]), found[1]
 
     def set_local(self, frame: int, number: int, value: Value) -> str | None:
-        name = self._stack.set_local(self._frame(frame), number, value)
+        place = self._place(self._frame(frame))
+        name = None if place is None else self.do.set_local(*place, number, value)
         return name and self._kept(name)
 
     def parameter(self, function: Value, number: int) -> Values:
@@ -106,32 +112,15 @@ class DebugOperations(Base):
         return position(self._at_level(thread, level))
 
     def traceback(self, thread: Coroutine, message: str | None, level: int) -> str:
-        lines = traceback(self.vm, self._stack.top(thread), level)
+        with self.vm.outside.pausing():  # it may show addresses
+            lines = traceback(self.vm, self._stack.top(thread), level)
         return lines if message is None else f"{message}\n{lines}"
 
     # Hooks
 
-    def set_hook(self, thread: Coroutine, address: int, mask: int, every: int) -> None:
-        vm, hook = self.vm, None
-        if address and mask:
-            letters = "".join([letter for letter, bit in _MASKS.items() if mask & bit])
-            function = vm.builtin("hook", lambda event, line: self._run_hook(address, event, line))
-            hook = Hook(function, letters, every if mask & _COUNT_MASK else 0, address)
-            if self._inheritance not in vm.probes.all:
-                vm.probes.add(self._inheritance, ())
-        vm.part(Hooks).set(thread, hook)
-
-    def _run_hook(self, address: int, event: str, line: float | None) -> Values:
-        """A C hook has no frame of its own, and may yield between instructions."""
-        vm = self.vm
-        vm.frame = vm.frame[PARENT]
-        vm.nesting -= UNYIELDABLE - 1 if event in ("line", "count") else 0
-        if vm.thread.c_state is None:
-            self.give_state(vm.thread)
-        self.native.call_hook(
-            vm.thread.c_state, address, _EVENTS[event], int(line or -1), self._number(vm.frame)
-        )
-        return ()
+    def _run_hook(self, address: int, event: str, line: float | None) -> None:
+        frame = self._number(self.vm.frame)
+        self.native.call_hook(self._running_state(), address, _EVENTS[event], int(line or -1), frame)
 
     def hook_address(self, thread: Coroutine, of_lua: int) -> int:
         hook = self._hook_of(thread)
@@ -139,7 +128,7 @@ class DebugOperations(Base):
 
     def hook_mask(self, thread: Coroutine) -> int:
         hook = self._hook_of(thread)
-        return 0 if hook is None else sum(map(_MASKS.__getitem__, hook.mask)) + _COUNT_MASK * (hook.count > 0)
+        return 0 if hook is None else mask_of(hook)
 
     def hook_count(self, thread: Coroutine) -> int:
         hook = self._hook_of(thread)
@@ -161,7 +150,6 @@ class DebugOperations(Base):
         name = getattr(vm.frame[FUNCTION], "name", UNNAMED)
         culprit = "C code" if name in (UNNAMED, "?") else f"the C function '{name}'"
         message = f"{culprit} crashed with {signal.Signals(number).name} ({signal.strsignal(number)})"
-        write_error(vm, f"moonstep: {message}\n{traceback(vm, vm.frame, 0)}\n")
+        self.do.complain(f"moonstep: {self.traceback(vm.thread, message, 0)}\n")
         signal.alarm(0)
-        handle(vm, LuaError(message), Catcher("uncaught", vm.thread.root, None), vm.nesting)
-        raise ProgramExit(128 + number, crash=number)
+        self.do.crash(message, number)

@@ -1,15 +1,14 @@
-"""Userdata and C functions, and a value's metatable, environment and upvalues."""
+"""Userdata and C functions, and their metatables and upvalues."""
 
 from __future__ import annotations
 
 from typing import Any, Final
 
 from interp.capi.files import Files
-from interp.capi.operations.base import UNNAMED, Base
-from interp.runtime.coroutines import Coroutine
-from interp.runtime.frames import FUNCTION, SITE
+from interp.capi.operations.base import Base
+from interp.runtime.frames import SITE
 from interp.runtime.table import Table
-from interp.runtime.values import Builtin, Function, LightUserdata, Userdata, Value, Values
+from interp.runtime.values import Builtin, LightUserdata, Userdata, Value, Values
 from interp.stdlib.debug.library import DebugLibrary
 from interp.stdlib.system.streams import Stream
 
@@ -20,19 +19,11 @@ _LIGHT_KEPT: Final = 256
 class ObjectOperations(Base):
     def _prepare(self) -> None:
         super()._prepare()
-        self._files = Files(self.vm, self.native, self.new_function)
+        self._files = Files(self.vm, self.native, self.boundary, self.new_function)
         self._runs: dict[int, Any] = {}
         self._light_functions: dict[int, Builtin] = {}
         self._recent_light: dict[int, LightUserdata] = {}
         self._builtins: dict[str, Builtin] = {}
-
-    @property
-    def _debug(self) -> DebugLibrary:
-        return self.vm.part(DebugLibrary)
-
-    def _current_environment(self) -> Table:
-        function = self.vm.frame[FUNCTION]
-        return (function.env if type(function) is Builtin else None) or self.vm.globals
 
     # Userdata
 
@@ -43,80 +34,56 @@ class ObjectOperations(Base):
             collector.allocating_passes += 1
             if collector.credit < 0:
                 collector.credit_spent(vm.frame, vm.frame[SITE], is_pass=False)
-        made = Userdata(block)
-        has_environment = vm.dialect.has_function_environments
-        made.user_values = (self._current_environment(),) if has_environment else (None,) * user_values
+        made = self.plain.userdata_of(block, user_values)
+        if self.log is not None:
+            self.log.made("new_userdata", (block.size, block.address, user_values), made)
         return made
 
     def light_userdata(self, address: int) -> LightUserdata:
+        """The log needs no word of it until it is used."""
         found = self._recent_light.get(address)
         if found is None:
             if len(self._recent_light) >= _LIGHT_KEPT:
                 self._recent_light.clear()
-            found = self._recent_light[address] = self._debug.light_userdata(address)
+            found = self._recent_light[address] = self.plain.light_userdata(address)
         return found
 
     def memory_of(self, value: Value) -> int:
-        if isinstance(value, Userdata):
-            return self._files.memory_of(value) if isinstance(value.payload, Stream) else id(value)
-        return int(value.address)
-
-    def user_value(self, value: Value, number: int) -> Values:
-        return value.user_values[number - 1 : number] if isinstance(value, Userdata) and number > 0 else ()
-
-    def set_user_value(self, target: Value, number: int, value: Value) -> bool:
-        return isinstance(target, Userdata) and self._debug.set_user_value(target, number, value)
-
-    # Metatables and environments
-
-    def metatable(self, value: Value) -> Table | None:
-        return self.vm.metatable(value)
+        if isinstance(value, Userdata) and not isinstance(value.payload, Stream):
+            return id(value)
+        with self.vm.outside.pausing():
+            return self._files.memory_of(value) if isinstance(value, Userdata) else int(value.address)
 
     def set_metatable(self, value: Value, meta: Value) -> None:
-        vm = self.vm
-        if meta is not None and type(meta) is not Table:
-            raise vm.error("lua_setmetatable needs a table or nil")
-        vm.set_metatable(value, meta)
-        if meta is not None and type(value) is Userdata:
-            if not vm.dialect.tables_have_finalizers:  # such a Lua looks for __gc only when it collects
-                vm.collector.notice(value)
-            if meta is vm.registry.hash.get("FILE*") and type(value.payload) is self.native.Block:
-                self._files.adopt(value)
-
-    def environment(self, value: Value) -> Value:
-        return self._debug.getfenv(value)
-
-    def set_environment(self, value: Value, table: Value) -> bool:
-        has_one = isinstance(value, Function | Builtin | Userdata | Coroutine)
-        if has_one:
-            self._debug.setfenv(value, table)
-        return has_one
+        self.do.set_metatable(value, meta)
+        is_file = meta is not None and meta is self.vm.registry.hash.get("FILE*")
+        if is_file and type(value) is Userdata and type(value.payload) is self.native.Block:
+            self._files.adopt(value)
 
     # Functions
 
     def new_function(self, address: int, upvalues: Values) -> Builtin:
-        vm = self.vm
         if not upvalues and address in self._light_functions:
             return self._light_functions[address]
         run = self._runs.get(address) or self._runs.setdefault(
             address, self.native.CFunction(self.runtime, address)
         )
-        function = vm.builtin(UNNAMED, run, upvalues)
-        if vm.dialect.has_function_environments:
-            function.env = self._current_environment()
-        elif not upvalues:
+        function = self.plain.function_of(run, upvalues)
+        if self.log is not None:
+            self.log.made("new_function", upvalues, function)
+        if not upvalues and not self.vm.dialect.has_function_environments:
             self._light_functions[address] = function
+            self.do.remember(function)
         return function
 
     def builtin_number(self, builtin: Builtin, limit: int) -> int:
         names = self._builtin_names
         if builtin.name not in names:
             if len(names) == limit:
-                raise self.vm.error(
-                    f"lua_tocfunction can stand in for only {limit} of Moonstep's own functions"
-                )
+                self._fail(f"lua_tocfunction can stand in for only {limit} of Moonstep's own functions")
             names.append(builtin.name)
         self._builtins[builtin.name] = builtin
+        self.do.remember(builtin)
         return names.index(builtin.name)
 
     def numbered_builtin(self, number: int) -> Value:
@@ -129,19 +96,15 @@ class ObjectOperations(Base):
     # Upvalues
 
     def upvalue(self, function: Value, number: int) -> Values:
-        if type(function) is Builtin:
-            return ("", function.holds[number - 1]) if 0 < number <= len(function.holds) else ()
-        found = self._debug.getupvalue(function, number) if type(function) is Function else ()
+        found = self.do.upvalue(function, number)
         return found and (self._kept(found[0]), found[1])
 
     def set_upvalue(self, function: Value, number: int, value: Value) -> str | None:
-        if type(function) is Builtin:
-            return "" if self._debug.set_held(function, number - 1, value) else None
-        name = self._debug.setupvalue(function, number, value) if type(function) is Function else ()
-        return self._kept(name) if type(name) is str else None
+        name = self.do.set_upvalue(function, number, value)
+        return name and self._kept(name)
 
     def upvalue_address(self, function: Value, number: int) -> int:
-        return self._debug.upvalueid(function, number).address if self.upvalue(function, number) else 0
-
-    def join_upvalues(self, *arguments: Value) -> None:
-        self._debug.upvaluejoin(*arguments)
+        if not self.plain.upvalue(function, number):
+            return 0
+        with self.vm.outside.pausing():
+            return int(self.vm.part(DebugLibrary).upvalueid(function, number).address)

@@ -13,15 +13,25 @@ from interp.runtime.values import Builtin, Results, Value
 
 def load_function(vm: Machine, path: str, name: str) -> Results:
     """The function, or nil, a message and the stage that failed: "open", "init" or "absent"."""
-    if sys.platform == "win32":
-        return None, "it is a C library, which Moonstep cannot load on Windows", "absent"
-    if os.sep in path and not os.path.exists(to_system(path)):  # no reason to compile anything
-        return None, f"{path}: cannot open shared object file: No such file or directory", "open"
+    if refusal := vm.outside.ask("module file", _refusal, path):
+        return None, *refusal
+    from interp.effects.boundary import Boundary
+
+    boundary = vm.part(Boundary)
+    if vm.outside.is_replay:
+        return boundary.plain.run_function()
     from interp.capi import modules
 
-    return modules.load_function(
-        vm, path, None if name == "*" and vm.dialect.c_api.loads_symbols_globally else name
-    )
+    is_for_symbols = name == "*" and vm.dialect.c_api.loads_symbols_globally
+    return boundary.run(lambda: modules.load_function(vm, path, None if is_for_symbols else name))
+
+
+def _refusal(path: str) -> tuple[str, str] | None:
+    if sys.platform == "win32":
+        return "it is a C library, which Moonstep cannot load on Windows", "absent"
+    if os.sep in path and not os.path.exists(to_system(path)):  # no reason to compile anything
+        return f"{path}: cannot open shared object file: No such file or directory", "open"
+    return None
 
 
 def load_opener(vm: Machine, path: str, module: str) -> Results:

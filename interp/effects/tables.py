@@ -1,11 +1,12 @@
-"""Tables, operators and conversions."""
+"""Tables and operators."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Final
 
-from interp.capi.operations.base import UNNAMED, Base
+from interp.effects.base import UNNAMED, Base
 from interp.runtime import operators
 from interp.runtime.frames import SITE
 from interp.runtime.table import Table, new_table
@@ -15,7 +16,7 @@ from interp.stdlib.tables.sequences import Sequences
 _BITWISE: Final = frozenset(("__band", "__bor", "__bxor", "__shl", "__shr", "__bnot"))
 
 
-class TableOperations(Base):
+class TableEffects(Base):
     def _table(self, value: Value, function: str) -> Table:
         if type(value) is not Table:
             raise self.vm.error(
@@ -23,8 +24,13 @@ class TableOperations(Base):
             )
         return value
 
-    def new_table(self, items: int, fields: int) -> Table:
-        return new_table(None, self.vm.layouts.origin(items, fields))
+    def new_table(self, items: int | None, fields: int) -> Table:
+        """Without `items`, it is made as the libraries make theirs."""
+        return new_table() if items is None else new_table(None, self.vm.layouts.origin(items, fields))
+
+    def fill(self, table: Table, key: Value, value: Value) -> None:
+        """For a table that Lua has yet to see, so no probe hears of it."""
+        table.set(key, value)
 
     def index(self, subject: Value, key: Value) -> Value:
         return self.vm.index(subject, key)
@@ -37,8 +43,9 @@ class TableOperations(Base):
         self.vm.assign(subject, key, value)
 
     def raw_set(self, table: Value, key: Value, value: Value) -> None:
-        _name(value, key)
-        self.vm.raw_set(self._table(table, "lua_rawset"), key, value)
+        if type(value) is Builtin:
+            _name(value, key)
+        self.vm.raw_set(table if type(table) is Table else self._table(table, "lua_rawset"), key, value)
 
     def next(self, table: Value, key: Value) -> Values | None:
         vm = self.vm
@@ -51,11 +58,21 @@ class TableOperations(Base):
     def traverse(self, table: Value) -> Iterator[Values]:
         return self.vm.layouts.traverse(table if type(table) is Table else self._table(table, "lua_next"))
 
+    def step(self, traversal: Iterator[Values]) -> Values | None:
+        pair = next(traversal, None)
+        if pair is None:
+            self.end_traversal()
+        return pair
+
     def end_traversal(self) -> None:
         layouts = self.vm.layouts
         if layouts.lost is not None:
             lost, layouts.lost = layouts.lost, None
             self.next(*lost)
+
+    def entries(self, table: Table) -> Values:
+        """Each key and then its value. It leaves no mark, as a traversal may."""
+        return tuple(chain.from_iterable(table.items()))
 
     def raw_length(self, value: Value) -> int:
         if type(value) is Table:
@@ -71,12 +88,6 @@ class TableOperations(Base):
     def store_size(self, table: Value, size: int) -> None:
         Sequences(self.vm).store_size(self._table(table, "luaL_setn"), size)
 
-    def to_number(self, text: str) -> float | None:
-        return self.vm.as_number(text)
-
-    def number_to_string(self, number: float) -> str | None:
-        return self.vm.as_string(number)
-
     def to_string(self, value: Value) -> str:
         return self.vm.tostring(value)
 
@@ -87,7 +98,7 @@ class TableOperations(Base):
         compute = operators.bitwise if event in _BITWISE else operators.arithmetic
         return compute(self.vm.frame, None, event, a, b)
 
-    def concatenate(self, values: Values) -> Value:
+    def concatenate(self, *values: Value) -> Value:
         frame, result = self.vm.frame, values[-1] if values else ""
         for value in values[-2::-1]:
             result = operators.concatenate(frame, frame[SITE], value, result)

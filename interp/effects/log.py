@@ -1,0 +1,225 @@
+"""Writes effects down, for a machine that is being recorded.
+
+A record of the kind "effects" is a row of them, each a number and its operands. It is sent before any other
+record, and at the latest before an effect that may run Lua.
+
+An operand is a scalar or a *handle*. Each object that foreign code is given, as an argument or as the result
+of an effect, goes at the end of the list `held`, of which a replay has a twin. `(n,)` is the nth from the
+end, so that like calls make like bytes. Now and then the list is cut down to what foreign code still has.
+
+`capi/native/effects.c` writes in the same way, to the same lists.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any, Final
+
+from interp.effects.effects import Effects
+from interp.effects.vocabulary import END, FAIL, KEEP, NAMED, NUMBERS, RETURN, Reach, Word
+from interp.runtime.coroutines import ClosedItself, Coroutine
+from interp.runtime.errors import ProgramExit
+from interp.runtime.frames import FUNCTION, PARENT
+from interp.runtime.protection import CATCHABLE
+from interp.runtime.values import Builtin, LightUserdata, Results, Value, Values, as_tuple
+
+SCALARS: Final = frozenset((type(None), bool, int, float, str))
+REPLAYABLE: Final = (*CATCHABLE, ProgramExit, ClosedItself)  # what an effect raises in a replay too
+_LONGEST_ROW: Final = 4096
+_SPARE_HANDLES: Final = 256
+_BYTES_PER_HANDLE: Final = 1 << 16
+
+
+class EffectLog:
+    def __init__(self, plain: Effects, keepers: list[Callable[[], Iterable[Value]]]) -> None:
+        """Between them, the `keepers` give all that foreign code has at hand."""
+        self._plain, self._vm, self._keepers = plain, plain.vm, keepers
+        self.row = self._vm.outside.unsent
+        self.held: list[Any] = []
+        self.handles: dict[Any, int] = {}  # each object's last place in `held`
+        self._limit = _SPARE_HANDLES
+        self._dropped: list[Any] = []  # C may use a pointer just after it has popped the owner
+        self._vm.collector.sweepers.append(self._let_go)
+
+    def stop(self) -> None:
+        self._vm.collector.sweepers.remove(self._let_go)
+
+    # Writing
+
+    def write(self, number: int, operands: Values) -> None:
+        held, handles, row = self.held, self.handles, self.row
+        if len(held) > self._limit or len(row) > _LONGEST_ROW:
+            self.tidy(operands)
+        for value in operands:
+            if type(value) not in SCALARS and value not in handles:
+                self.find(value)
+        row.append(number)
+        for value in operands:
+            row.append(value if type(value) in SCALARS else (len(held) - handles[value],))
+
+    def hold(self, results: Results) -> None:
+        for value in results if type(results) is tuple else (results,):
+            if type(value) not in SCALARS:
+                self.handles[value] = len(self.held)
+                self.held.append(value)
+
+    def is_new(self, value: Value) -> bool:
+        return type(value) not in SCALARS and value not in self.handles
+
+    def send(self) -> None:
+        if row := self.row:
+            outside = self._vm.outside
+            if outside.is_paused:
+                outside.give_up("C or Python code has used the Lua state where that cannot be recorded")
+            effects, row[:] = row.copy(), ()
+            outside.tell("effects", *effects)
+
+    def made(self, method: str, operands: Values, value: Value) -> None:
+        """For what the run does in its own way, such as making an object that a replay has a stand-in for."""
+        self.write(NUMBERS[method], operands)
+        self.hold(value)
+        if method == "new_function":  # its operands are the rest of the record
+            self.send()
+        elif method == "new_userdata":
+            self._limit -= operands[0] // _BYTES_PER_HANDLE
+
+    def logged(self, number: int, word: Word) -> Callable[..., Results]:
+        """The effect, which then also writes itself down."""
+        perform, vm = getattr(self._plain, word.method), self._vm
+        write, hold, send, handles = self.write, self.hold, self.send, self.handles
+
+        def reads(*operands: Value) -> Results:
+            try:
+                results = perform(*operands)
+            except CATCHABLE:
+                write(number, operands)
+                raise
+            for value in results if type(results) is tuple else (results,):
+                if type(value) not in SCALARS and value not in handles:
+                    write(number, operands)
+                    hold(results)
+                    break
+            return results
+
+        def writes(*operands: Value) -> Results:
+            write(number, operands)
+            if vm.writable is None:  # a debugger may stop there
+                send()
+            results = perform(*operands)
+            if results is not None:
+                hold(results)
+            return results
+
+        def runs(*operands: Value) -> Results:
+            write(number, operands)
+            send()
+            try:
+                results = perform(*operands)
+            except BaseException as raised:
+                self._can_replay(raised)
+                raise
+            hold(results)
+            return results
+
+        return reads if word.reach is Reach.READS else writes if word.reach is Reach.WRITES else runs
+
+    # The ends of foreign calls
+
+    def run(self, function: Callable[..., Results], arguments: Values = ()) -> Results:
+        """Calls foreign code that is written in Python."""
+        self.hold(arguments)
+        try:
+            results = function(*arguments)
+        except BaseException as raised:
+            self.fail(raised)
+            raise
+        self.write(RETURN, as_tuple(results))
+        self.send()
+        return results
+
+    def fail(self, raised: BaseException, number: int = FAIL) -> None:
+        """`number` says what comes of it. Nil stands for what an effect has raised last."""
+        if not self._can_replay(raised):
+            return
+        error: BaseException | None = raised if raised in self.handles else None
+        if isinstance(raised, MemoryError):  # which C meets by itself too
+            self.made("memory_error", (), error := raised)
+        self.write(number, (error,))
+        self.send()
+
+    def _can_replay(self, raised: BaseException) -> bool:
+        if isinstance(raised, REPLAYABLE):
+            return True
+        if type(raised).__name__ != "GreenletExit":  # which frees a coroutine, at no point of the run
+            self._vm.outside.give_up(f"Python has raised {type(raised).__name__}")
+        return False
+
+    def end(self, status: int) -> None:
+        """The host has done with the state."""
+        self.write(END, (status,))
+        self.send()
+
+    # Handles
+
+    def find(self, value: Value) -> None:
+        """Gives a handle to an object that foreign code has come by without an effect."""
+        vm, frame = self._vm, self._vm.frame
+        function = frame[FUNCTION]
+        is_running = type(function) is Builtin and frame[PARENT] is not None
+        if type(value) is LightUserdata:
+            self.row += NUMBERS["light_userdata"], value.address
+        elif is_running and value is function:
+            self.row += NUMBERS["function_at"], None, 0
+        elif is_running and value is function.env:
+            self.row += NUMBERS["environment"], self._operand(function)
+        elif is_running and (places := [n for n, each in enumerate(function.holds, 1) if each is value]):
+            self.row += NUMBERS["upvalue"], self._operand(function), places[0]
+        elif vm.outside.is_logged:
+            try:
+                self.row += NAMED, vm.outside.name(value, self._short_path(value))
+            except LookupError:
+                vm.outside.give_up("C or Python code has used a value that nothing in the Lua state leads to")
+        self.hold(value)
+
+    def _operand(self, value: Value) -> tuple[int]:
+        if value not in self.handles:
+            self.find(value)
+        return (len(self.held) - self.handles[value],)
+
+    def _short_path(self, value: Value) -> tuple[Values, ...] | None:
+        vm = self._vm
+        if value is vm.registry:
+            return (("registry",),)
+        if value is vm.globals:
+            return ("thread", vm.thread.number), ("globals",)
+        return (("thread", value.number),) if type(value) is Coroutine else None
+
+    def tidy(self, operands: Values = ()) -> int:
+        """Before an effect with these operands. It gives the length of `held` at which it is due again."""
+        held, handles = self.held, self.handles
+        if len(held) > self._limit:
+            at_hand = self._at_hand()
+            kept = [value for value in dict.fromkeys((*at_hand, *operands)) if value in handles]
+            self.row += KEEP, *[(len(held) - handles[value],) for value in kept]
+            dropped = held.copy()
+            held.clear()
+            handles.clear()
+            self.hold(tuple(kept))
+            self._limit = _SPARE_HANDLES + 2 * len(at_hand) + len(self._vm.threads)
+            self.send()
+            self._dropped = dropped  # last, since freeing may run anything
+        elif len(self.row) > _LONGEST_ROW:
+            self.send()
+        return self._limit
+
+    def _at_hand(self) -> list[Value]:
+        return [value for keeper in self._keepers for value in keeper()]
+
+    def _let_go(self, is_dead: object) -> None:
+        """At a collection, after which a program may expect that a file which it has dropped is closed."""
+        at_hand = set(self._at_hand())
+        self._dropped = []
+        for place, value in enumerate(self.held):
+            if value not in at_hand:
+                self.held[place] = None
+                self.handles.pop(value, None)

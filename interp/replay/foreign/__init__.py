@@ -1,0 +1,1 @@
+"""Stands in for C and Python in a replay, by doing again what they did. See `interp.effects`."""
