@@ -11,7 +11,6 @@ from interp.effects.vocabulary import CATCH, END, FAIL, KEEP, NAMED, PANIC, RETU
 from interp.replay.player import Player
 from interp.runtime.machine import Machine
 from interp.runtime.values import Results, Value
-from interp.stdlib.system.streams import show_logged_output
 
 _STEERING: Final = {RETURN: None, FAIL: 1, KEEP: None, NAMED: 1, CATCH: 1, PANIC: 1, END: 1}  # their operands
 
@@ -106,14 +105,9 @@ class Performer:
                 held.append(results)
 
     def _next_row(self) -> tuple[Any, ...]:
-        player = self._player
-        kind = player.next_kind("effects")
-        if kind == "collection":  # foreign code has asked for memory
-            self._vm.collector.collect()
-        elif kind == "output":
-            show_logged_output(self._vm)
-        else:
-            return player.take("effects")
+        if self._player.next_kind("effects") != "collection":
+            return self._player.take("effects")
+        self._vm.collector.collect()  # foreign code has asked for memory
         return ()
 
 
