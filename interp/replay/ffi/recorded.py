@@ -25,13 +25,14 @@ def recorded(vm: Machine) -> tuple[RecordedMemory, RecordedCalls]:
 class RecordedMemory(NativeMemory):
     """What happens while the recorder is paused stays out of the shadow, so a later read finds it as news.
 
+    A journal undoes writes to private blocks in the shadow alone, and the live machine's past is read there.
     Reads and writes are the hot path of numeric code, so their common cases are written out.
     """
 
     def __init__(self, vm: Machine, recorder: Recorder) -> None:
         super().__init__(vm)
         self._recorder, self._clock, self._shadow = recorder, vm.clock, Shadow()
-        self._pages = self._shadow.pages
+        self._vm, self._probes, self._pages = vm, vm.probes, self._shadow.pages
         # Another thread can change memory between two reads that no tick and no record tells apart.
         self._moment = -1
         self._reads: list[tuple[int, int]] = []  # at that moment; a string's has the size -1
@@ -58,6 +59,7 @@ class RecordedMemory(NativeMemory):
         return self._placed(super().boxed(data, known), known is None)
 
     def _placed(self, block: Block, is_new: bool) -> Block:
+        block.is_shared = True  # one that was made in a pause is not in the shadow
         self._recorder.tell("c place", block.address, is_new)
         if is_new and not self._recorder.is_paused:
             start = block.address - PAGE
@@ -66,6 +68,8 @@ class RecordedMemory(NativeMemory):
 
     def read(self, address: int, size: int, block: Block | None = None) -> bytes:
         if self._recorder.is_paused or self._access.refuse is not None or not PAGE <= address < TOP:
+            if self._has_a_past(address, size, block):
+                return self._shadow.read(address, size)
             return super().read(address, size, block)
         data: bytes = ALL[address - PAGE : address - PAGE + size]
         if block is None or block.is_shared:
@@ -102,10 +106,26 @@ class RecordedMemory(NativeMemory):
         size, offset = len(data), address % PAGE
         ALL[address - PAGE : address - PAGE + size] = data
         page = self._pages.get(address // PAGE)
-        if page is not None and offset + size <= PAGE:
+        if self._probes.writers and block is not None and not block.is_shared:
+            self._shadow.store(self._vm, address, data)
+        elif page is not None and offset + size <= PAGE:
             page[offset : offset + size] = data
         else:
             self._shadow.write(address, data)
+
+    # For the debugger
+
+    def _has_a_past(self, address: int, size: int, block: Block | None) -> bool:
+        is_private = block is not None and not block.is_aside and block.keeps_private(address, size)
+        return is_private and self._access.is_past()
+
+    def peek(self, address: int, size: int, block: Block | None = None) -> bytes:
+        if self._has_a_past(address, size, block):
+            return self._shadow.read(address, size)
+        return super().peek(address, size, block)
+
+    def caveat(self, address: int, size: int, block: Block | None) -> str:
+        return "" if self._has_a_past(address, size, block) else super().caveat(address, size, block)
 
 
 class RecordedCalls(NativeCalls):
@@ -166,5 +186,7 @@ class RecordedCalls(NativeCalls):
         return address
 
     def _call_back(self, run: Run, arguments: Sequence[Any]) -> Any:
+        if self._recorder.is_paused:
+            self._recorder.give_up("C has called back into Lua where that cannot be recorded")
         self._recorder.tell("c callback", self._callbacks[run], arguments)
         return super()._call_back(run, arguments)

@@ -140,8 +140,7 @@ class ReplayedMemory(Memory):
         return self._shadow.read(address, size)
 
     def caveat(self, address: int, size: int, block: Block | None) -> str:
-        is_exact = block is not None and not block.is_shared and block.covers(address, size)
-        return "" if is_exact else "(last seen)"
+        return "" if block is not None and block.keeps_private(address, size) else "(last seen)"
 
 
 class ReplayedCalls(Calls):

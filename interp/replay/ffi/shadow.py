@@ -59,7 +59,7 @@ class Shadow:
 
     def store(self, vm: Machine, address: int, data: bytes) -> None:
         if vm.probes.writers:
-            vm.store(_Span(self, address, len(data)), "data", data)
+            vm.store(_Span(self, address, len(data)), "text", data.decode("latin-1"))
         else:
             self.write(address, data)
 
@@ -73,7 +73,7 @@ class Shadow:
 
 
 class _Span:
-    """Some bytes of a shadow as an attribute, which is what a journal knows how to put back."""
+    """Some bytes of a shadow as an attribute that is a string: a journal can put that back, and weigh it."""
 
     __slots__ = ("_address", "_shadow", "_size")
 
@@ -81,9 +81,9 @@ class _Span:
         self._shadow, self._address, self._size = shadow, address, size
 
     @property
-    def data(self) -> bytes:
-        return self._shadow.read(self._address, self._size)
+    def text(self) -> str:
+        return self._shadow.read(self._address, self._size).decode("latin-1")
 
-    @data.setter
-    def data(self, data: bytes) -> None:
-        self._shadow.write(self._address, data)
+    @text.setter
+    def text(self, text: str) -> None:
+        self._shadow.write(self._address, text.encode("latin-1"))

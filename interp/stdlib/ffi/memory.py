@@ -26,6 +26,10 @@ class Block:
     def covers(self, address: int, size: int) -> bool:
         return self.address <= address and address + size <= self.address + self.size
 
+    def keeps_private(self, address: int, size: int) -> bool:
+        """Whether only the program can have changed these bytes."""
+        return not self.is_shared and self.covers(address, size)
+
 
 class Memory(ABC):
     """Each `block` is the one that the address is thought to lie in."""

@@ -76,16 +76,45 @@ def test_the_console_may_do_both(run):
     assert run.output == "4\t3\n"
 
 
-def test_in_the_past_c_memory_is_marked_as_of_the_present(run):
+def test_a_step_back_shows_what_c_was_never_given_as_it_was_and_marks_the_rest(run):
     assert run.move("stepBack") == "write"
     shown = run.scope()
-    assert shown["node"].startswith("(now) struct node {id = 10,")
-    assert (shown["vec"], shown["count"]) == ("(now) struct vec {x = 7}", "5ULL")
-    assert run.values(run.result("node"))["id (now)"] == "10"
+    assert shown["node"].startswith("struct node {id = 1,")
+    assert (shown["vec"], shown["count"], run.watch("node.id")) == ("Vec 7", "5ULL", "1")
+    assert shown["last"].startswith("(now) struct node {id = 2,")
+    assert run.values(run.result("last"))["id (now)"] == "2"
     with pytest.raises(Refused, match="C memory, which is of the present"):
-        run.watch("node.id")
+        run.watch("last.id")
     run.step_over()
-    assert run.watch("node.id") == "10"
+    assert run.watch("node.id + last.id") == "12"
+
+
+def test_in_a_replayed_past_c_memory_is_of_its_time_or_marked(debug):
+    source = """
+        local ffi = require "ffi"
+        ffi.cdef "void *memset(void *, int, size_t); int abs(int);"
+        local own, given, z = ffi.new("int[2]", 1, 2), ffi.new "char[2]", ffi.new("complex[1]", 2i)
+        ffi.C.memset(given, 7, 2)           --@fill
+        own[0] = given[0]                   --@copy
+        own[1] = ffi.C.abs(-3)              --@call
+        for _ = 1, 30000 do local _ = 1 end z[0] = 1
+        print(own[0], own[1], given[1])     --@print
+    """
+    run = debug(source, break_at=["fill", "call", "print"], luaVersion="jit")
+    run.step_over()
+    assert run.watch("given[0] + ffi.new('int[1]', 1)[0] .. tostring(ffi.C.abs ~= nil)") == '"8true"'
+    run.console("given[1] = ffi.C.abs(-9)")
+    assert (run.resume(), run.resume()) == ("call", "print")
+    assert run.move("reverseContinue") == "call"
+    assert (run.scope()["own"], run.scope()["z"]) == ("int [2] {7, 2}", "complex [1] {0+2i}")
+    assert run.scope()["given"] == "(last seen) char [2] {7, 9}"
+    assert run.watch("own[0] + ffi.new('int[1]', 1)[0]") == "8"
+    with pytest.raises(Refused, match="C may have changed"):
+        run.watch("given[0]")
+    assert run.move("reverseContinue") == "fill"
+    assert (run.scope()["own"], run.scope()["given"]) == ("int [2] {1, 2}", "char [2] {0, 0}")
+    assert [run.resume() for _ in range(3)] == ["call", "print", "ended"]
+    assert run.output == "7\t3\t9\n"
 
 
 def test_a_stop_in_a_callback_shows_the_c_function_beneath(debug):

@@ -14,6 +14,7 @@ from interp.recording.timeline import Timeline
 from interp.replay.errors import EndOfLog, ReplayEnd
 from interp.replay.log import Log
 from interp.replay.replay import Replay
+from tests.support.c_modules import header_flags, need_compiler
 from tests.support.replaying import Run, assert_replays, quiet_host, record_source
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's C library")
@@ -101,6 +102,20 @@ def test_callbacks_nest_and_fail():
         end)
         print(outer[0], outer[1], outer[2], outer[3])
     """)) == "1\t2\t3\t4\n"  # fmt: skip
+
+
+def test_ffi_and_the_c_api_nest_in_each_other(tmp_path):
+    need_compiler()
+    source, library = Path(__file__).with_name("reentrant.c"), tmp_path / "reentrant.so"
+    subprocess.run(["cc", "-shared", "-fPIC", *header_flags("jit"), "-o", library, source], check=True)
+    run = record(f"""
+        ffi.cdef "void remember(int (*)(int)); int through_ffi(void);"
+        local through_api = assert(package.loadlib([[{library}]], "luaopen_reentrant"))()
+        local library = ffi.load [[{library}]]
+        library.remember(function(n) return n + mark end)
+        print(library.through_ffi(), mark, through_api())
+    """)
+    assert assert_replays(run) == "11\t2\t23\n"
 
 
 def test_memory_is_right_however_it_came_to_change():
