@@ -50,7 +50,8 @@ _SITES: Final = frozenset(
 
 
 class Mark:
-    """`kind` is "start", "create", "switch", "error", "catch", or "call" for a builtin's.
+    """`kind` is "start", "create", "switch", "error", "catch", "call" for a builtin's, or "change" and
+    "changed" around the user's own writes.
 
     After it, `top` is the running frame.
     """
@@ -76,8 +77,11 @@ def call_site(frame: Frame) -> Any:
 class WriteProbe(Probe):
     """A probe of its own, since the console's writes belong in the log and its statements do not."""
 
-    def __init__(self, log: list[Any]) -> None:
-        self._log = log
+    def __init__(self, log: list[Any], mark: Callable[[str, object], None]) -> None:
+        self._log, self._mark = log, mark
+
+    def on_change(self, is_over: bool) -> None:
+        self._mark("changed" if is_over else "change", None)
 
     def on_field(self, table: Table, key: Value, old: Value, new: Value) -> None:
         self._log += (table, key, old)
@@ -101,7 +105,7 @@ class Journal(Probe):
         self.log: list[Any] = []
         self.dropped = 0  # entries that are gone from the front; with it, positions stay the same
         self.is_cut = False  # the run began before the log does
-        self.writes = WriteProbe(self.log)
+        self.writes = WriteProbe(self.log, self._mark)
         self.recording = False
         self.statement_limit, self.byte_limit = STATEMENTS_KEPT, BYTES_KEPT
         self._left = _PAGE

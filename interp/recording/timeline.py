@@ -30,6 +30,7 @@ class Write(NamedTuple):
     new: Value
     frame: Frame  # of the Lua function that wrote
     line: int
+    is_users: bool  # it was made from the debugger
 
 
 def is_write(owner: object, key: object) -> bool:
@@ -189,8 +190,22 @@ class Timeline:
                 frame, site = self.actor(number)
                 old = None if type(owner) is list and not writes and self.declares(number) else values[at]
                 line = frame[FUNCTION].code.line_of(site)
-                writes.append(Write(self._journal.dropped + number, old, values[at + 1], frame, line))
+                writes.append(
+                    Write(
+                        self._journal.dropped + number,
+                        old,
+                        values[at + 1],
+                        frame,
+                        line,
+                        self._is_users(number),
+                    )
+                )
         return writes
+
+    def _is_users(self, number: int) -> bool:
+        entries = self.entries(range(number, -1, -1))
+        before = next((owner for _, owner, key in entries if not is_write(owner, key)), None)
+        return type(before) is Mark and before.kind == "change"
 
     def declares(self, number: int) -> bool:
         """Whether a write makes a new local, whose slot held something unrelated."""

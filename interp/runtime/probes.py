@@ -101,6 +101,9 @@ class Probe:
     def on_attribute(self, owner: object, name: str, old: Any, new: Any) -> None:
         """Any other change: a `meta`, a function's `upvalues`, a coroutine's `status` ..."""
 
+    def on_change(self, is_over: bool) -> None:
+        """Around the writes that a debugger's user makes, for the probes that are not muted meanwhile."""
+
     def on_sparse_length(self, table: Table, length: int) -> None:
         """The program has asked for the length of a table that may have holes."""
 

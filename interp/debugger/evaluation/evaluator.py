@@ -144,7 +144,13 @@ class Evaluator:
     def _changing(self) -> Iterator[None]:
         """What runs inside is part of the run, though only the observers see it."""
         with self._vm.probes.muted(*self._observers), self._vm.outside.pausing(False):
-            yield
+            for observer in self._observers:
+                observer.on_change(False)
+            try:
+                yield
+            finally:
+                for observer in self._observers:
+                    observer.on_change(True)
 
     def set_place(self, place: Place, text: str, frame: Frame | None) -> Value:
         """Stores an expression's value, raw, and gives it."""

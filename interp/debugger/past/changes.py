@@ -64,15 +64,13 @@ def point_of(vm: Machine, stop: Stop | None) -> Point:
 
 
 class ChangeLog:
-    """Logs the changes to a live machine. `stop` gives the stop that it is at."""
+    """Logs the changes to a live machine. `point` says where it is."""
 
-    def __init__(
-        self, vm: Machine, recorder: Recorder, encoding: str, stop: Callable[[], Stop | None]
-    ) -> None:
-        self._vm, self._recorder, self._encoding, self._stop = vm, recorder, encoding, stop
+    def __init__(self, vm: Machine, recorder: Recorder, encoding: str, point: Callable[[], Point]) -> None:
+        self._vm, self._recorder, self._encoding, self._point = vm, recorder, encoding, point
 
     def jumped(self, target: Operation) -> None:
-        self._recorder.happen(point_of(self._vm, self._stop()), "jump", target.site.start, target.kind)
+        self._recorder.happen(self._point(), "jump", target.site.start, target.kind)
 
     def changing(self, event: str, frame: Frame | None, place: Place | None, *texts: str) -> None:
         if not self._recorder.is_logged:
@@ -82,7 +80,7 @@ class ChangeLog:
         except LookupError:
             self._recorder.give_up("a value was changed that no variable leads to")
         else:
-            self._recorder.happen(point_of(self._vm, self._stop()), event, *facts)
+            self._recorder.happen(self._point(), event, *facts)
 
     def _path(self, target: Any) -> Path:
         if (path := path_to(self._vm, target)) is None:

@@ -14,7 +14,7 @@ from interp.debugger.inspection.places import CellPlace, FieldPlace, Place, Slot
 from interp.debugger.inspection.stack import frame_name
 from interp.debugger.past.run import Run
 from interp.debugger.past.subjects import Subject
-from interp.debugger.past.trails import WRITES_LISTED, Change, Trail, find_trail
+from interp.debugger.past.trails import BY_THE_USER, WRITES_LISTED, Change, Trail, find_trail
 from interp.debugger.past.windows import Window
 from interp.runtime.frames import FUNCTION
 from interp.runtime.table import Table
@@ -85,7 +85,7 @@ class Histories:
                 window.position(write.position - dropped),
                 display.value(write.old),
                 display.value(write.new),
-                display.text(frame_name(write.frame)),
+                BY_THE_USER if write.is_users else display.text(frame_name(write.frame)),
                 getattr(write.frame[FUNCTION].code, "chunk", None),
                 write.line,
             )

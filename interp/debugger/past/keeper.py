@@ -48,14 +48,14 @@ class Keeper:
         self._cut_at: int | None = None  # the journal's `dropped`, when the recorder gave up
         self._checker: Replay | None = None
 
-    def attach(self, run: Run, stop: Callable[[], Stop | None]) -> None:
+    def attach(self, run: Run, point: Callable[[], Point]) -> None:
         vm, outside, self._run = self._vm, self._outside, run
         vm.probes.add(self.journal)
         vm.probes.add(self.journal.writes)
         if outside.is_replay:
             teach(vm, outside.events)
         elif outside.is_logged:
-            self.changes = run.view.evaluator.changes = ChangeLog(vm, outside, run.encoding, stop)
+            self.changes = run.view.evaluator.changes = ChangeLog(vm, outside, run.encoding, point)
             outside.on_give_up.append(self._on_give_up)
         else:
             run.why_not = getattr(outside, "why_not", None) or "it was not logged from its start"

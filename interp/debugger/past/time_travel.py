@@ -108,7 +108,7 @@ class Past:
         self._finder = Finder(run, self._breakpoints, self._histories, self._errors)
         self._backward = Backward(run, self._finder, self._hits, self._sources, self._listener)
         vm.c_access.is_past = lambda: self.is_visited
-        keeper.attach(run, lambda: self._controller.stop)
+        keeper.attach(run, lambda: self.present_point if self._controller.stop else point_of(vm, None))
         vm.probes.add(self._errors, ())
         keeper.begin(*self._settings)
 
@@ -318,7 +318,7 @@ class Past:
             run, self._finder, self._hits, self._sources, lambda: self._progress.is_cancelled, step, top
         )
         if (stop := move.go()) is not None:
-            is_last = run.shown is run.live and not stop.steps_back and stop.operation is None
+            is_last = stop.steps_back_is_exact and not stop.steps_back and stop.operation is None
             return self._again() if is_last and stop.reason == present.reason else stop
         self.leave()
         if self._keeper.has_departed:

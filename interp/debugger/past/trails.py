@@ -27,6 +27,7 @@ from interp.runtime.table import Table
 from interp.runtime.values import Cell, Function, Value
 
 WRITES_LISTED: Final = 1000
+BY_THE_USER: Final = "(the debugger)"  # in place of the name of a function
 _TITLE: Final = "Searching the run for writes"
 
 
@@ -145,6 +146,7 @@ class _Notes:
             frame = nearest_lua_frame(self._vm.frame) or self._vm.frame
             code = frame[FUNCTION].code
             name = self._names.get(code) or self._names.setdefault(code, frame_name(frame))
+            name = BY_THE_USER if self._vm.probes.is_muted else name
             (noted.earlier if self.room is None else noted.later).append(
                 (mark, old, new, name, code, frame[SITE])
             )
