@@ -73,7 +73,7 @@ class Player(Outside):
         self._due = 0  # the tick of the next record, or of the last
         self._event: Trap | None = None  # for the next record
         self._halt: Trap | None = None
-        self._halt_now: Callable[[], None] | None = None
+        self._halt_now: Callable[[], object] | None = None
         self._is_planned = False  # the alarm may be set
         vm.clock.start(self._on_alarm)
         self._read_next()
@@ -180,7 +180,7 @@ class Player(Outside):
         if record[0] == "cut" and len(record) > 3:  # a file's last, with the tick that the run reached
             self._due = max(self._due, int(record[3]))
         if record[0] == "event":
-            self._event = Trap(self._vm, Point(self._due, *record[2]), self._run_event)
+            self._event = Trap(self._vm, Point(self._due, *record[2]), self._run_events)
         return record
 
     def print_outputs(self, before: int | None = None) -> None:
@@ -230,10 +230,11 @@ class Player(Outside):
         if self._halt is not None:
             self._halt.disarm()
 
-        def halt() -> None:
+        def halt() -> int | None:
             self._halt = None
             self._plan()
             action()
+            return self._run_events_at(point) if point else None
 
         self._halt, self._halt_now = point and Trap(self._vm, point, halt), halt
         if self._next is None:
@@ -286,6 +287,16 @@ class Player(Outside):
             self.names.free(number)
         for hear in self.on_check:
             hear()
+
+    def _run_events(self) -> int | None:
+        return self._run_events_at(self._event.point) if self._event else None
+
+    def _run_events_at(self, point: Point) -> int | None:
+        """All that are due, since a trap that is set at its own point comes too late."""
+        while self._event is not None and self._event.point[:-1] == point[:-1]:
+            if (jump := self._run_event()) is not None:
+                return jump
+        return None
 
     def _run_event(self) -> int | None:
         if self._event is not None:

@@ -70,7 +70,10 @@ class Backward:
         """From a window's start to the end of an earlier one, where a frame waits in the same call."""
         run, window = self._run, self._run.shown
         end = window.start
-        seen = [tick for frame, tick in window.first_seen if frame[PARENT] is waiting]
+        callee = window.vm.frame if thread is window.vm.thread else thread.frame
+        while callee is not None and callee[PARENT] is not waiting:
+            callee = callee[PARENT]
+        seen = [tick for frame, tick in window.first_seen if frame is callee]
         if thread.status == "suspended" and window is not run.live:
             end = Point(min(self._last_switch(thread, end) + 1, end.tick))
         elif seen and seen[0] < end.tick:

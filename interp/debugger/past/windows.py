@@ -47,7 +47,7 @@ class FrameAges:
         self._stacks = stacks
 
     def first_seen(self) -> list[tuple[Frame, int]]:
-        """Frames, each with a tick at which it was already under way."""
+        """Frames, each with a tick at which it was already under way. Some may have returned since."""
         return [each for stack in self._stacks.values() for each in stack.values()]
 
 

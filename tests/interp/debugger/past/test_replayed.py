@@ -165,6 +165,12 @@ class Tourist(Listener):
         else:
             evaluator.set_place(evaluator.place_of("last", stop.frame), "1000", stop.frame)
 
+    def jump(self, stop):
+        operations = stop.frame[0].code.operations[1:]
+        target = self._chance.choice([each for each in operations if each.stops and each.kind != "recount"])
+        if abs(target.line - current_line(stop.frame)) < 3 and target.line < LINES:
+            self.debugger.jump(target)
+
     def log(self, stop):
         self._break_at([self._chance.choice([4, 15, 20, 27])], Trigger("", "%2", "total {total}"))
         self._note(self.debugger.past.log_again())
@@ -172,7 +178,7 @@ class Tourist(Listener):
 
     COMMANDS = (
         *[back, reverse, step] * 3, *[resume, history] * 2,
-        restart, line, builtin, errors, data, clear, present, change, log,
+        restart, line, builtin, errors, data, clear, present, change, change, jump, log,
     )  # fmt: skip
 
 
