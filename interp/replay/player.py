@@ -92,14 +92,14 @@ class Player(Outside):
         answer: T = facts[0]
         return answer
 
-    def attempt(self, size: int, write: Callable[..., object], *arguments: Any) -> None:
+    def attempt(self, write: Callable[[str], object], text: str) -> None:
         if not self.is_paused:
-            self._written += size
+            self._written += len(text) or 1
             if self.is_next("failed write") and self._next and self._next[2] < self._written:
                 self._written = 0
                 raise failures.failure_from(*self._advance()[1])
         with suppress(OSError):  # the replay's own trouble is not the program's
-            write(*arguments)
+            write(text)
 
     def offered(self, kind: str) -> tuple[Any, ...] | None:
         return self._advance() if self.is_next(kind) else None

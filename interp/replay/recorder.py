@@ -87,15 +87,23 @@ class Recorder(Outside):
                 self.tell(kind, None, facts)
             raise
         self.is_paused = False
-        self.tell(kind, answer)
+        if self.unsent or not self.is_logged:
+            self.tell(kind, answer)
+        else:  # the same, for a program that does little but read
+            now = self._clock.now
+            self._tail += self._pack((kind, now - self._tick, answer))
+            self._tick = now
+            self.records += 1
+            if len(self._tail) > BLOCK_BYTES:
+                self._seal()
         return answer
 
-    def attempt(self, size: int, write: Callable[..., object], *arguments: Any) -> None:
+    def attempt(self, write: Callable[[str], object], text: str) -> None:
         if self.is_paused:
-            write(*arguments)
+            write(text)
             return
         try:
-            write(*arguments)
+            write(text)
         except BaseException as raised:
             if (facts := failures.facts_of(raised)) is None:
                 self.give_up(f"Python has raised {type(raised).__name__}")
@@ -103,7 +111,7 @@ class Recorder(Outside):
                 self.tell("failed write", self._written, facts)
                 self._written = 0
             raise
-        self._written += size
+        self._written += len(text) or 1
 
     def happen(self, point: Point, event: str, *facts: Any) -> None:
         """Logs what is about to happen at the point where the program is now, though it has not asked."""

@@ -40,12 +40,12 @@ class Outside:
         """`question` runs no Lua. It gives scalars, bytes, or tuples and dicts of them, or it raises."""
         return question(*arguments)
 
-    def attempt(self, size: int, write: Callable[..., object], *arguments: Any) -> None:
-        """For output, of which only a failure is logged. `size` is its bytes, and at least 1.
+    def attempt(self, write: Callable[[str], object], text: str) -> None:
+        """For output, of which only a failure is logged. A flush has no text.
 
         A replay calls `write` too, so that must reach nothing there but the host's standard streams.
         """
-        write(*arguments)
+        write(text)
 
     def offered(self, kind: str) -> tuple[Any, ...] | None:
         """In a replay, takes the facts of a record that the run has told here, if it is of this kind."""

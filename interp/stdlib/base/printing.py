@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
 
 from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Machine
@@ -15,12 +16,12 @@ from interp.stdlib.system.streams import end_if_unread, flush_output
 def write_output(vm: Machine, text: str, flush: bool) -> None:
     """As in Lua, a failure goes unreported. A closed pipe ends the program."""
     if vm.outside.is_logged:
-        vm.outside.attempt(len(text) or 1, _write_output, vm, text, flush)
+        vm.outside.attempt(partial(_write_output, vm, flush), text)
     else:
-        _write_output(vm, text, flush)
+        _write_output(vm, flush, text)
 
 
-def _write_output(vm: Machine, text: str, flush: bool) -> None:
+def _write_output(vm: Machine, flush: bool, text: str) -> None:
     try:
         stream = vm.host.stdout
         stream.write(text.encode("latin-1"))

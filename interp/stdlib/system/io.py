@@ -6,7 +6,6 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from typing import Final
 
 from interp.runtime.addresses import given_address
@@ -18,6 +17,7 @@ from interp.stdlib.system.open_files import OpenFiles
 from interp.stdlib.system.read_formats import read_formats, read_line
 from interp.stdlib.system.streams import HostStream, Stream, failure, reason
 from interp.stdlib.system.text_mode import enter_text_mode
+from interp.stdlib.system.texts import SHORTEST, Texts
 
 _FILE: Final = "FILE*"
 _INPUT: Final = "_IO_input"
@@ -225,7 +225,7 @@ class _Files:
                 if formats:
                     if (results := read_formats(vm, stream, formats, 2))[0] is not None:
                         return results
-                elif (line := vm.outside.ask("read", read_line, vm, stream)) is not None:
+                elif (line := read_line(vm, stream)) is not None:
                     return line
             except OSError as error:
                 raise vm.error(reason(error)) from None
@@ -249,14 +249,17 @@ class _Files:
     # Writing
 
     def _write(self, file: Userdata, values: Values, position: int) -> Results:
-        write, written = file.payload.write, 0
-        if self._vm.outside.is_logged:
-            write = partial(self._opened.write_logged, file.payload)
+        write, written, outside = file.payload.write, 0, self._vm.outside
         try:
             for value in values:
                 if type(value) is not str:
                     value = self._text_to_write(value, position)
-                write(value)
+                if outside.is_logged:
+                    outside.attempt(write, value)
+                    if len(value) >= SHORTEST and not isinstance(file.payload, HostStream):
+                        self._vm.part(Texts).remember(value)
+                else:
+                    write(value)
                 written += len(value)
                 position += 1
         except OSError as error:
@@ -277,8 +280,9 @@ class _Files:
         return self._write(self._default(_OUTPUT), values, 1)
 
     def flush(self, file: Value = MISSING, *_: Value) -> Results:
+        stream = self._stream(file)
         try:
-            self._vm.outside.attempt(1, self._stream(file).flush)
+            self._vm.outside.attempt(lambda _: stream.flush(), "")
         except OSError as error:
             return failure(error)
         return True

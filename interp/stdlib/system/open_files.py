@@ -15,12 +15,10 @@ from interp.runtime.values import Results, Userdata, Value
 from interp.stdlib.system import streams
 from interp.stdlib.system.streams import (
     FileStream,
-    HostStream,
     ReplayedStream,
     Stream,
     failure,
 )
-from interp.stdlib.system.texts import SHORTEST, Texts
 
 if TYPE_CHECKING:
     from interp.stdlib.system.processes import Child
@@ -80,11 +78,6 @@ class OpenFiles:
         stream = open_pipe(self._vm, command, mode)
         self._children[stream.child] = ref(stream)
         return stream
-
-    def write_logged(self, stream: Stream, text: str) -> None:
-        self._vm.outside.attempt(len(text) or 1, stream.write, text)
-        if len(text) >= SHORTEST and not isinstance(stream, HostStream):
-            self._vm.part(Texts).remember(text)
 
     # Closing
 

@@ -17,7 +17,13 @@ _PIECE = 8191  # of a line, as fgets delivers it
 
 
 def read_line(vm: Machine, stream: Stream, keep_end: bool = False) -> str | None:
-    """A question for `vm.outside`."""
+    outside = vm.outside
+    if outside.is_logged:  # a plain run saves the detour
+        return outside.ask("read", _read_line, vm, stream, keep_end)
+    return _read_line(vm, stream, keep_end)
+
+
+def _read_line(vm: Machine, stream: Stream, keep_end: bool) -> str | None:
     line = stream.read_line()
     if "\0" in line and vm.dialect.system.zero_byte_hides_line_end:
         line = _as_fgets(stream, line, vm.dialect.system.line_buffer_grows)
@@ -43,7 +49,7 @@ def _as_fgets(stream: Stream, line: str, grows: bool) -> str:
 def read_formats(vm: Machine, stream: Stream, formats: Values, position: int) -> Values:
     """Stops at the first that fails. `position` is that of the first format among the arguments."""
     if not formats:
-        return (vm.outside.ask("read", read_line, vm, stream),)
+        return (read_line(vm, stream),)
     results = []
     for number, wanted in enumerate(formats, position):
         result = _read_format(vm, stream, wanted, number)
@@ -54,30 +60,39 @@ def read_formats(vm: Machine, stream: Stream, formats: Values, position: int) ->
 
 
 def _read_format(vm: Machine, stream: Stream, wanted: Value, position: int) -> Value:
-    traits, ask = vm.dialect.system, vm.outside.ask
+    traits, outside = vm.dialect.system, vm.outside
     if type(wanted) is int or type(wanted) is float:
         count = vm.check.integer(wanted, position)
         if count == 0:
-            return ask("read", lambda: "" if stream.peek() else None)
+            return outside.ask("read", _read_nothing, stream)
         if count < 0 and not traits.negative_count_reads_all:
             raise vm.faults.memory()
-        return ask("read", _read_bytes, stream, count if 0 < count <= MAX_STRING else MAX_STRING + 1)
+        count = count if 0 < count <= MAX_STRING else MAX_STRING + 1
+        return (
+            outside.ask("read", _read_bytes, stream, count)
+            if outside.is_logged
+            else stream.read(count) or None
+        )
     if (traits.formats_are_strings and type(wanted) is not str) or (
         traits.formats_need_star and wanted[:1] != "*"
     ):
         raise vm.check.fail(position, "invalid option")
     letter = vm.check.string(wanted, position).removeprefix("*")[:1]
     if letter == "l":
-        return ask("read", read_line, vm, stream)
+        return read_line(vm, stream)
     if letter == "n":
-        return ask("read", _read_number, vm, stream)
+        return outside.ask("read", _read_number, vm, stream)
     if letter == "a":
         return vm.part(Texts).ask("read all", stream.read, MAX_STRING + 1)
     if letter == "L" and traits.has_line_with_end:
-        return ask("read", read_line, vm, stream, True)
+        return read_line(vm, stream, keep_end=True)
     if letter == "w" and traits.knows_word_format:
         raise vm.error("obsolete option `*w' to `read'")
     raise vm.check.fail(position, "invalid format")
+
+
+def _read_nothing(stream: Stream) -> str | None:
+    return "" if stream.peek() else None
 
 
 def _read_bytes(stream: Stream, count: int) -> str | None:
