@@ -11,6 +11,7 @@ from greenlet import getcurrent, greenlet
 from msgpack import Unpacker
 
 from interp.replay.errors import Departure, EndOfLog, ReplayEnd
+from interp.replay.program import Driving
 from interp.replay.replay import DAMAGED, Replay
 from interp.replay.saved import Recording
 from interp.replay.saved.tapes import SavedTape
@@ -18,6 +19,7 @@ from interp.runtime.faults import position
 from interp.runtime.frames import nearest_lua_frame
 from interp.runtime.machine import Host, Machine
 from interp.runtime.text import to_text
+from moonstep.terminal_program import TerminalProgram
 
 CANNOT_OPEN: Final = 121
 ENDS_EARLY: Final = 122
@@ -99,6 +101,7 @@ class _State:
             self.place = to_text(position(nearest_lua_frame(vm.frame))).removesuffix(": ")
 
         replay.player.on_end.append(note_place)
+        vm.part(Driving).make_program = TerminalProgram
         self._audience.on_open(vm, self._number)
         if self._takes_turns:
             host.stdout, host.stderr = (cast(IO[bytes], _Gate(s, self)) for s in (host.stdout, host.stderr))

@@ -22,6 +22,7 @@ from tests.support.replaying import (
     replay_of,
     replayed,
 )
+from tests.support.terminals import on_terminal
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="sends a signal")
 
@@ -77,6 +78,16 @@ def test_endings(ending, status, printed):
         {ending}
     """)
     assert (assert_replays(run), run.status) == (printed, status)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_an_error_is_drawn_on_a_terminal_as_it_was(tmp_path):
+    (tmp_path / "main.lua").write_text("local total = 41\nprint(total)\nerror('boom')")
+    shown = on_terminal("record", "--output", "run.moonrec", "main.lua", cwd=tmp_path, NO_COLOR="1")
+    (tmp_path / "main.lua").unlink()
+    again = on_terminal("replay", "run.moonrec", cwd=tmp_path, NO_COLOR="1")
+    assert "error('boom')" in again
+    assert again in shown
 
 
 def test_a_hook_comes_just_before_the_script(tmp_path, monkeypatch):
