@@ -6,7 +6,7 @@ from dap_server.debuggee.handlers import Context, Dispatch, Handler, Request
 from dap_server.debuggee.protocol.objects import thread_id
 from dap_server.wire.arguments import RequestError
 from dap_server.wire.framing import Json
-from interp.debugger.past.trails import Change
+from interp.debugger.past.search.trails import Change
 
 
 def step_back(context: Context, request: Request) -> None:

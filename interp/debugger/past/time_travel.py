@@ -11,7 +11,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Literal
 
-from interp.debugger.breakpoints.base import BreakpointListener
 from interp.debugger.breakpoints.table import BreakpointTable
 from interp.debugger.control.controller import Controller
 from interp.debugger.control.stepping import Step
@@ -20,15 +19,16 @@ from interp.debugger.errors import DebuggerError
 from interp.debugger.evaluation.evaluator import Evaluator
 from interp.debugger.inspection.display import Display
 from interp.debugger.inspection.places import Place
-from interp.debugger.past.backward import Backward
 from interp.debugger.past.changes import point_of
-from interp.debugger.past.forward import Forward
-from interp.debugger.past.histories import Histories, History
-from interp.debugger.past.hits import Hits, stop_at
-from interp.debugger.past.keeper import Keeper
+from interp.debugger.past.live_window import LiveWindow
+from interp.debugger.past.moves.backward import Backward
+from interp.debugger.past.moves.forward import Forward
+from interp.debugger.past.moves.hits import Hits, stop_at
+from interp.debugger.past.moves.logpoints import log_again
 from interp.debugger.past.progress import Cancelled, Progress
 from interp.debugger.past.run import Run
-from interp.debugger.past.searches import ErrorTicks, Finder, PastChecker, Search
+from interp.debugger.past.search.histories import Histories, History
+from interp.debugger.past.search.stops import ErrorTicks, Finder
 from interp.debugger.past.views import View
 from interp.debugger.past.windows import OFFSET_BITS, Window
 from interp.debugger.sources.registry import Sources
@@ -42,18 +42,9 @@ from interp.runtime.machine import Machine
 Mode = bool | Literal["auto"]
 
 
-class _Counting(BreakpointListener):
-    def __init__(self, listener: Listener) -> None:
-        self._listener, self.count = listener, 0
-
-    def on_message(self, text: str, is_problem: bool) -> None:
-        self.count += not is_problem
-        self._listener.on_message(text, is_problem)
-
-
 class Past:
     _run: Run
-    _keeper: Keeper
+    _live: LiveWindow
     _histories: Histories
     _finder: Finder
     _backward: Backward
@@ -88,7 +79,7 @@ class Past:
         """Before the program runs, or before `attach`."""
         self._settings = mode, statements, size
         if self._controller.attached:
-            self._keeper.begin(*self._settings)
+            self._live.begin(*self._settings)
 
     def cancel(self) -> None:
         """From any thread. Ends the search that is under way, if there is one."""
@@ -97,36 +88,36 @@ class Past:
     # The debugger's part
 
     def attach(self, vm: Machine, encoding: str) -> None:
-        self._keeper = keeper = Keeper(vm, self._listener, self._progress, self._is_in_use)
+        self._live = live = LiveWindow(vm, self._listener, self._progress, self._is_in_use)
         display = Display(vm, encoding)
         evaluator = Evaluator(
-            vm, display, [keeper.journal.writes], lambda: self.is_visited or vm.outside.is_replay
+            vm, display, [live.journal.writes], lambda: self.is_visited or vm.outside.is_replay
         )
-        self._run = run = Run(keeper.window, View(display, evaluator), self._breakpoints, encoding)
+        self._run = run = Run(live.window, View(display, evaluator), self._breakpoints, encoding)
         self._errors = ErrorTicks(vm)
         self._histories = Histories(run, self._breakpoints.data)
         self._finder = Finder(run, self._breakpoints, self._histories, self._errors)
         self._backward = Backward(run, self._finder, self._hits, self._sources, self._listener)
         vm.c_access.is_past = lambda: self.is_visited
-        keeper.attach(run, lambda: self.present_point if self._controller.stop else point_of(vm, None))
+        live.attach(run, lambda: self.present_point if self._controller.stop else point_of(vm, None))
         vm.probes.add(self._errors, ())
-        keeper.begin(*self._settings)
+        live.begin(*self._settings)
 
     def detach(self) -> None:
         self._progress.cancel()
         self._run.live.vm.probes.remove(self._errors, ())
-        self._keeper.detach()
+        self._live.detach()
 
     def jumped(self, target: Operation) -> None:
-        if self._keeper.changes is not None:
-            self._keeper.changes.jumped(target)
+        if self._live.changes is not None:
+            self._live.changes.jumped(target)
 
     def arrive(self, stop: Stop) -> Stop | None:
         """The program has halted. Gives the stop to show."""
         self._present, self.present_point = stop, point_of(self._run.live.vm, stop)
         self._progress.forget_cancel()
         with self._progress.task():
-            departure = self._keeper.arrive(stop, self.present_point, self.doubts_replay)
+            departure = self._live.arrive(stop, self.present_point, self.doubts_replay)
         if departure is None:
             return stop
         self._listener.on_message(departure, True)
@@ -237,38 +228,12 @@ class Past:
 
     def log_again(self) -> int:
         """Prints what the logpoints would have printed over the whole run. Gives the number of lines."""
-        run, printer, hits = self._run, _Counting(self._listener), dict[int, int]()
         with self._query():
-            if not any(each.rule and each.rule.template for each in self._breakpoints.all()):
-                raise DebuggerError("There is no logpoint: set one first")
-            is_saved = run.live.vm.outside.is_replay
-            if run.has_more_before(run.live) or (is_saved and run.replays is not None):
-                trails = [(each, trail) for each, trail in self._histories.trails() if each.trigger.message]
-                search, title = Search(run, self._breakpoints, trails, printer), "Replaying the logpoints"
-                try:
-                    if is_saved:
-                        search.run_to_end(title, self.present_point.tick)
-                        return printer.count
-                    search.run_to(run.live.start, title=title)
-                finally:
-                    search.replay.close()
-                hits = search.checker.hits
-            elif not run.live.is_first:
+            if not self._run.live.is_first and self._run.replays is None:
                 self._listener.on_message(self._backward.start_description(), False)
-            window, at = run.shown, run.shown.at
-            try:
-                run.show(run.live)
-                checker = PastChecker(run.view.evaluator, printer, hits)
-                self._hits().go_through(checker)
-                if (operation := self._present.operation) is not None:
-                    run.live.go(None)
-                    checker.triggered(
-                        self._breakpoints.at(self._present.frame, operation), self._present.frame, {}
-                    )
-            finally:
-                run.show(window)
-                window.go(at)
-        return printer.count
+            return log_again(
+                self._run, self._breakpoints, self._histories, self._hits, self._present, self._listener
+            )
 
     @contextmanager
     def _query(self) -> Iterator[None]:
@@ -321,7 +286,7 @@ class Past:
             is_last = stop.steps_back_is_exact and not stop.steps_back and stop.operation is None
             return self._again() if is_last and stop.reason == present.reason else stop
         self.leave()
-        if self._keeper.has_departed:
+        if self._live.has_departed:
             return None
         if present.operation is None:
             if present.breakpoints or self.present_point.kind == "end":  # at what the journal may not hold

@@ -15,7 +15,8 @@ from interp.debugger.control.stepping import StepKind
 from interp.debugger.control.stops import Listener
 from interp.debugger.debugger import Debugger
 from interp.debugger.errors import DebuggerError
-from interp.debugger.past import backward, forward, keeper, replays, run
+from interp.debugger.past import live_window, replays, run
+from interp.debugger.past.moves import backward, forward
 from interp.dialects import get_dialect
 from interp.recording import journal
 from interp.replay import recorder
@@ -184,9 +185,10 @@ class Tourist(Listener):
 
 @pytest.fixture
 def tiny_windows(monkeypatch):
-    for module in (backward, forward, keeper, replays, run):
+    for module in (backward, forward, live_window, replays, run):
         monkeypatch.setattr(module, "SPAN", 16)
-    monkeypatch.setattr(keeper, "AUTO_STATEMENTS_WITH_A_LOG", 20)
+    monkeypatch.setattr(live_window, "AUTO_STATEMENTS_WITH_A_LOG", 20)
+    monkeypatch.setattr(replays.ReplayServer, "reached", lambda *_: None)
     monkeypatch.setattr(journal, "_PAGE", 20)
     monkeypatch.setattr(recorder, "_FIRST_INTERVAL", 7)
 

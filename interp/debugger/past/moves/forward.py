@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from interp.debugger.control.stepping import Step
 from interp.debugger.control.stops import Return, Stop
-from interp.debugger.past.hits import Hits, stop_at
+from interp.debugger.past.moves.hits import Hits, stop_at
 from interp.debugger.past.run import Run, twin_frames
-from interp.debugger.past.searches import Finder, StepEnd
+from interp.debugger.past.search.stops import Finder, StepEnd
 from interp.debugger.past.windows import SPAN, Window
 from interp.debugger.sources.registry import Sources
 from interp.engine.operations import Operation

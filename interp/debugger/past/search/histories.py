@@ -13,8 +13,8 @@ from interp.debugger.errors import DebuggerError
 from interp.debugger.inspection.places import CellPlace, FieldPlace, Place, SlotPlace
 from interp.debugger.inspection.stack import frame_name
 from interp.debugger.past.run import Run
-from interp.debugger.past.subjects import Subject
-from interp.debugger.past.trails import BY_THE_USER, WRITES_LISTED, Change, Trail, find_trail
+from interp.debugger.past.search.subjects import Subject
+from interp.debugger.past.search.trails import BY_THE_USER, WRITES_LISTED, Change, Trail, find_trail
 from interp.debugger.past.windows import Window
 from interp.runtime.frames import FUNCTION
 from interp.runtime.table import Table

@@ -15,9 +15,9 @@ from interp.debugger.breakpoints.functions import call_description
 from interp.debugger.breakpoints.table import BreakpointTable
 from interp.debugger.control.stops import Stop
 from interp.debugger.inspection.error_info import RaisedError
-from interp.debugger.past.histories import Histories
 from interp.debugger.past.run import Run
-from interp.debugger.past.searches import Finder, PastChecker
+from interp.debugger.past.search.histories import Histories
+from interp.debugger.past.search.stops import Finder, PastChecker
 from interp.engine.operations import Operation
 from interp.recording.journal import RETURN, Mark
 from interp.recording.timeline import is_write

@@ -31,7 +31,7 @@ AUTO_STATEMENTS: Final = 250_000
 AUTO_STATEMENTS_WITH_A_LOG: Final = 10_000
 
 
-class Keeper:
+class LiveWindow:
     _run: Run
 
     def __init__(

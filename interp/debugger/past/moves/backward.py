@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from interp.debugger.control.stops import Listener, Stop
-from interp.debugger.past.hits import Hits, stop_at
+from interp.debugger.past.moves.hits import Hits, stop_at
 from interp.debugger.past.run import Run
-from interp.debugger.past.searches import Finder, LastSwitch
+from interp.debugger.past.search.stops import Finder, LastSwitch
 from interp.debugger.past.windows import SPAN
 from interp.debugger.sources.registry import Sources
 from interp.engine.operations import Operation
@@ -16,6 +16,16 @@ from interp.replay.errors import ReplayEnd
 from interp.replay.points import Point, frames_of, thread_numbered
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.frames import FUNCTION, PARENT, Frame, lua_frames
+from interp.runtime.machine import Machine
+from interp.runtime.values import Function
+
+
+def _is_hosts_call(vm: Machine, frame: Frame) -> bool:
+    """Before the first statement of such a call comes the last of the one before it."""
+    below = frame[PARENT]
+    while below[PARENT] is not None and type(below[FUNCTION]) is not Function:
+        below = below[PARENT]
+    return below is vm.main_thread.root
 
 
 class Backward:
@@ -40,7 +50,7 @@ class Backward:
         while True:
             window, inner = run.shown, None  # the first statement of a line is better than a later one
             for number, owner, key in window.timeline.entries(range(before - 1, -1, -1)):
-                if type(key) is Operation and id(owner) in frames:
+                if type(key) is Operation and (id(owner) in frames or _is_hosts_call(window.vm, owner)):
                     if self._sources.is_step(owner[FUNCTION].code, key, whole_lines=False):
                         if self._sources.is_step(owner[FUNCTION].code, key, whole_lines=True):
                             return stop_at(run, number, "step")
@@ -55,8 +65,9 @@ class Backward:
                 return self.start()
             window.go(window.first)
             stack = frames_of(window.vm, thread)
-            shown = [n for n, each in enumerate(stack) if id(each) in frames and not self._is_skipped(each)]
-            if not shown and not thread.number:
+            ours = [n for n, each in enumerate(stack) if id(each) in frames or not (n or thread.number)]
+            shown = [n for n in ours if not self._is_skipped(stack[n])]
+            if stack and not shown and not thread.number:
                 return self.start()
             level = shown[-1] + 1 if shown else 0
             thread = self._go_before(thread, stack[level - 1] if level else thread.root)

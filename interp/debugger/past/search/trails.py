@@ -15,7 +15,7 @@ from weakref import WeakKeyDictionary
 from interp.debugger.inspection.display import Display
 from interp.debugger.inspection.stack import frame_name
 from interp.debugger.past.replays import Replays
-from interp.debugger.past.subjects import Subject, Writes, subject_of_variable
+from interp.debugger.past.search.subjects import Subject, Writes, subject_of_variable
 from interp.debugger.past.views import replayed_view
 from interp.debugger.past.windows import OFFSET_BITS, Window
 from interp.engine.chunks import Chunk
@@ -160,9 +160,11 @@ def find_trail(
     if start.tick:
         with window.visiting(window.first):
             anchor = anchor_of(window.vm, owner, key)
-    if anchor is None and start != end:
+    # Undoing a removal puts the key last, so only the window's end has the order that such steps count in.
+    if start != end and (anchor is None or any(step[0] in ("key", "value") for step in anchor.owner)):
         with window.visiting(None):
-            anchor, is_at_start = anchor_of(window.vm, owner, key), False
+            if (at_end := anchor_of(window.vm, owner, key)) is not None:
+                anchor, is_at_start = at_end, False
     if anchor is None:
         return None
     replay = replays.machine()

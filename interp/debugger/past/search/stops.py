@@ -15,10 +15,10 @@ from interp.debugger.breakpoints.functions import lua_frame
 from interp.debugger.breakpoints.table import BreakpointTable
 from interp.debugger.control.stepping import Step
 from interp.debugger.evaluation.evaluator import Evaluator
-from interp.debugger.past.histories import Histories
 from interp.debugger.past.run import Run
-from interp.debugger.past.subjects import Writes
-from interp.debugger.past.trails import Trail
+from interp.debugger.past.search.histories import Histories
+from interp.debugger.past.search.subjects import Writes
+from interp.debugger.past.search.trails import Trail
 from interp.debugger.past.views import replayed_view
 from interp.debugger.past.windows import OFFSET_BITS, Window
 from interp.debugger.sources.registry import Sources

@@ -1,0 +1,1 @@
+"""Where each command goes, from window to window."""

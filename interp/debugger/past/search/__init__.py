@@ -1,0 +1,1 @@
+"""Passes of a replay at full speed, which say at what ticks something happened."""
