@@ -244,8 +244,14 @@ def test_before_a_hosts_call_comes_the_end_of_its_last_one(tmp_path):
         yield
         s.debugger.past.step_back()
         stop = yield
-        assert (stop.frame[0].code.chunk.name, line(stop), stop.frame[0].code.tree.line) == (f"@{first}", 2, 0)
+        assert (stop.frame[0].code.chunk.name, line(stop), stop.frame[0].code.tree.line) == (
+            f"@{first}",
+            2,
+            0,
+        )
 
     teller = Story(story, second, [1])
-    record_steps(lambda program: all(program.run_file(str(each)) for each in (first, second)), prepare=teller.attach)
+    record_steps(
+        lambda program: all(program.run_file(str(each)) for each in (first, second)), prepare=teller.attach
+    )
     assert teller.is_told
