@@ -35,6 +35,7 @@ from interp.runtime.text import to_text
 _TEXTS_KEPT: Final = 16
 _TOO_NEW: Final = "This line is not in the code that is running. It stops once the file is loaded again"
 _NOT_MAPPED: Final = "This file is not Lua, and no loaded Lua has a source map that names it yet"
+_NOT_LOADED: Final = "The recording has not loaded this source yet"
 
 
 @dataclass(eq=False)
@@ -77,6 +78,7 @@ class _Group:
             each.is_pending = each.unbound is not None and each.unbound in (
                 _TOO_NEW,
                 _NOT_MAPPED,
+                _NOT_LOADED,
                 self.namesake,
             )
             if (each.line, each.problem) != before:
@@ -187,6 +189,8 @@ class LineBreakpoints:
             and self._may_be_original(where)
         ):
             locations.problem = _NOT_MAPPED
+        if isinstance(where, Source) and where.is_awaited:
+            group.text, locations.problem, locations.listings = None, _NOT_LOADED, []
         group.unloaded = [locations.bind(each.wanted_line) for each in group.breakpoints]
 
     def _may_be_original(self, path: str) -> bool:
@@ -286,4 +290,4 @@ class LineBreakpoints:
 def _identities(source: Source) -> list[tuple[Source, Hashable]]:
     """What a chunk's breakpoints may be set on: its text and its originals, each as a file and in memory."""
     shown = filter(None, (source, *source.originals))
-    return [(each, key) for each in shown for key in (each.key, each.identity) if key is not None]
+    return [(each, key) for each in shown for key in each.identities]

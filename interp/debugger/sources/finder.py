@@ -97,6 +97,16 @@ class Finder:
             found = [each for each in found if file_key(each) != key and self.may_copy(name, named, each)]
         return max(found, key=lambda path: self._rank(path, endings), default=named)
 
+    def find_recorded(self, name: str, text: str) -> str | None:
+        """A stranger's name may only choose among the opened files and the Lua files under the roots."""
+        if not name:
+            return self.find(name, text, None)
+        endings = [each for each in _endings(name) if each[-1].lower().endswith(".lua")]
+        listed = [path for each in endings for path in self.listed(each[-1])]
+        candidates = dict.fromkeys([*self.opened.values(), *self._suggested(endings, self._roots), *listed])
+        found = [each for each in candidates if self._disk.text(each) == text]
+        return max(found, key=lambda path: self._rank(path, _endings(name)), default=None)
+
     def may_copy(self, name: str, named: str, path: str) -> bool:
         """Whether the file that the program names may be a copy of `path`, and not another of its project."""
         if self.is_own(named):
@@ -115,9 +125,10 @@ class Finder:
                 self._listing.setdefault(entry.name.lower(), []).append(entry.path)
         return self._listing.get(name.lower(), [])
 
-    def _suggested(self, endings: list[list[str]]) -> Iterator[str]:
+    def _suggested(self, endings: list[list[str]], bases: Sequence[str] | None = None) -> Iterator[str]:
+        bases = [*self._roots, *self._above_opened] if bases is None else bases
         tails = {os.sep.join(parts[n:]): None for parts in endings for n in range(len(parts))}
-        return (os.path.join(base, tail) for base in (*self._roots, *self._above_opened) for tail in tails)
+        return (os.path.join(base, tail) for base in bases for tail in tails)
 
     def _rank(self, path: str, endings: list[list[str]]) -> tuple[int, bool, bool, int]:
         is_own, is_opened = self.is_own(path), file_key(path) in self.opened
@@ -149,7 +160,7 @@ def _anchored(path: str) -> str:
 
 def _endings(name: str) -> list[list[str]]:
     """How the path may end, if the name is a path, one that lacks its `.lua`, or a module's name."""
-    parts = [part for part in re.split(r"[\\/:]", name) if part.strip(".")][-_LONGEST_ENDING:]
+    parts = [part for part in re.split(r"[\\/:]", name) if part.strip(". ")][-_LONGEST_ENDING:]
     if not parts or parts[-1].lower().endswith(".lua"):
         return [parts] if parts else []
     module = [*parts[:-1], *filter(None, parts[-1].split("."))][-_LONGEST_ENDING:]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import posixpath
 import re
 from collections.abc import Callable, Hashable, Sequence
 from fnmatch import translate
@@ -11,6 +12,7 @@ from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from interp.debugger.sources.edits import Edits
 from interp.debugger.sources.finder import Finder, existing, is_rock, slashed
+from interp.debugger.sources.recorded import RecordedFolders
 from interp.debugger.sources.source import Place, Source
 from interp.debugger.sources.source_maps import JsonReader, Original, SourceMapError, read_map
 from interp.debugger.sources.texts import Disk, file_key
@@ -39,6 +41,7 @@ class Sources:
         self.disk = Disk()
         self.finder = Finder(self.disk)
         self.read_json: JsonReader | None = None  # with one, source maps are followed
+        self.recorded: RecordedFolders | None = None  # set before anything of a saved recording is loaded
 
     def say_once(self, subject: Hashable, text: str) -> None:
         if subject not in self._said:
@@ -59,13 +62,15 @@ class Sources:
                 listed = not chunk.stripped and chunk.name != EVALUATION_CHUNK
                 source = Source(chunk.short_name, chunk.text, (chunk.name, chunk.text), _label(chunk), listed)
                 if listed:
+                    if self.recorded is not None:
+                        self.recorded.describe(source, chunk.name.startswith("@"))
                     self._locate(source)
                     self._read_map(source)
                 self._known[chunk] = self._texts[chunk.name, chunk.text] = source
             return self._known[chunk]
 
     def _locate(self, source: Source) -> None:
-        source.named = existing(source.label) if source.label else None
+        source.named = existing(source.label) if source.label and not source.is_recorded else None
         path = self._with_text_of(source)
         if path is None and (named := self._mapped(source) or source.named):
             # The file may have been edited since it was loaded. `edits_of` says so.
@@ -75,9 +80,11 @@ class Sources:
             source.set_path(path)
 
     def _mapped(self, source: Source) -> str | None:
-        return self.finder.mapped(source.label) if source.label else None
+        return self.finder.mapped(source.label) if source.label and not source.is_recorded else None
 
     def _with_text_of(self, source: Source) -> str | None:
+        if source.is_recorded:
+            return self.finder.find_recorded(source.label, source.comparable)
         if mapped := self._mapped(source):
             return mapped if self.disk.text(mapped) == source.comparable else None
         return self.finder.find(source.label, source.comparable, source.named)
@@ -90,10 +97,13 @@ class Sources:
         paths: list[str | None] = [
             each for each in files if each and self.disk.text(each) == source.comparable
         ]
+        # A recorded text that no file here has may name anything, so only what it holds itself is used.
+        is_foreign = source.is_recorded and not paths
+        folder = posixpath.dirname(source.recorded_path or "") if is_foreign else None
         try:
-            maps = (read_map(source.text, path, self.read_json) for path in paths or [None])
+            maps = (read_map(source.text, path, self.read_json, folder) for path in paths or [None])
             if map := next(filter(None, maps), None):
-                source.set_map(map, [self._original(each) for each in map.originals])
+                source.set_map(map, [self._original(each, is_foreign) for each in map.originals])
                 if not any(source.originals):
                     names = ", ".join(each.path for each in map.originals[:3])
                     raise SourceMapError(f"none of its sources can be read ({names})")
@@ -102,12 +112,16 @@ class Sources:
             text = f"The source map of {self.title(source)} cannot be used, so the Lua is shown: {error}"
             self.say_once(text, text)
 
-    def _original(self, original: Original) -> Source | None:
-        text = original.text or self.disk.text(self.finder.mapped(original.path) or original.path)
+    def _original(self, original: Original, is_foreign: bool) -> Source | None:
+        text = original.text
+        if not text and not is_foreign:
+            text = self.disk.text(self.finder.mapped(original.path) or original.path)
         if text is None:
             return None
         name = from_system(os.path.basename(original.path))
         source = Source(name, text, (original.path, text), original.path)
+        if is_foreign and self.recorded is not None:
+            self.recorded.describe(source, True)
         self._locate(source)
         return source
 
@@ -229,9 +243,13 @@ class Sources:
     def is_user_code(self, chunk: Chunk) -> bool:
         """Whether it is a file under a root that is neither skipped nor an installed rock."""
         source = self.of(chunk)
-        files = [each for each in (source, *source.originals) if each and each.path]
-        paths = {path for each in files for path in (each.path, each.named) if path}
-        return any(map(self.finder.is_own, paths)) and not self.is_skipped(chunk)
+        return any(map(self.is_own, filter(None, (source, *source.originals)))) and not self.is_skipped(chunk)
+
+    def is_own(self, source: Source) -> bool:
+        if self.recorded is not None and self.recorded.is_own(source):
+            return True
+        paths = (source.path, source.named) if source.path else ()
+        return any(self.finder.is_own(path) for path in paths if path)
 
     def skip(self, globs: Sequence[str]) -> None:
         """Sets the files that steps pass through. A glob may match a whole path, or its last parts."""
@@ -249,7 +267,7 @@ class Sources:
         return self._matches_skipped(source) or (bool(originals) and all(originals))
 
     def _matches_skipped(self, source: Source | None) -> bool:
-        paths = [slashed(path) for path in (source.path, source.key) if path] if source else []
+        paths = [slashed(path) for path in (source.path, source.key, source.recorded_path) if path] if source else []
         return any(pattern.match(path) for pattern in self._skipped for path in paths)
 
 

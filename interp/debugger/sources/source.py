@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -25,6 +25,10 @@ class Source:
         self.edits: Edits | None = None  # from this text to the file's, when they last differed
         self.map: SourceMap | None = None
         self.originals: list[Source | None] = []  # the map's; None where the text cannot be had
+        self.is_recorded = False  # it comes from a saved recording
+        self.recorded_path: str | None = None  # where its file was then
+        self.aliases: Sequence[Hashable] = ()  # further identities that breakpoints may be set on
+        self.is_awaited = False  # it has no text, and stands for a recorded one that may yet be loaded
         self._line_starts: dict[tuple[int, int], frozenset[int]] = {}
 
     @cached_property
@@ -34,6 +38,11 @@ class Source:
     @cached_property
     def lines(self) -> LineIndex:
         return LineIndex(self.text)
+
+    @property
+    def identities(self) -> list[Hashable]:
+        """All that breakpoints may know it by."""
+        return [each for each in (self.key, self.identity, *self.aliases) if each is not None]
 
     def set_path(self, path: str) -> None:
         self.path, self.key = path, file_key(path)

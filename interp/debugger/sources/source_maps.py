@@ -78,11 +78,14 @@ class SourceMap:
             self._lines.setdefault(first_line + line, []).append(segment)
 
 
-def read_map(text: str, path: str | None, read_json: JsonReader) -> SourceMap | None:
-    """The map that a text links to in its last comments, or else the one beside its file."""
+def read_map(text: str, path: str | None, read_json: JsonReader, folder: str | None = None) -> SourceMap | None:
+    """The map that a text links to in its last comments, or else the one beside its file.
+
+    Without a `path` no file is read, and the map's names start at `folder`, or else at the working folder.
+    """
     at = text.rfind(_LINK_WORD)
     link = _LINK.fullmatch(text, max(text.rfind("--", 0, at), 0)) if at >= 0 else None
-    folder = os.path.dirname(path) if path else os.getcwd()
+    folder = os.path.dirname(path) if path else os.getcwd() if folder is None else folder
     try:
         if link and link[1].startswith("data:"):
             kind, _, payload = link[1].partition(",")
