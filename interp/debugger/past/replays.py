@@ -66,15 +66,15 @@ class Replays:
         vm.c_access.is_past = lambda: True
         vm.parts[FrameAges] = FrameAges(replay)
         replay_changes(replay)
-
-        def on_check() -> None:
-            title, start, end = self._task
-            self._progress.report(title, (vm.clock.now - start) / max(end - start, 1))
-            if self._progress.is_cancelled and self._task[2]:
-                replay.halt()
-
-        replay.player.on_check.append(on_check)
+        replay.player.on_check.append(lambda: self.attend(replay))
         return replay
+
+    def attend(self, replay: Replay) -> None:
+        """From inside a replay: shows how far it has come, and halts it if the user has cancelled."""
+        title, start, end = self._task
+        self._progress.report(title, (replay.vm.clock.now - start) / max(end - start, 1))
+        if self._progress.is_cancelled and end:
+            replay.halt()
 
     def keep(self, replay: Replay) -> None:
         self._idle.append(replay)

@@ -134,6 +134,8 @@ class Search(Probe):
     def on_operation(self, frame: Frame, operation: Operation) -> None:
         if self._table.hit(frame, operation):
             self._found()
+        else:  # with slow conditions, the checks are minutes apart
+            self._replays.attend(self.replay)
 
 
 class ErrorTicks(Probe):
