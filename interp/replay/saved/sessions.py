@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from interp.recording.spelling import printable
+from interp.replay.log import Log
 from interp.replay.player import Player
 from interp.replay.points import Point
 from interp.replay.recorder import Recorder
@@ -20,17 +21,20 @@ from interp.runtime.machine import Machine
 
 def save_recording(
     path: str | os.PathLike[str],
-    machines: Sequence[Machine],
+    machines: Sequence[Machine | Log],
     points: Sequence[Point | None] = (),
     command: Sequence[str] | None = None,
 ) -> None:
     """From any thread. A machine that is stopped has its point in `points`, and its replay ends just there.
 
-    Raises RecordingError, and then leaves a file that was at `path` as it was.
+    A state that has closed may be given as its log. Raises RecordingError, and then leaves a file that was
+    at `path` as it was.
     """
     path = os.fspath(path)
     logged = [
-        each for each in zip_longest(machines, points) if isinstance(each[0].outside, Recorder | Player)
+        (vm, point)
+        for vm, point in zip_longest(machines, points)
+        if isinstance(vm, Log) or isinstance(vm.outside, Recorder | Player)
     ]
     if not logged:
         raise RecordingError("This run is not being recorded, so there is nothing to save.")
@@ -50,7 +54,10 @@ def save_recording(
         raise RecordingError(f"Cannot save the recording as '{printable(path)}': {why}.") from None
 
 
-def _save_state(writer: Writer, vm: Machine, point: Point | None) -> None:
+def _save_state(writer: Writer, vm: Machine | Log, point: Point | None) -> None:
+    if isinstance(vm, Log):
+        writer.copy(writer.add_state(vm.header), vm)
+        return
     outside = vm.outside
     assert isinstance(outside, Recorder | Player)
     state = writer.add_state(outside.log.header)
