@@ -27,6 +27,7 @@ from interp.debugger.control.stops import Listener, Stop
 from interp.debugger.errors import DebuggerError
 from interp.debugger.evaluation.evaluator import Evaluator
 from interp.debugger.inspection.display import Display
+from interp.debugger.inspection.error_info import RaisedError
 from interp.debugger.past.time_travel import Past
 from interp.debugger.sources.registry import Sources
 from interp.debugger.sources.source import Source
@@ -190,7 +191,11 @@ class Debugger:
     def _halt_at_end(self, end: BaseException) -> None:
         vm = self.live_vm
         frame = nearest_lua_frame(vm.frame) or vm.frame
-        self._halt(Stop("pause", vm.thread, frame, description=str(end), ending=end))
+        stop = Stop("pause", vm.thread, frame, description=str(end), ending=end)
+        if raising := getattr(vm.outside, "raising", None):  # the session was saved at an error
+            stop.reason, stop.raised = "exception", RaisedError(*raising)
+            stop.description = self.breakpoints.exceptions.message(stop.raised)
+        self._halt(stop)
 
     def _halt(self, stop: Stop) -> None:
         """Holds the program until it is resumed, and shows the stops in the past meanwhile."""

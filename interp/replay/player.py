@@ -21,7 +21,7 @@ from interp.replay.log import Tape
 from interp.replay.names import ReplayedNames
 from interp.replay.points import Point, Trap
 from interp.runtime.clock import NEVER
-from interp.runtime.errors import LuaError
+from interp.runtime.errors import Catcher, LuaError
 from interp.runtime.faults import position
 from interp.runtime.frames import nearest_lua_frame
 from interp.runtime.machine import Machine
@@ -72,6 +72,7 @@ class Player(Outside):
         self._outputs: deque[tuple[int, str, bytes]] = deque()  # that stand before it, with their ticks
         self._due = 0  # the tick of the next record, or of the last
         self._event: Trap | None = None  # for the next record
+        self._sprung: Trap | None = None
         self._halt: Trap | None = None
         self._halt_now: Callable[[], object] | None = None
         self._is_planned = False  # the alarm may be set
@@ -288,7 +289,13 @@ class Player(Outside):
         for hear in self.on_check:
             hear()
 
+    @property
+    def raising(self) -> tuple[LuaError, Catcher] | None:
+        """During an event: the error at which it happens, if any."""
+        return None if self._sprung is None else self._sprung.raising
+
     def _run_events(self) -> int | None:
+        self._sprung = self._event
         return self._run_events_at(self._event.point) if self._event else None
 
     def _run_events_at(self, point: Point) -> int | None:

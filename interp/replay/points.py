@@ -78,6 +78,7 @@ class Trap(Probe):
         self._vm, self.point, self._action = vm, point, action
         self.watches_writes = self.watches_fields_written = point.kind == "field"
         self._codes: list[Any] | None = None
+        self.raising: tuple[LuaError, Catcher] | None = None  # while it springs at an error
 
     def arm(self) -> None:
         """Once the clock has the point's reading."""
@@ -115,7 +116,9 @@ class Trap(Probe):
         return self._spring_at(point_before(self._vm.clock.now, self._vm.thread, frame, operation))
 
     def on_error(self, error: LuaError, catcher: Catcher) -> None:
+        self.raising = error, catcher
         self._spring_if("error")
+        self.raising = None
 
     def on_call(self, frame: Frame, arguments: Values) -> None:
         self._spring_if("call", frame[FUNCTION].name)
