@@ -25,7 +25,7 @@ export function registerDebugging(locator: Locator): vscode.Disposable[] {
       resolveDebugConfigurationWithSubstitutedVariables(folder, config) {
         config.sourceEncoding ??= encodingOf(placeOf(config, folder));
         config.sourceRoots ??= rootsOf(config, folder);
-        if (config.runtimeExecutable) return config; // a host has its own Lua version
+        if (config.runtimeExecutable || config.replay) return config; // each has its own Lua version
         return config.request === 'launch' ? { luaVersion: chosenVersion(), ...config, ...shortName(config) } : config;
       },
     }),

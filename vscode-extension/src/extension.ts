@@ -3,6 +3,7 @@ import { registerDebugging } from './debugging';
 import { Environment } from './environment';
 import { Locator } from './locator';
 import { registerPast } from './past';
+import { registerRecordings } from './recordings';
 import { Server } from './server';
 import { traceFile } from './tracing';
 import { registerVersionItem } from './version';
@@ -16,6 +17,7 @@ export function activate(context: vscode.ExtensionContext): void {
     { dispose: () => server.stop() },
     ...registerDebugging(locator),
     ...registerPast(),
+    ...registerRecordings(),
     ...registerVersionItem(server),
     vscode.commands.registerCommand('moonstep.traceFile', (given?: unknown) => traceFile(locator, given)),
     vscode.commands.registerCommand('moonstep.setUp', () => locator.setUp()),

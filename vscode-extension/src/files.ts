@@ -1,4 +1,4 @@
-/** The Lua file that a command acts on. */
+/** The Lua file or the recording that a command acts on. */
 import * as vscode from 'vscode';
 
 export function shownDocument(): vscode.TextDocument | undefined {
@@ -13,6 +13,18 @@ export async function fileToRun(given?: unknown): Promise<vscode.Uri | undefined
   if (!document) return refuse(vscode.l10n.t('Open a Lua file first.'));
   const uri = document.isUntitled || document.isDirty ? await vscode.workspace.save(document.uri) : document.uri;
   if (uri?.scheme !== 'file') return refuse(vscode.l10n.t('Save the Lua code to a file first.'));
+  return launchable(uri);
+}
+
+/** A replay acts on nothing, but VS Code starts no debugger in Restricted Mode. */
+export function recordingToOpen(uri?: vscode.Uri): vscode.Uri | undefined {
+  if (!uri) return undefined;
+  if (!vscode.workspace.isTrusted) return refuse(vscode.l10n.t('Trust this workspace to debug a recording, or open it from a folder that you trust.'));
+  if (uri.scheme !== 'file') return refuse(vscode.l10n.t('A recording must be a file on the machine where Moonstep runs.'));
+  return launchable(uri);
+}
+
+function launchable(uri: vscode.Uri): vscode.Uri | undefined {
   // VS Code would expand this as a variable, and some variables run commands.
   if (uri.fsPath.includes('${')) return refuse(vscode.l10n.t('VS Code cannot run a file whose path holds "${". Rename it.'));
   return uri;

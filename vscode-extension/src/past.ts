@@ -1,5 +1,6 @@
-/** A variable's history, and the status bar item that tells when the user is in the past. */
+/** A variable's history, logpoints in hindsight, and the status bar item that tells when the user is in the past. */
 import * as vscode from 'vscode';
+import { sessionCommand } from './sessions';
 import { plain } from './text';
 
 /** What VS Code passes to a command in a variable's menu. */
@@ -26,6 +27,7 @@ interface History {
 interface Time {
   inPast: boolean;
   stepsBack: number;
+  atLeast?: boolean;
 }
 
 export function registerPast(): vscode.Disposable[] {
@@ -39,7 +41,7 @@ export function registerPast(): vscode.Disposable[] {
   function update(): void {
     const time = times.get(vscode.debug.activeDebugSession?.id ?? '');
     if (!time?.inPast) return item.hide();
-    item.text = `$(history) ${howFarBack(time.stepsBack)}`;
+    item.text = `$(history) ${howFarBack(time)}`;
     item.show();
   }
 
@@ -63,27 +65,24 @@ export function registerPast(): vscode.Disposable[] {
         };
       },
     }),
-    command('moonstep.returnToPresent', session => goTo(session)),
-    command('moonstep.goToLastWrite', goToLastWrite),
-    command('moonstep.showHistory', showHistory),
+    sessionCommand('moonstep.returnToPresent', session => goTo(session)),
+    sessionCommand('moonstep.goToLastWrite', goToLastWrite),
+    sessionCommand('moonstep.showHistory', showHistory),
+    sessionCommand('moonstep.logAgain', logAgain),
   ];
 }
 
-function howFarBack(steps: number): string {
+function howFarBack({ stepsBack: steps, atLeast }: Time): string {
   if (!steps) return vscode.l10n.t('In the past');
+  if (atLeast) return vscode.l10n.t('In the past: {0} or more steps back', steps.toLocaleString());
   if (steps === 1) return vscode.l10n.t('In the past: 1 step back');
   return vscode.l10n.t('In the past: {0} steps back', steps.toLocaleString());
 }
 
-function command(
-  name: string,
-  action: (session: vscode.DebugSession, context: VariableContext) => Promise<void>,
-): vscode.Disposable {
-  return vscode.commands.registerCommand(name, async (context: VariableContext) => {
-    const session = vscode.debug.activeDebugSession;
-    if (session?.type !== 'moonstep') return;
-    await action(session, context).catch((error: Error) => void vscode.window.showWarningMessage(plain(error.message)));
-  });
+async function logAgain(session: vscode.DebugSession): Promise<void> {
+  await vscode.commands.executeCommand('workbench.panel.repl.view.focus');
+  const { count } = await session.customRequest('moonstep/logAgain') as { count: number };
+  vscode.debug.activeDebugConsole.appendLine(vscode.l10n.t('Lines from the logpoints over the whole run: {0}', count.toLocaleString()));
 }
 
 async function goTo(session: vscode.DebugSession, write?: Write): Promise<void> {

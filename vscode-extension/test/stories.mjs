@@ -26,6 +26,10 @@ export const firstRun = {
     await shot('offer');
     await code.command('Moonstep: Trace File');
     await code.notice('Trust this workspace');
+    host.write(`${host.project}/a stranger's.moonrec`, '');
+    await code.click('.explorer-folders-view .monaco-list-row', "a stranger's.moonrec");
+    await code.notice('Trust this workspace to debug a recording');
+    await code.gone('.tab', '.moonrec');
     assert.ok(!fs.existsSync(`${own}.ran`));
     host.write(settings, '{}');
   },
@@ -169,6 +173,60 @@ export const usage = {
     await code.stoppedAt('print(label');
     await code.gone('.statusbar-item', 'In the past');
     await code.gone('.pane-header', 'Start of the recording');
+  },
+
+  async 'a late crash has its whole past, also for a logpoint'({ code, shot }) {
+    await code.open('late_crash.lua');
+    await code.command('Moonstep: Debug File');
+    await code.see('.exception-widget', /arithmetic on a nil value/);
+    await code.control('Step Back');
+    await code.stoppedAt('print(shown');
+    await code.control('Step Back');
+    await code.stoppedAt('local shown');
+    await code.variableMenu(/^total/, 'Go to Last Write');
+    await code.stoppedAt('total + i');
+    await code.variable('Locals', /i\s*=\s*300000/);
+    await code.status(/In the past: \d+ or more steps back/);
+    await code.line('function tidy').click({ position: { x: 2, y: 8 } });
+    await code.command('Debug: Add Logpoint');
+    await code.see('.breakpoint-widget .monaco-editor.focused');
+    await code.page.keyboard.insertText('tidied at {total}');
+    await code.press('Enter');
+    await code.see('.glyph-margin-widgets .codicon-debug-breakpoint-log');
+    await code.find('.pane-header', 'Breakpoints').hover();
+    await code.control('Replay Logpoints');
+    await code.see('.repl .monaco-list-row', 'logpoints over the whole run: 2');
+    await shot('late crash');
+  },
+
+  async 'a saved session opens from the explorer, without its source'({ code, host, shot }) {
+    host.write(`${host.project}/dice.lua`, 'local rolled = math.random(1e6)\nlocal doubled = rolled * 2\nerror("rolled " .. rolled)\n');
+    await code.command('View: Show Explorer');
+    await code.click('.explorer-folders-view .monaco-list-row', 'dice.lua');
+    await code.line('local rolled').waitFor();
+    await code.command('Moonstep: Debug File');
+    const [, rolled] = /rolled (\d+)/.exec(await code.find('.exception-widget', /rolled \d/).innerText());
+    await code.command('Moonstep: Save Session as Recording');
+    await code.see('.quick-input-list .monaco-list-row', 'moonfall');
+    await code.click('.quick-input-action .monaco-button', 'OK');
+    await code.notice('Saved dice.moonrec');
+    await code.tidy();
+    await code.command('View: Close Editor');
+    fs.rmSync(`${host.project}/dice.lua`);
+    await code.command('View: Show Explorer');
+    await code.click('.explorer-folders-view .monaco-list-row', 'dice.moonrec');
+    await code.stoppedAt('local rolled');
+    await code.gone('.tab', '.moonrec');
+    await code.breakAt('local doubled');
+    await code.control('Restart');
+    await code.press('F5');
+    await code.stoppedAt('local doubled');
+    await code.press('F5');
+    await code.see('.exception-widget', `rolled ${rolled}`);
+    await code.control('Reverse');
+    await code.stoppedAt('local doubled');
+    await code.variable('Locals', new RegExp(`rolled\\s*=\\s*${rolled}`));
+    await shot('recording');
   },
 
   async 'a trace has links to the source'({ code, shot }) {
