@@ -34,12 +34,16 @@ class BreakpointSync:
         elif "hitBreakpointIds" in body:
             body["hitBreakpointIds"] = [self._editors_id(each) for each in body["hitBreakpointIds"]]
 
-    def begin(self) -> tuple[list[tuple[Json, list[Json]]], list[Json]]:
-        """The settings to repeat on a new backend, and the breakpoints that mean nothing there."""
+    def begin(self, keeps_references: bool) -> tuple[list[tuple[Json, list[Json]]], list[Json]]:
+        """The settings to repeat on a new backend, and the breakpoints that mean nothing there.
+
+        A recording's sources have the same references in every run.
+        """
         self._ids.clear()
         lost: list[Json] = []
         for key, (request, answered) in list(self._settings.items()):
-            if request["command"] == "setDataBreakpoints" or _source(request).get("sourceReference"):
+            is_lost = _source(request).get("sourceReference") and not keeps_references
+            if request["command"] == "setDataBreakpoints" or is_lost:
                 del self._settings[key]
                 ids = [each["id"] for each in answered if "id" in each]
                 lost += [{"id": each, "verified": False, "message": _STALE_MESSAGE} for each in ids]

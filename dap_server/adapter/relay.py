@@ -1,8 +1,9 @@
 """`moonstep dap`: the process that the editor talks to. It runs no Lua, so it always answers.
 
 It passes messages to and from a *backend*, which holds the real session. The first is a worker process, which
-also runs a program for the Debug Console. A launch of a host or in a terminal, an attach and a restart each
-bring a new backend, which is told again what the editor has set up. Meanwhile the editor's requests wait.
+also runs a program for the Debug Console. A launch of a host, of a recording or in a terminal, an attach and
+a restart each bring a new backend, which is told again what the editor has set up. Meanwhile the editor's
+requests wait.
 """
 
 from __future__ import annotations
@@ -18,9 +19,10 @@ from dap_server.adapter.router import ANSWER_SECONDS, GRACE_SECONDS, EditorLeft,
 from dap_server.adapter.startup import (
     connect_to_program,
     is_host,
+    is_replay,
+    needs_own_worker,
     resolve_launch,
     start_worker,
-    terminal_kind,
 )
 from dap_server.wire.arguments import Arguments, RequestError
 from dap_server.wire.framing import Connection, FramingError, Json, event_json
@@ -89,9 +91,7 @@ class Relay:
                 self._terminate(request)
             elif command in ("launch", "attach") and self._start is not None:
                 raise RequestError("The session already has a program")
-            elif command == "attach" or (
-                command == "launch" and (terminal_kind(arguments) or is_host(arguments))
-            ):
+            elif command == "attach" or (command == "launch" and needs_own_worker(arguments)):
                 self._switch(request, command, arguments)
             else:
                 self._router.forward(request)
@@ -157,7 +157,7 @@ class Relay:
             self._router.request_and_wait(backend, "initialize", self._initialize or {})
             seconds = _HOST_SECONDS if is_host(resolved) else ANSWER_SECONDS
             self._router.request_and_wait(backend, command, resolved, seconds)
-            settings, changed = self._breakpoints.begin()
+            settings, changed = self._breakpoints.begin(keeps_references=is_replay(resolved))
             for setting, answered in settings:
                 response = self._router.request_and_wait(
                     backend, setting["command"], setting.get("arguments") or {}

@@ -24,11 +24,14 @@ _TERMINALS: Final = {"integratedTerminal": "integrated", "externalTerminal": "ex
 def resolve_launch(arguments: Json, initialize: Json) -> Json:
     """Checks a launch, and makes its paths independent of the folder that a terminal opens in."""
     from dap_server.wire.conventions import ClientConventions
-    from dap_server.wire.launch_options import HostOptions, LaunchOptions
+    from dap_server.wire.launch_options import HostOptions, LaunchOptions, ReplayOptions
 
     capabilities = Arguments(initialize)
     given, conventions = Arguments(arguments), ClientConventions(capabilities)
-    if is_host(arguments):
+    if is_replay(arguments):
+        replay = ReplayOptions(given, conventions)
+        cwd, started = replay.cwd, {"replay": replay.replay}
+    elif is_host(arguments):
         host = HostOptions(given, conventions)
         cwd, started = host.cwd, {"runtimeExecutable": host.executable}
     else:
@@ -66,8 +69,8 @@ def connect_to_program(router: Router, arguments: Json) -> Backend:
 
 def start_worker(router: Router, command: Sequence[str], arguments: Json) -> Backend:
     kind = terminal_kind(arguments)
-    if is_host(arguments):
-        command = [*command, "--host"]
+    if is_replay(arguments) or is_host(arguments):
+        command = [*command, "--replay" if is_replay(arguments) else "--host"]
     try:
         if kind is None:
             return Worker([*command, "--worker"], router.inbox)
@@ -110,5 +113,14 @@ def is_host(arguments: Json) -> bool:
     return arguments.get("runtimeExecutable") is not None
 
 
+def is_replay(arguments: Json) -> bool:
+    return arguments.get("replay") is not None
+
+
+def needs_own_worker(launch: Json) -> bool:
+    return bool(terminal_kind(launch)) or is_host(launch) or is_replay(launch)
+
+
 def terminal_kind(arguments: Json) -> str | None:
-    return _TERMINALS.get(str(arguments.get("console")))
+    """A replay reads nothing, and what a stranger's program prints must not drive a terminal."""
+    return None if is_replay(arguments) else _TERMINALS.get(str(arguments.get("console")))

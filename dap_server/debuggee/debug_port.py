@@ -10,6 +10,7 @@ from dap_server.debuggee.session import Session
 from dap_server.debuggee.targets.termination import end_program
 from dap_server.wire.launch_options import DebugOptions
 from dap_server.wire.sockets import LOOPBACK, SocketConnection
+from interp.debugger.recordings.saving import save_session
 from interp.runtime.machine import Machine
 
 
@@ -48,6 +49,11 @@ class _MachineAttachment(Attachment):
         if self.debugger.stop is not None:  # the streams belong to the program's thread
             with suppress(OSError, ValueError):
                 self._port.vm.host.stdout.flush()
+
+    def save(self, path: str) -> None:
+        if not self.is_admitted:
+            return super().save(path)
+        save_session(path, [self._port.vm], [self.debugger])
 
     def terminate(self) -> None:
         end_program(self._port.vm, self.debugger)

@@ -31,6 +31,7 @@ class Context:
     objects: ProtocolObjects
     events: Events
     flush_output: Callable[[], None]  # returns when all that the program has written has been sent
+    save: Callable[[str], None]  # the run so far, as a recording at this path
 
     def formatter(self, request: Arguments, frame: Frame | None) -> ValueFormatter:
         return ValueFormatter(

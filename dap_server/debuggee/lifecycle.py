@@ -13,8 +13,14 @@ from dap_server.wire.framing import Json
 class Lifecycle:
     """The session's state, and the only requests that change it. `handlers` has these and the `others`."""
 
-    def __init__(self, target: Target, others: Mapping[str, Handler], cancel: Callable[[int], None]) -> None:
-        self._target, self._cancel_request = target, cancel
+    def __init__(
+        self,
+        target: Target,
+        others: Mapping[str, Handler],
+        cancel_request: Callable[[int], None],
+        cancel_progress: Callable[[str], None],
+    ) -> None:
+        self._target, self._cancel_request, self._cancel_progress = target, cancel_request, cancel_progress
         self.initialized = self.ended = False
         self._configured = self._has_program = False
         self.handlers = {
@@ -83,3 +89,5 @@ class Lifecycle:
     def _cancel(self, context: Context, request: Request) -> None:
         if (seq := request.optional("requestId", int)) is not None:
             request.after_response.append(lambda: self._cancel_request(seq))
+        if (progress := request.optional("progressId", str)) is not None:
+            request.after_response.append(lambda: self._cancel_progress(progress))

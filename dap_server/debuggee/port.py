@@ -99,6 +99,10 @@ class Attachment(Target, ABC):
         self._port, self.connection = port, connection
         self.needs_token = port.token is not None
 
+    @property
+    def is_admitted(self) -> bool:
+        return self._port._client is self
+
     @abstractmethod
     def bind(self, options: DebugOptions) -> None:
         """Begins to debug the program."""

@@ -46,12 +46,12 @@ class Session:
         events, handles = Events(send), HandleTables(parent.handles if parent else None)
         conventions = parent.conventions if parent else ClientConventions(Arguments({}))
         listener = DebuggerListener(events, conventions, handles, target.flush_output)
-        self._debugger = listener.debugger
+        self._debugger, self._progress = listener.debugger, listener.progress
         self._debugger.breakpoints.exceptions.filters = dict.fromkeys(HOSTED_FILTERS, "")
         self.context = Context(
-            self._debugger, conventions, handles, listener.objects, events, target.flush_output
+            self._debugger, conventions, handles, listener.objects, events, target.flush_output, target.save
         )
-        self._lifecycle = Lifecycle(target, handlers, self.cancel)
+        self._lifecycle = Lifecycle(target, handlers, self.cancel, self.cancel_progress)
         self._lifecycle.initialized = parent is not None
         self._handlers = self._lifecycle.handlers
         self._queued: dict[int, Request] = {}  # for the program's thread, and not yet answered
@@ -118,10 +118,16 @@ class Session:
             self._live.join(0.5)
 
     def cancel(self, seq: int) -> None:
-        """A request that has been answered is left alone."""
+        """A request that has been answered is left alone, but for a move in the past that it has begun."""
         if (request := self._queued.get(seq)) is not None:
             request.cancelled = True
             Thread(target=self._keep_interrupting, args=(request,), daemon=True).start()
+        if seq == self._progress.request and self._debugger.stop is None:
+            self._debugger.past.cancel()
+
+    def cancel_progress(self, progress: str) -> None:
+        if progress == self._progress.shown:
+            self._debugger.past.cancel()
 
     def _keep_interrupting(self, request: Request) -> None:
         """More than once, since its evaluation may not have begun yet."""
@@ -146,7 +152,7 @@ class Session:
         def serve() -> None:
             if earlier is not None:
                 earlier.join()
-            job = LiveJob(debugger.vm, partial(self._run_queued, handler, request), debugger.submit)
+            job = LiveJob(debugger.live_vm, partial(self._run_queued, handler, request), debugger.submit)
             if not job.run(lambda: request.cancelled or not debugger.attached or monotonic() > deadline):
                 self._queued.pop(request.seq, None)
                 self._refuse(request, _CANCELLED if request.cancelled else _UNREACHABLE)
@@ -157,6 +163,8 @@ class Session:
 
     def _run_queued(self, handler: Handler, request: Request) -> None:
         self._running = request
+        if self._debugger.stop is not None:  # a request behind one that moves starts no search
+            self._progress.request = request.seq
         try:
             if request.cancelled:
                 self._refuse(request, _CANCELLED)

@@ -20,6 +20,7 @@ class ClientConventions:
         self._first_column = int(arguments.get("columnsStartAt1", True))
         self._uses_uris = arguments.get("pathFormat", "path") == "uri"
         self.shows_types = arguments.get("supportsVariableType", False)
+        self.shows_progress = arguments.get("supportsProgressReporting", False)
         self.language = re.split("[-_.]", arguments.get("locale", "en"))[0].lower()  # "zh" of "zh-CN"
 
     def line_in(self, line: int) -> int:

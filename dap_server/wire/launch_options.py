@@ -23,8 +23,6 @@ _CONSOLES: Final = ("internalConsole", "integratedTerminal", "externalTerminal")
 class DebugOptions:
     """Those that `attach` takes too."""
 
-    _usual_record: Mode = "auto"
-
     def __init__(self, arguments: Arguments) -> None:
         self._path_in = ClientConventions(Arguments({})).path_in
         self._read_folders(arguments, self._path_in(arguments.get("cwd", "")))
@@ -32,7 +30,7 @@ class DebugOptions:
         self.stop_on_entry = arguments.get("stopOnEntry", False)
         self.skip_files = arguments.each("skipFiles", str)
         self.encoding = _encoding(arguments)
-        self.record = _record_mode(arguments, self._usual_record)
+        self.record = _record_mode(arguments)
         self.record_statements = _positive(arguments, "recordStatements", STATEMENTS_KEPT)
         self.record_bytes = _positive(arguments, "recordMegabytes", BYTES_KEPT // _MEGABYTE) * _MEGABYTE
 
@@ -78,8 +76,6 @@ class _StartOptions(DebugOptions):
 class HostOptions(_StartOptions):
     """A launch with `runtimeExecutable`."""
 
-    _usual_record = True  # a game runs long before it crashes
-
     def __init__(self, arguments: Arguments, conventions: ClientConventions) -> None:
         super().__init__(arguments)
         self.executable = conventions.path_in(arguments.required("runtimeExecutable", str))
@@ -115,6 +111,33 @@ class LaunchOptions(_StartOptions):
         self.package_path = arguments.each("packagePath", str)
 
 
+class ReplayOptions(DebugOptions):
+    """A launch with `replay`. The recording has its own version, environment and input."""
+
+    def __init__(self, arguments: Arguments, conventions: ClientConventions) -> None:
+        super().__init__(arguments)
+        others = (
+            ("program", str),
+            ("runtimeExecutable", str),
+            ("setup", str),
+            ("args", list),
+            ("packagePath", list),
+        )
+        for name, kind in others:
+            if arguments.optional(name, kind):
+                raise RequestError(f"'{name}' does not go with 'replay': the recording says what ran")
+        replay, cwd = (
+            conventions.path_in(arguments.required("replay", str)),
+            _given_folder(arguments, conventions),
+        )
+        self.replay = os.path.join(os.getcwd(), cwd or "", replay)
+        if not os.path.isfile(self.replay):
+            raise RequestError(f"'replay' is not a file: {self.replay}")
+        self.cwd = cwd or os.path.dirname(self.replay)
+        self._read_folders(arguments, self.cwd)
+        self.no_debug = arguments.get("noDebug", False)
+
+
 def _given_folder(arguments: Arguments, conventions: ClientConventions) -> str | None:
     cwd = conventions.path_in(arguments.get("cwd", ""))
     if cwd and not os.path.isdir(cwd):
@@ -122,9 +145,9 @@ def _given_folder(arguments: Arguments, conventions: ClientConventions) -> str |
     return cwd or None
 
 
-def _record_mode(arguments: Arguments, default: Mode) -> Mode:
+def _record_mode(arguments: Arguments) -> Mode:
     with suppress(RequestError):
-        return default if arguments.optional("record", bool) is None else arguments.get("record", False)
+        return "auto" if arguments.optional("record", bool) is None else arguments.get("record", False)
     with suppress(RequestError):
         if arguments.get("record", "") == "auto":
             return "auto"

@@ -28,6 +28,8 @@ def main(argv: list[str]) -> int:
             return _work(None, port)
         case ["--debugpy", port, "--link", link]:
             return _work(link, port)
+        case [*_, "--replay", "--worker"]:
+            return _replay()
         case [*_, "--host", "--worker"]:
             return _supervise(None)
         case [*_, "--host", "--link", link]:
@@ -84,6 +86,13 @@ def _work(link: str | None, debugpy_port: str | None) -> int:
     from moonstep.interrupts import Interrupts
 
     work_in_terminal(_connect(link), prepare, Interrupts)
+
+
+def _replay() -> int:
+    with starting_up():
+        from dap_server.debuggee.hosts.replayed import work_on_recording
+    prepare_process()
+    work_on_recording()
 
 
 def _supervise(link: str | None) -> int:

@@ -17,6 +17,7 @@ from interp.capi.hosts.process import HostListener, HostProcess
 from interp.capi.hosts.signals import handlers_kept
 from interp.debugger.breakpoints.exceptions import HOSTED_FILTERS
 from interp.debugger.control.stops import Stop
+from interp.debugger.recordings.saving import HostLogs, own_command, save_session
 from interp.recording.encodings import UTF8
 from interp.runtime.machine import Machine
 from moonstep.terminal.breakpoint_table import SharedBreakpoints
@@ -35,6 +36,7 @@ class _Terminal:
         self.filters: Mapping[str, str] = dict.fromkeys(HOSTED_FILTERS, "")
         self.sessions: dict[Machine, _StateSession] = {}
         self.current: _StateSession | None = None  # it has the turn
+        self.logs = HostLogs()
         self.last_state = 1
         self.wanted: str | None = "entry"  # the reason for which the next state to run Lua stops
 
@@ -57,15 +59,15 @@ class _StateSession(Session):
         self.debugger.sources.finder.set_roots(options.roots)
         self.debugger.breakpoints.exceptions.filters = terminal.filters
         self.attach(vm, options.record, options.encoding)
-        self._breakpoints.join()
+        self.share_breakpoints()
 
     def ask_to_stop(self, reason: str) -> None:
         self._was_asked = True
         self.debugger.pause(reason)
 
-    def close(self) -> None:
-        self._breakpoints.leave()
-        self.debugger.detach()
+    def save(self, path: str) -> None:
+        debuggers = [each.debugger for each in self._terminal.sessions.values()]
+        save_session(path, self._terminal.logs.all(), debuggers, own_command())
 
     def on_stop(self, stop: Stop) -> None:
         terminal = self._terminal
@@ -95,7 +97,8 @@ class _StateSession(Session):
         was_asked, self._was_asked = self._was_asked, False
         if was_asked and stop.reason in ("entry", "pause"):
             return self._terminal.wanted is None
-        return bool(stop.breakpoints) and not self._breakpoints.hit_at(stop)
+        is_after_another = self._terminal.last_state != self._number  # who may have cleared it
+        return is_after_another and bool(stop.breakpoints) and not self._breakpoints.hit_at(stop)
 
     def quit(self) -> NoReturn:
         self._terminal.quit(int(self._is_failing))
@@ -110,6 +113,8 @@ class _Debugging(HostListener):
     def on_open(self, vm: Machine) -> None:
         terminal = self._terminal
         vm.layouts.shuffle(self._options.seed)
+        if self._options.record != "off":
+            terminal.logs.open(vm)
         with terminal.turn:  # so it misses no breakpoint that is being typed
             self._opened += 1
             session = terminal.sessions[vm] = _StateSession(terminal, vm, self._opened, self._options)
@@ -122,6 +127,7 @@ class _Debugging(HostListener):
     def on_close(self, vm: Machine) -> None:
         with self._terminal.turn:
             self._terminal.sessions.pop(vm).close()
+            self._terminal.logs.close(vm)
 
     def on_exit(self, status: int) -> None:
         terminal = self._terminal

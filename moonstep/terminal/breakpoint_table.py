@@ -16,6 +16,7 @@ from interp.debugger.breakpoints.lines import LineBreakpoint, identity_of
 from interp.debugger.control.stops import Stop
 from interp.debugger.debugger import Debugger
 from interp.debugger.errors import DebuggerError
+from interp.debugger.sources.recorded import awaited_by_name
 from interp.debugger.sources.source import Place, Source
 from interp.runtime.text import to_message
 from moonstep.terminal.selection import Selection
@@ -54,13 +55,25 @@ class BreakpointTable:
         """Reads `LINE`, `FILE:LINE` or `FUNCTION`, and perhaps a condition."""
         place, trigger = _split_condition(text)
         if found := re.fullmatch(r"(?:(.+):)?([0-9]{1,9})", place):
-            where = self._file(found[1]) if found[1] else self._where(selection)
+            where = self._source_named(found[1]) if found[1] else self._where(selection)
             if int(found[2]) == 0:
                 raise DebuggerError("Lines count from 1")
             return LineBreakpoint(int(found[2]), where, trigger=trigger)
         if place.endswith(".lua") or not re.fullmatch(r"[A-Za-z_]\w*([.:][A-Za-z_]\w*)*", place, re.ASCII):
             raise DebuggerError(f"'{place}' is not a LINE, a FILE:LINE or a function's name")
         return FunctionBreakpoint(place, trigger=trigger)
+
+    def parse_logpoint(self, text: str, selection: Selection) -> Breakpoint:
+        """Reads a place and a message. A condition may follow one that is in quotes."""
+        place, _, message = re.sub(r"\s+", " ", text, count=1).partition(" ")
+        condition = ""
+        if quoted := re.fullmatch(r"""(["'])(.*?)\1(\s*,.*|\s+if(?!\w).*|)""", message):
+            message, condition = quoted[2], quoted[3]
+        if not message:
+            raise DebuggerError("The message is missing")
+        breakpoint = self.parse_breakpoint(place + condition, selection)
+        breakpoint.trigger = replace(breakpoint.trigger, message=message)
+        return breakpoint
 
     def parse_watchpoint(self, text: str, selection: Selection) -> Breakpoint:
         name, trigger = _split_condition(text)
@@ -121,8 +134,9 @@ class BreakpointTable:
 
     def lines_in(self, place: Place) -> set[int]:
         self.follow_edits()
-        there = self._in_source(place.path or place.source, list(self.all.values()))
-        return {each.line or 0 for each in there}
+        wanted = {identity_of(place.path or place.source), *place.source.aliases}
+        lines = [each for each in self.all.values() if isinstance(each, LineBreakpoint)]
+        return {each.line or 0 for each in lines if identity_of(each.where) in wanted}
 
     def location(self, breakpoint: Breakpoint) -> str:
         if isinstance(breakpoint, LineBreakpoint):
@@ -140,6 +154,7 @@ class BreakpointTable:
     def title(self, number: int) -> str:
         breakpoint = self.all[number]
         kind = "Watch" if isinstance(breakpoint, DataBreakpoint) else "Breakpoint"
+        kind = "Logpoint" if breakpoint.trigger.message else kind
         return f"{'Temporary breakpoint' if number in self.temporary else kind} {number}"
 
     def describe(self, number: int) -> str:
@@ -147,7 +162,8 @@ class BreakpointTable:
         link = "at" if isinstance(breakpoint, LineBreakpoint) else "on"
         calls = "calls of " if isinstance(breakpoint, FunctionBreakpoint) else ""
         condition = f" if {breakpoint.trigger.condition}" if breakpoint.trigger.condition else ""
-        return f"{self.title(number)} {link} {calls}{self.location(breakpoint)}{condition}"
+        message = f": {breakpoint.trigger.message}" if breakpoint.trigger.message else ""
+        return f"{self.title(number)} {link} {calls}{self.location(breakpoint)}{condition}{message}"
 
     def _install(self, changed: Breakpoint, breakpoints: list[Breakpoint]) -> None:
         debugger = self._debugger
@@ -170,6 +186,17 @@ class BreakpointTable:
         if place is None:
             raise DebuggerError("This function was loaded without its source")
         return place.path or place.source
+
+    def _source_named(self, name: str) -> str | Source:
+        """A recording's own file comes first, unless a file here is known to be the same."""
+        sources = self._debugger.sources
+        if sources.recorded is None:
+            return self._file(name)
+        awaited = awaited_by_name(name)
+        loaded = [each for each in sources.loaded() if awaited.identity in each.aliases]
+        if len(loaded) == 1:
+            return loaded[0].path or loaded[0]
+        return os.path.abspath(name) if not loaded and os.path.isfile(name) else awaited
 
     def _file(self, name: str) -> str:
         for folder in ("", self._folder):

@@ -20,6 +20,7 @@ class Screen:
         self.source_encoding = source_encoding  # of the program's text
         self.file, self.canvas = file, Canvas.for_file(file)
         self.mid_line = False  # the program has left the cursor after some text
+        self._progress_width = 0  # of the line that `show_progress` has drawn
 
     @classmethod
     def standard(cls, source_encoding: str) -> Screen:
@@ -50,7 +51,17 @@ class Screen:
     def row(self, painted: str) -> None:
         self.write(painted + "\n")
 
+    def show_progress(self, text: str) -> None:
+        """On a terminal only. Whatever is written next takes the line's place."""
+        if self.file.isatty():
+            line = printable(text)[: self.canvas.width - 4]  # with room for an echo of Ctrl-C
+            self.write(line)
+            self._progress_width = len(line) + 2
+
     def write(self, painted: str) -> None:
+        if self._progress_width:
+            painted = f"\r{' ' * self._progress_width}\r{painted}"
+            self._progress_width, self.mid_line = 0, False
         text, self.mid_line = "\n" * self.mid_line + painted, False
         with suppress(OSError):
             self.file.buffer.write(text.encode(self.file.encoding, "replace"))

@@ -12,6 +12,7 @@ from interp.debugger.control.stops import Listener, Stop
 from interp.debugger.debugger import Debugger
 from interp.debugger.errors import DebuggerError
 from interp.debugger.evaluation.completions import complete
+from interp.debugger.recordings.saving import save_session
 from interp.recording.encodings import UTF8, EncodingHint
 from interp.runtime.errors import ProgramExit
 from interp.runtime.frames import Frame
@@ -46,7 +47,9 @@ class Session(Listener):
         self._breakpoints = BreakpointTable(self.debugger, folder, shared or SharedBreakpoints())
         source = SourceView(screen)
         self._view = StopView(self.debugger, screen, self._breakpoints, source)
-        self._parser = command_parser(self.debugger, screen, self._breakpoints, source, self._view, self.quit)
+        self._parser = command_parser(
+            self.debugger, screen, self._breakpoints, source, self._view, self.quit, self.save
+        )
         self._is_failing = False
         self._reader = reader or reader_for(screen, self.completions)
         self._last_message: str | None = None  # the last message, which the next stop may repeat
@@ -59,10 +62,21 @@ class Session(Listener):
         if encoding is None:
             vm.probes.add(EncodingHint(encoding_option.EXAMPLE, lambda hint: self.on_message(hint, False)))
 
+    def share_breakpoints(self) -> None:
+        """From now until `close`, with the sessions of the other states."""
+        self._breakpoints.join()
+
+    def close(self) -> None:
+        self._breakpoints.leave()
+        self.debugger.detach()
+
+    def save(self, path: str) -> None:
+        save_session(path, [self.debugger.live_vm], [self.debugger])
+
     def on_stop(self, stop: Stop) -> None:
         self.status.stops += 1
         self._is_failing |= stop.raised is not None and "uncaught" in stop.raised.filters
-        flush_output(self.debugger.vm)
+        flush_output(self.debugger.live_vm)
         self._screen.measure()
         self._selection = Selection(stop, stop.thread)
         if stop.reason == "exception" and stop.raised is not None:
@@ -83,9 +97,15 @@ class Session(Listener):
             selection.select_frame(next(number for number, entry in numbered if entry.frame is frame))
 
     def on_message(self, text: str, is_problem: bool) -> None:
-        flush_output(self.debugger.vm)
+        flush_output(self.debugger.live_vm)
         self._last_message = text
         self._screen.paragraphs("red" if is_problem else "yellow", text)
+
+    def on_progress(self, title: str, fraction: float) -> None:
+        self._screen.show_progress(f"{title}: {fraction:.0%} (Ctrl-C cancels)")
+
+    def on_progress_end(self) -> None:
+        self._screen.write("")
 
     def quit(self) -> NoReturn:
         """As `os.exit` would, with no finalizers. A program that was failing has still failed."""
@@ -95,7 +115,11 @@ class Session(Listener):
 
     def _read(self) -> str:
         stop, self._last_message = self._selection.stop, None
-        prompt = f"(past -{stop.steps_back}) " if stop.in_past else "(moonstep) "
+        prompt = (
+            f"(past -{stop.steps_back}{'' if stop.steps_back_is_exact else '+'}) "
+            if stop.in_past
+            else "(moonstep) "
+        )
         try:
             self.status.is_reading = True
             line = self._reader.read(prompt, stop.in_past)

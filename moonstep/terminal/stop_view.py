@@ -38,7 +38,7 @@ class StopView:
             dialect = self._debugger.vm.dialect
             release = f"{dialect.title.split()[0]} {dialect.release}"
             screen.say(("dim", f"{release}, stopped before the first statement. 'h' lists the commands."))
-        elif stop.reason == "pause":
+        elif stop.reason == "pause" and stop.ending is None:
             screen.say(("yellow", "Paused."))
         hit = breakpoints.hit_at(stop)
         if stop.reason == "exception" and stop.raised is not None:

@@ -49,6 +49,9 @@ class Story:
         host = {"runtimeExecutable": command[0], "args": command[1:], "cwd": str(self.folder)}
         self.configure(self.client.send("launch", {**host, **self.defaults, **attributes}), break_at)
 
+    def launch_replay(self, recording, break_at=(), **attributes):
+        self.configure(self.client.send("launch", {"replay": str(recording), **attributes}), break_at)
+
     def attach(self, port, break_at=(), **attributes):
         self.configure(self.client.send("attach", {"port": port, **attributes}), break_at)
 
@@ -71,6 +74,11 @@ class Story:
         return self.client.request("setBreakpoints", source={"path": str(path)}, breakpoints=wanted)[
             "breakpoints"
         ]
+
+    def set_breakpoints_in(self, source, *lines):
+        """For a source as the adapter has given it. A line may be a whole breakpoint."""
+        wanted = [line if isinstance(line, dict) else {"line": line} for line in lines]
+        return self.client.request("setBreakpoints", source=source, breakpoints=wanted)["breakpoints"]
 
     # Moving. Each gives the place where it ends.
 

@@ -19,4 +19,4 @@ def answers(folder, command, *lines):
         timeout=60,
     )
     assert "Traceback" not in process.stderr
-    return re.split(r"^\((?:moonstep|past -\d+)\) .*\n", process.stdout, flags=re.M)
+    return re.split(r"^\((?:moonstep|past -\d+\+?)\) .*\n", process.stdout, flags=re.M)

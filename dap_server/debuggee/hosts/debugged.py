@@ -10,7 +10,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from dap_server.debuggee.hosts.states import States
+from dap_server.wire.arguments import RequestError
 from interp.capi.hosts.process import HostListener, HostProcess
+from interp.debugger.recordings.saving import HostLogs, own_command, save_session
 from interp.runtime.machine import Machine
 
 
@@ -33,6 +35,7 @@ def _block_signals(*_: object) -> None:
 class DebuggedHost(HostListener):
     def __init__(self, process: HostProcess, seed: int | None = None) -> None:
         self.process, self.seed = process, seed
+        self.logs: HostLogs | None = HostLogs()  # without them, nothing is recorded
         self.at_open: Callable[[], None] = lambda: None
         self.at_exit: Callable[[int], None] = lambda status: None
         self._states: States | None = None
@@ -49,6 +52,12 @@ class DebuggedHost(HostListener):
         if states is not None:
             states.remove_all()
 
+    def save(self, path: str) -> None:
+        if (states := self._states) is None or not self.process.has_made_state:
+            raise RequestError("No Lua state is being debugged, so there is nothing to save")
+        logs = [] if self.logs is None else self.logs.all()
+        save_session(path, logs, [each.debugger for each in states.all()], own_command())
+
     def terminate(self) -> None:
         """The host ends in its own way, as after `kill`."""
         self.detach()
@@ -56,6 +65,8 @@ class DebuggedHost(HostListener):
 
     def on_open(self, vm: Machine) -> None:
         vm.layouts.shuffle(self.seed)
+        if self.logs is not None:
+            self.logs.open(vm)
         self.at_open()
         if self._main is None and threading.get_native_id() == os.getpid():
             self._main = vm
@@ -71,6 +82,8 @@ class DebuggedHost(HostListener):
             self._main = None
         if (states := self._states) is not None:
             states.remove(vm)
+        if self.logs is not None:
+            self.logs.close(vm)
 
     def on_exit(self, status: int) -> None:
         self.at_exit(status)

@@ -80,6 +80,8 @@ class _Launched(Target):
 
         options, self._is_ours = HostOptions(arguments, conventions), True
         self._host.seed, self._host.at_open = chosen_seed(options.shuffle_pairs, events), announce_state
+        if options.no_debug or not options.record:
+            self._host.logs = None
         if not options.no_debug:
             self._states.configure(options)
             self._states.stops_on_entry = options.stop_on_entry
@@ -87,6 +89,9 @@ class _Launched(Target):
 
     def start(self) -> None:
         self.started.set()
+
+    def save(self, path: str) -> None:
+        self._host.save(path)
 
     def terminate(self) -> None:
         self._host.terminate()

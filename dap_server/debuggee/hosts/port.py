@@ -44,5 +44,8 @@ class _HostAttachment(Attachment):
         for state in self._states.all():
             state.debugger.pause_in_users_code()
 
+    def save(self, path: str) -> None:
+        (self._host.save if self.is_admitted else super().save)(path)
+
     def terminate(self) -> None:
         self._host.terminate()

@@ -20,7 +20,7 @@ from dap_server.wire.arguments import Arguments, RequestError
 from dap_server.wire.framing import Json, error_response_json, response_json
 
 _SETTERS: Final = ("setBreakpoints", "setFunctionBreakpoints", "setExceptionBreakpoints")
-_ABOUT_ALL: Final = (*_SETTERS, "threads", "loadedSources")
+_ABOUT_ALL: Final = (*_SETTERS, "threads", "loadedSources", "moonstep/saveRecording")
 _CLOSED: Final = {"verified": False, "message": "This variable's Lua state is not open"}
 
 
@@ -55,6 +55,10 @@ class HostSession(Session):
     def cancel(self, seq: int) -> None:
         for state in self._states.all():
             state.session.cancel(seq)
+
+    def cancel_progress(self, progress: str) -> None:
+        for state in self._states.all():
+            state.session.cancel_progress(progress)
 
     def _addressed(self, arguments: Json) -> State | None:
         """Puts the state's own thread id in place of the editor's."""

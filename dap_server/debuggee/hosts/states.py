@@ -18,6 +18,7 @@ from dap_server.debuggee.hosts.threads import ThreadIds
 from dap_server.debuggee.protocol.objects import MAIN_THREAD_ID
 from dap_server.wire.framing import Json, event_json
 from dap_server.wire.launch_options import DebugOptions
+from interp.debugger.debugger import Debugger
 from interp.dialects import Dialect
 from interp.runtime.machine import Machine
 
@@ -31,7 +32,8 @@ class States:
     _options: DebugOptions
 
     def __init__(self, send: Callable[[Json], None], dialect: Dialect) -> None:
-        self.send, self._dialect = send, dialect
+        self.send, self.dialect = send, dialect
+        self.prepare: Callable[[Debugger], None] = lambda debugger: None  # each, before it has a machine
         self.changing, self._sending = RLock(), RLock()
         self._open: dict[Machine, State] = {}
         self._numbers, self._ids = count(1), ThreadIds()
@@ -43,8 +45,9 @@ class States:
 
     def configure(self, options: DebugOptions) -> None:
         self._options = options
+        self.prepare(self.front.debugger)
         options.describe_sources(self.front.debugger)
-        self.front.debugger.breakpoints.expect(self._dialect)
+        self.front.debugger.breakpoints.expect(self.dialect)
 
     def all(self) -> list[State]:
         return list(self._open.values())
@@ -60,18 +63,17 @@ class States:
             for vm in list(machines):
                 self.add(vm, vm is main)
 
-    def add(self, vm: Machine, is_main: bool) -> None:
+    def add(self, vm: Machine, is_main: bool, flush_output: Callable[[], None] | None = None) -> None:
         with self.changing:
             if vm in self._open or not self.is_attached:
                 return
-            state, originals = (
-                State(next(self._numbers), vm, is_main, self.front, self._pass_on),
-                self.front.debugger,
-            )
+            flush, originals = flush_output or (lambda: vm.host.stdout.flush()), self.front.debugger
+            state = State(next(self._numbers), vm, is_main, self.front, self._pass_on, flush)
             with self._sending:
                 self._open[vm] = state
                 self.send(event_json("thread", {"reason": "started", "threadId": self._ids.of(state)}))
             originals.breakpoints.follow_edits()
+            self.prepare(state.debugger)
             self._options.attach(state.debugger, vm)
             copy_all(originals.breakpoints, state)
             if self.pauses_next:
@@ -156,7 +158,7 @@ class States:
         """Says whether it is news to the editor."""
         debugger, path = state.debugger, self.front.conventions.path_in(source.get("path", ""))
         debugger.breakpoints.functions.look_for_builtins()
-        if self.stops_on_entry and path and debugger.sources.finder.is_own(path):
+        if self.stops_on_entry and any(map(debugger.sources.is_own, debugger.sources.loaded()[-1:])):
             self.stops_on_entry = False
             debugger.pause_in_users_code()
         key = path or source["sourceReference"]

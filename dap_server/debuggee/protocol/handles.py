@@ -25,11 +25,11 @@ class Handles(Generic[T]):
     def __contains__(self, number: int) -> bool:
         return number in self._items
 
-    def add(self, item: T, key: object = None) -> int:
-        """Items with the same key share a number."""
+    def add(self, item: T, key: object = None, number: int | None = None) -> int:
+        """Items with the same key share a number. Give one only where it means the same in every session."""
         if key in self._numbers:
             return self._numbers[key]
-        number = next(self.unused)
+        number = number or next(self.unused)
         self._items[number] = item
         if key is not None:
             self._numbers[key] = number

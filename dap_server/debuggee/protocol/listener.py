@@ -8,6 +8,7 @@ from itertools import islice
 from dap_server.debuggee.protocol.events import Events
 from dap_server.debuggee.protocol.handles import HandleTables
 from dap_server.debuggee.protocol.objects import ProtocolObjects, thread_id
+from dap_server.debuggee.protocol.progress import ProgressEvents
 from dap_server.debuggee.protocol.thread_events import ThreadEvents
 from dap_server.wire.conventions import ClientConventions
 from dap_server.wire.framing import Json
@@ -29,6 +30,7 @@ class DebuggerListener(Listener):
     ) -> None:
         self._events, self._handles, self._flush_output = events, handles, flush_output
         self._thread_events = ThreadEvents(events)
+        self.progress = ProgressEvents(events, conventions)
         self._was_in_past = False
         self.debugger = Debugger(self)
         self.objects = ProtocolObjects(self.debugger, conventions, handles)
@@ -44,7 +46,10 @@ class DebuggerListener(Listener):
             body["description"] = body["text"] = stop.description
         self._thread_events.update(self.debugger.vm)
         if stop.in_past or self._was_in_past:
-            self._events.send("moonstep/time", {"inPast": stop.in_past, "stepsBack": stop.steps_back})
+            time = {"inPast": stop.in_past, "stepsBack": stop.steps_back}
+            self._events.send(
+                "moonstep/time", time if stop.steps_back_is_exact else {**time, "atLeast": True}
+            )
         self._was_in_past = stop.in_past
         self._events.send("stopped", body)
 
@@ -54,6 +59,12 @@ class DebuggerListener(Listener):
 
     def on_notice(self, text: str) -> None:
         self._events.output("important", text + "\n")
+
+    def on_progress(self, title: str, fraction: float) -> None:
+        self.progress.report(title, fraction)
+
+    def on_progress_end(self) -> None:
+        self.progress.end()
 
     def on_source(self, source: Source) -> None:
         self._events.send("loadedSource", {"reason": "new", "source": self.objects.source_json(source)})

@@ -14,6 +14,7 @@ from interp.debugger.breakpoints.lines import LineBreakpoint
 from interp.debugger.debugger import Debugger
 from interp.debugger.inspection.places import Place
 from interp.debugger.inspection.stack import find_thread
+from interp.debugger.sources.recorded import Fingerprint, awaited_by_name, awaited_by_number
 from interp.debugger.sources.source import Place as SourcePlace
 from interp.debugger.sources.source import Source
 from interp.runtime.coroutines import Coroutine
@@ -58,10 +59,12 @@ class ProtocolObjects:
 
     def _text_json(self, source: Source) -> Json:
         """The text as it was loaded, which the client asks us for."""
+        number = source.identity.number if isinstance(source.identity, Fingerprint) else None
         with self._debugger.sources.lock:
-            reference = self._handles.sources.add(source, key=source.identity)
+            reference = self._handles.sources.add(source, source.identity, number)
         if source.path is None:
-            return {"name": self.shown_text(source.name), "sourceReference": reference}
+            body = {"name": self.shown_text(source.name), "sourceReference": reference}
+            return {**body, "origin": "from the recording"} if source.is_recorded else body
         origin = "the text that is running, which its file no longer has"
         return {"name": os.path.basename(source.path), "sourceReference": reference, "origin": origin}
 
@@ -74,15 +77,21 @@ class ProtocolObjects:
         return self._debugger.display.text(string) if self._debugger.attached else to_text(string)
 
     def requested_source(self, request: Arguments) -> str | Source | None:
-        """A path, or a loaded string. None for anything else, such as a string of an earlier session."""
+        """A path, or a loaded string. None for anything else, such as a string of an earlier session.
+
+        In a recording, what is not loaded or has no file here is awaited.
+        """
+        is_recorded = self._debugger.sources.recorded is not None
         source = Arguments(request.required("source", dict))
         reference, path = source.get("sourceReference", 0), source.get("path", "")
         if reference:
             try:
                 return self._handles.sources.get(reference)
             except RequestError:
-                return None
+                return awaited_by_number(reference) if is_recorded else None
         path = self._conventions.path_in(path)
+        if is_recorded and (name := path or source.get("name", "")) and not os.path.isfile(path):
+            return awaited_by_name(name)
         return path if path and "\0" not in path else None
 
     def breakpoint_json(self, breakpoint: Breakpoint) -> Json:
@@ -90,9 +99,10 @@ class ProtocolObjects:
         if isinstance(breakpoint, LineBreakpoint):
             where = breakpoint.where
             body["line"] = self._conventions.line_out(breakpoint.line or breakpoint.wanted_line)
-            body["source"] = (
-                file_json(self._conventions, where) if isinstance(where, str) else self._text_json(where)
-            )
+            if isinstance(where, str):
+                body["source"] = file_json(self._conventions, where)
+            elif not where.is_awaited:
+                body["source"] = self._text_json(where)
         if breakpoint.problem is not None:
             body["message"] = breakpoint.problem
             if isinstance(breakpoint, LineBreakpoint) and breakpoint.is_pending:

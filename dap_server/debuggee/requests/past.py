@@ -1,4 +1,4 @@
-"""Going back in time, and a variable's history."""
+"""Going back in time, a variable's history, and logpoints in hindsight."""
 
 from __future__ import annotations
 
@@ -50,10 +50,16 @@ def go_to_step(context: Context, request: Request) -> None:
     context.events.send("continued", {"threadId": thread_id(thread), "allThreadsContinued": True})
 
 
+def log_again(context: Context, request: Request) -> Json:
+    """The lines go out as a logpoint's do."""
+    return {"count": context.debugger.past.log_again()}
+
+
 HANDLERS = {
     "stepBack": Handler(step_back, Dispatch.STOPPED, {"supportsStepBack": True}),
     "reverseContinue": Handler(reverse_continue, Dispatch.STOPPED),
     "restartFrame": Handler(restart_frame, Dispatch.STOPPED, {"supportsRestartFrame": True}),
     "moonstep/history": Handler(history, Dispatch.STOPPED),
     "moonstep/goToStep": Handler(go_to_step, Dispatch.STOPPED),
+    "moonstep/logAgain": Handler(log_again, Dispatch.STOPPED),
 }

@@ -20,6 +20,7 @@ from dap_server.wire.arguments import Arguments, RequestError
 from dap_server.wire.conventions import ClientConventions
 from dap_server.wire.launch_options import LaunchOptions
 from interp.debugger.debugger import Debugger
+from interp.debugger.recordings.saving import save_session
 from interp.dialects import UnknownVersionError, get_dialect
 from interp.recording.encodings import EncodingHint
 from interp.replay.program import recorded_machine
@@ -93,6 +94,11 @@ class Launcher(Target):
         else:
             with suppress(OSError):
                 self._vm.host.stdout.flush()
+
+    def save(self, path: str) -> None:
+        if not hasattr(self, "_vm"):
+            return super().save(path)
+        save_session(path, [self._vm], [self._debugger], [self._options.script, *self._options.args])
 
     def terminate(self) -> None:
         self._input.abandon(end_program(self._vm, self._debugger))

@@ -13,7 +13,7 @@ class AuthenticationError(RequestError):
 
 
 class Target:
-    """A subclass calls `debugger.attach`. All but `flush_output` run on the reader's thread."""
+    """A subclass calls `debugger.attach`. All but `flush_output` and `save` run on the reader's thread."""
 
     needs_token = False  # until a token is shown, the client may only try to attach
 
@@ -41,6 +41,10 @@ class Target:
 
     def start(self) -> None:
         """There is a program, and the client has sent its configuration."""
+
+    def save(self, path: str) -> None:
+        """Writes the run so far as a recording, or refuses."""
+        raise RequestError("There is no program to save")
 
     def flush_output(self) -> None:
         """Returns when all that the program has written has been sent."""

@@ -11,7 +11,7 @@ from interp.runtime.frames import Frame
 from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
 
-_TERMINATED: Final = 143  # what a shell reports after SIGTERM
+TERMINATED: Final = 143  # what a shell reports after SIGTERM
 
 
 class _Exit(Probe):
@@ -32,7 +32,7 @@ class _Exit(Probe):
         self._raised = True
         self._vm.probes.remove(self)
         self._debugger.detach()
-        raise ProgramExit(_TERMINATED, True)
+        raise ProgramExit(TERMINATED, True)
 
 
 def end_program(vm: Machine, debugger: Debugger) -> Callable[[], None] | None:

@@ -164,7 +164,7 @@ class Sources:
         with self.lock:
             if not source.listed or (source.key or source.identity) in self._listed:
                 return False
-            if source.key is None:
+            if source.key is None and source.recorded_path is None:
                 if self._strings_listed == _STRINGS_LISTED:
                     return False
                 self._strings_listed += 1
@@ -267,7 +267,11 @@ class Sources:
         return self._matches_skipped(source) or (bool(originals) and all(originals))
 
     def _matches_skipped(self, source: Source | None) -> bool:
-        paths = [slashed(path) for path in (source.path, source.key, source.recorded_path) if path] if source else []
+        paths = (
+            [slashed(path) for path in (source.path, source.key, source.recorded_path) if path]
+            if source
+            else []
+        )
         return any(pattern.match(path) for pattern in self._skipped for path in paths)
 
 

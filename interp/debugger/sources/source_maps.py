@@ -78,7 +78,9 @@ class SourceMap:
             self._lines.setdefault(first_line + line, []).append(segment)
 
 
-def read_map(text: str, path: str | None, read_json: JsonReader, folder: str | None = None) -> SourceMap | None:
+def read_map(
+    text: str, path: str | None, read_json: JsonReader, folder: str | None = None
+) -> SourceMap | None:
     """The map that a text links to in its last comments, or else the one beside its file.
 
     Without a `path` no file is read, and the map's names start at `folder`, or else at the working folder.

@@ -20,6 +20,9 @@ class BreakpointCommands:
         else:
             self._list()
 
+    def set_logpoint(self, selection: Selection, text: str) -> None:
+        self._add(self._breakpoints.parse_logpoint(text, selection), False)
+
     def watch(self, selection: Selection, text: str) -> None:
         if text:
             self._add(self._breakpoints.parse_watchpoint(text, selection), False)

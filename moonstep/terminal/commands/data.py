@@ -27,7 +27,7 @@ class DataCommands:
             try:
                 outcome = self._debugger.evaluator.console(text, selection.frame)
             finally:
-                flush_output(self._debugger.vm)
+                flush_output(self._debugger.live_vm)
             if outcome.values:
                 self._show(outcome)
 

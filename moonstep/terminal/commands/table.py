@@ -15,6 +15,7 @@ from moonstep.terminal.commands.data import DataCommands
 from moonstep.terminal.commands.exceptions import ExceptionCommands
 from moonstep.terminal.commands.execution import ExecutionCommands
 from moonstep.terminal.commands.parser import Command, CommandParser
+from moonstep.terminal.commands.recording import RecordingCommands
 from moonstep.terminal.commands.source import SourceCommands
 from moonstep.terminal.commands.stack import StackCommands
 from moonstep.terminal.screen import Screen
@@ -24,6 +25,10 @@ from moonstep.terminal.stop_view import StopView
 _PLACES: Final = (
     "PLACE is LINE, FILE:LINE, or a function's name as it is defined (f, M.f, Class:method, string.rep). "
     "A condition may follow: 'b 12, n > 3' or 'b 12 if n > 3'."
+)
+_MESSAGES: Final = (
+    "PLACE is as for 'b'. Each {expression} in MESSAGE is replaced by its value: 'log 12 n is {n}'. "
+    "A condition may follow a message in quotes: 'log 12 \"n is {n}\" if n > 3'."
 )
 _KINDS: Final = (
     f"KIND says what is about to catch the error: {', '.join(FILTERS)} or all."
@@ -38,10 +43,12 @@ def command_parser(
     source_view: SourceView,
     stop_view: StopView,
     quit: Callable[[], None],
+    save: Callable[[str], None],
 ) -> CommandParser:
     execution, data = ExecutionCommands(debugger), DataCommands(debugger, screen)
     breakpoints, exceptions = BreakpointCommands(table, screen), ExceptionCommands(debugger, screen)
     source, stack = SourceCommands(source_view, stop_view), StackCommands(debugger, screen, stop_view)
+    recording = RecordingCommands(debugger, screen, breakpoints, save)
     commands = (
         Command("continue c cont", "", execution.resume, "run to the next stop"),
         Command(
@@ -72,6 +79,22 @@ def command_parser(
             breakpoints.watch,
             "stop after each write to a variable or field",
             "A condition may use 'old' and 'new': 'watch t.n if new < 0'. 'reverse' finds the last write.",
+            False,
+        ),
+        Command(
+            "log",
+            "PLACE MESSAGE",
+            breakpoints.set_logpoint,
+            "print a message there, without stopping",
+            _MESSAGES,
+            False,
+        ),
+        Command(
+            "relog",
+            "[PLACE MESSAGE]",
+            recording.log_again,
+            "print what the logpoints would have printed",
+            "It covers the whole run. With PLACE and MESSAGE, it first sets that logpoint, as 'log' does.",
             False,
         ),
         Command(
@@ -117,6 +140,14 @@ def command_parser(
             stack.coroutines,
             "list the coroutines, or select one's stack",
             "The main thread is 0. A step then ends in the selected coroutine.",
+        ),
+        Command(
+            "save",
+            "[FILE]",
+            recording.save,
+            "save the run so far as a recording",
+            "FILE is session.moonrec unless given. Open it with 'moonstep debug --replay FILE'.",
+            False,
         ),
         Command(
             "help h ?",

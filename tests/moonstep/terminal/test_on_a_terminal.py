@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.c_modules import host_program
+from tests.support.late_crash import LATE_CRASH, SLOW_CONDITION
 
 termios = pytest.importorskip("termios")
 
@@ -78,6 +79,19 @@ def start(tmp_path):
         each.process.kill()
         each.process.wait()
         os.close(each.master)
+
+
+def test_a_long_search_shows_progress_and_ctrl_c_cancels_it(start):
+    terminal = start(LATE_CRASH)
+    terminal.command("c\r", "t.lua:9")
+    terminal.command("back\r", "t.lua:9")
+    terminal.command(f"b 5 if {SLOW_CONDITION}\r", "Breakpoint 1", prompt="(past -")
+    terminal.command("reverse\r", "% (Ctrl-C cancels)", prompt="(past -")
+    terminal.type(CTRL_C)
+    terminal.expect("t.lua:9")
+    terminal.command("cl\r", "Cleared", prompt="(past -1)")
+    terminal.command("reverse\r", "t.lua:1", prompt="(past -1)")
+    terminal.expect("+)")
 
 
 def test_completion_the_past_and_a_history_that_lasts(start):

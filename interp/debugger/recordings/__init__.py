@@ -1,0 +1,1 @@
+"""What all front ends do with saved recordings: debug one, and make one of a session."""
