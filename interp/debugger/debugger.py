@@ -86,7 +86,7 @@ class Debugger:
             self.breakpoints.attach(vm, self.display, self.evaluator)
             self._controller.attach(vm)
             self._code_breakpoints.attach(vm)
-            for probe in self._probes:
+            for probe in (*self._probes, self.past.errors):
                 vm.probes.add(probe)
             getattr(vm.outside, "on_end", []).append(self._halt_at_end)
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Final
 from interp.debugger.past.changes import replay_changes
 from interp.debugger.past.progress import Progress
 from interp.debugger.past.server import ReplayServer
-from interp.debugger.past.windows import SPAN, FrameAges, Window, replay_window
+from interp.debugger.past.windows import FrameAges, Window, replay_window
 from interp.replay.errors import ReplayEnd
 from interp.replay.log import Tape
 from interp.replay.points import Point
@@ -100,8 +100,10 @@ class Replays:
 
     # Windows
 
-    def ending_at(self, end: Point, only_if_quick: bool = False) -> Window | None:
-        return self.window(max(0, end.tick - SPAN), end, only_if_quick)
+    def kept_after(self, tick: int) -> list[Window]:
+        """The latest first."""
+        later = [each for each in self._windows if each.start.tick > tick]
+        return sorted(later, key=lambda each: -each.start.tick)
 
     def window(self, start: int, end: Point, only_if_quick: bool = False) -> Window | None:
         """It is at its end. Raises Cancelled and ReplayEnd."""

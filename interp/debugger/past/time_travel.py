@@ -94,18 +94,17 @@ class Past:
             vm, display, [live.journal.writes], lambda: self.is_visited or vm.outside.is_replay
         )
         self._run = run = Run(live.window, View(display, evaluator), self._breakpoints, encoding)
-        self._errors = ErrorTicks(vm)
+        self.errors = ErrorTicks(vm)
         self._histories = Histories(run, self._breakpoints.data)
-        self._finder = Finder(run, self._breakpoints, self._histories, self._errors)
+        self._finder = Finder(run, self._breakpoints, self._histories, self.errors)
         self._backward = Backward(run, self._finder, self._hits, self._sources, self._listener)
         vm.c_access.is_past = lambda: self.is_visited
         live.attach(run, lambda: self.present_point if self._controller.stop else point_of(vm, None))
-        vm.probes.add(self._errors, ())
         live.begin(*self._settings)
 
     def detach(self) -> None:
         self._progress.cancel()
-        self._run.live.vm.probes.remove(self._errors, ())
+        self._run.live.vm.probes.remove(self.errors, ())
         self._live.detach()
 
     def jumped(self, target: Operation) -> None:

@@ -14,7 +14,7 @@ from interp.debugger.past.windows import SPAN, Window
 from interp.debugger.sources.registry import Sources
 from interp.engine.operations import Operation
 from interp.recording.journal import RETURN, Mark
-from interp.replay.points import Point
+from interp.replay.points import Point, frames_of, thread_numbered
 from interp.runtime.frames import RESULT, Frame, lua_frames
 from interp.runtime.machine import Machine
 from interp.runtime.values import as_tuple
@@ -51,6 +51,10 @@ class Forward:
                 number = self._cross(window.vm, run.live)
             elif not has_gone_on or (step is not None and step.enters_calls):
                 number, has_gone_on = self._go_on(window), True
+            elif step is not None and (later := self._still_in_the_call(window, step)) is not None:
+                if (stop := self._next_hit(window.end.tick, later.start)) is not None:
+                    break
+                number = self._cross(window.vm, later)
             elif (stop := self._leap(window)) is not None:
                 break
             else:
@@ -109,6 +113,22 @@ class Forward:
             self._step.move(twin)
             self.top = next(filter(None, map(twin, lua_frames(self.top))), None) if self.top else None
 
+    def _still_in_the_call(self, window: Window, step: Step) -> Window | None:
+        """A later window that begins inside the very call which the step is now passing over."""
+        assert self._run.replays is not None
+        thread = thread_numbered(window.vm, step.thread)
+        stack = [] if thread is None else frames_of(window.vm, thread)
+        level = max((n + 1 for n, each in enumerate(stack) if any(each is f for f in step.frames)), default=0)
+        for later in self._run.replays.kept_after(window.end.tick) if level else ():
+            with later.visiting(later.first):
+                twin = thread_numbered(later.vm, step.thread)
+                callees = [] if twin is None else frames_of(later.vm, twin)[level : level + 1]
+            if callees and any(
+                each is callees[0] and seen <= window.end.tick for each, seen in later.first_seen
+            ):
+                return later
+        return None
+
     def _leap(self, window: Window) -> Stop | None:
         """At full speed. Where nothing ends the move, the live window is then shown from its start."""
         run = self._run
@@ -137,7 +157,7 @@ class Forward:
 
     def _next_hit(self, start: int, end: Point) -> Stop | None:
         """Up to and with the statement at `end`."""
-        while (tick := self._finder.first_between(start, end)) is not None:
+        while (tick := self._finder.first_between(start, end)) is not None and Point(tick) != end:
             window = self._run.show_tick(tick)
             numbers = window.timeline.numbers_at(tick)
             last = window.number_of(end) if tick == end.tick and end.kind == "statement" else None

@@ -139,7 +139,10 @@ class Search(Probe):
 
 
 class ErrorTicks(Probe):
-    """Notes the live run's first error for each kind of catcher, which often spares a search."""
+    """Notes the live run's first error for each kind of catcher, which often spares a search.
+
+    Add it after the probe that stops at errors: the error of the present stop is in the live window.
+    """
 
     def __init__(self, vm: Machine) -> None:
         self._vm = vm
@@ -180,9 +183,7 @@ class Finder:
         first, exceptions = self._errors.first, self._breakpoints.exceptions
         if first is None:
             return bool(exceptions.filters)
-        # An error at the very end is the one that the live window begins with.
-        before = end.tick + (end.kind not in ("tick", "error"))
-        return any(tick < before and exceptions.may_stop_in(kind) for kind, tick in first.items())
+        return any(tick <= end.tick and exceptions.may_stop_in(kind) for kind, tick in first.items())
 
     def _current(self) -> Search:
         key = tuple(each.id for each in self._stopping()), tuple(self._breakpoints.exceptions.filters.items())

@@ -185,7 +185,7 @@ class Tourist(Listener):
 
 @pytest.fixture
 def tiny_windows(monkeypatch):
-    for module in (backward, forward, live_window, replays, run):
+    for module in (backward, forward, live_window, run):
         monkeypatch.setattr(module, "SPAN", 16)
     monkeypatch.setattr(live_window, "AUTO_STATEMENTS_WITH_A_LOG", 20)
     monkeypatch.setattr(replays.ReplayServer, "reached", lambda *_: None)
