@@ -16,7 +16,7 @@ from interp.runtime.frames import FUNCTION, SITE, Frame, lua_frames, nearest_lua
 from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
 from interp.runtime.table import Table
-from interp.runtime.values import Value, Values
+from interp.runtime.values import Cell, Value, Values
 
 
 class Point(NamedTuple):
@@ -27,6 +27,7 @@ class Point(NamedTuple):
     "error"      at a raise
     "call"       before a builtin's call; the builtin's name
     "field"      after a write to a table; the key, if that is a scalar
+    "variable"   after an assignment to a captured local; its name
     "waiting"    while the program waits for an answer
     "end"        where the log ends, or the replay departs from it
     """
@@ -77,6 +78,7 @@ class Trap(Probe):
     def __init__(self, vm: Machine, point: Point, action: Callable[[], int | None]) -> None:
         self._vm, self.point, self._action = vm, point, action
         self.watches_writes = self.watches_fields_written = point.kind == "field"
+        self.watches_variables = frozenset([point.detail] if point.kind == "variable" else [])
         self._codes: list[Any] | None = None
         self.raising: tuple[LuaError, Catcher] | None = None  # while it springs at an error
 
@@ -122,6 +124,9 @@ class Trap(Probe):
 
     def on_call(self, frame: Frame, arguments: Values) -> None:
         self._spring_if("call", frame[FUNCTION].name)
+
+    def on_cell_written(self, cell: Cell, old: Value) -> None:
+        self._spring_if("variable", self.point.detail)
 
     def on_field_written(self, table: Table, key: Value, old: Value) -> None:
         self._spring_if("field", key_detail(key))

@@ -27,6 +27,7 @@ from interp.runtime.machine import Machine
 from interp.runtime.probes import Probe
 from interp.runtime.table import Table
 from interp.runtime.values import Builtin, Cell, Value
+from interp.syntax import ast
 
 if TYPE_CHECKING:
     from interp.replay.recorder import Recorder
@@ -56,6 +57,8 @@ def point_of(vm: Machine, stop: Stop | None) -> Point:
         return point_in(now, "field", thread, top, key_detail(watched.key))
     if type(top[FUNCTION]) is Builtin:
         return point_in(now, "call", thread, top, top[FUNCTION].name)
+    if watched is not None and type(top[SITE]) is ast.Name:
+        return point_in(now, "variable", thread, top, top[SITE].name)
     operations = getattr(top[FUNCTION] and top[FUNCTION].code, "operations", ())
     for operation in operations[1:]:
         if operation.site is top[SITE]:  # a stop here is just after the operation's write to a variable

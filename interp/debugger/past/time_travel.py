@@ -216,7 +216,7 @@ class Past:
             return self._at_present("goto")
         if subject is None and position >= run.live.position(0):
             run.show(run.live)
-        else:
+        elif subject or not run.shown.position(0) <= position < run.shown.position(len(run.shown.timeline)):
             run.show_tick(position >> OFFSET_BITS)
         number = subject and subject.number_of(run.shown, position)
         return stop_at(run, run.shown.number_at(position) if number is None else number, "goto")

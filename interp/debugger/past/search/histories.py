@@ -38,10 +38,10 @@ def _owner_and_key(place: Place | None) -> tuple[Any, Any]:
     raise DebuggerError("Only a variable or a field has a history")
 
 
-def _place(owner: Any, key: Any) -> Place:
+def _place(subject: Subject, owner: Any, key: Any) -> Place:
     if type(owner) is Table:
         return FieldPlace(owner, key)
-    return SlotPlace(owner, key) if type(owner) is list else CellPlace(owner)
+    return SlotPlace(owner, key) if type(owner) is list else CellPlace(owner, subject.key[0])
 
 
 class Histories:
@@ -157,7 +157,7 @@ class Histories:
             if self._homes.get(watched, live) is not live:
                 trail = self.trail_of(watched)
                 if trail is not None and (place := self._live_place(trail)) is not None:
-                    watched.set_place(_place(*place))
+                    watched.set_place(_place(trail.subject, *place))
                     self._homes[watched], moved = live, True
         if moved:
             self._data.rebind()
