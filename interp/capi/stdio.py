@@ -18,6 +18,7 @@ _SIGNATURES: Final[tuple[Any, ...]] = (
     ("fread", c_size_t, c_char_p, c_size_t, c_size_t, c_void_p),
     ("fwrite", c_size_t, c_char_p, c_size_t, c_size_t, c_void_p),
     ("getline", ctypes.c_ssize_t, c_void_p, c_void_p, c_void_p),
+    *[(each, c_int, c_void_p) for each in ("ftrylockfile", "funlockfile")],
     ("ungetc", c_int, c_int, c_void_p),
     ("fseeko", c_int, c_void_p, c_int64, c_int),
     ("ftello", c_int64, c_void_p),
@@ -82,8 +83,9 @@ class Output(io.RawIOBase):
         return True
 
     def write(self, data: Any) -> int:
-        if self._stand_in:  # C may have given it a buffer
+        if self._stand_in and not libc.ftrylockfile(self._stand_in):  # C may have given it a buffer
             libc.fflush(self._stand_in)
+            libc.funlockfile(self._stand_in)
         return write(self._file, bytes(data))
 
     def flush(self) -> None:

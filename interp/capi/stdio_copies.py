@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import ctypes
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from ctypes import CFUNCTYPE, Structure, c_char_p, c_int, c_size_t, c_ssize_t, c_void_p
 from functools import partial
 from typing import Final
@@ -30,9 +31,9 @@ class _File(Structure):
 
 
 class StdioCopies:
-    def __init__(self, hear: Callable[[str, bytes], None]) -> None:
-        """`hear` is called on the thread that prints, with the stream's name."""
-        self._hear = hear
+    def __init__(self, hear: Callable[[str, bytes], None], turn: AbstractContextManager[object]) -> None:
+        """`hear` gets the stream's name, on the thread that prints. `turn` is held around each write."""
+        self._hear, self._turn = hear, turn
         self._streams: dict[str, tuple[int, int]] = {}  # the real one and ours
         if hasattr(libc, "gnu_get_libc_version"):
             libc.fopencookie.restype, libc.fopencookie.argtypes = c_void_p, [c_void_p, c_char_p, _Functions]
@@ -50,9 +51,10 @@ class StdioCopies:
 
     def _write(self, name: str, real: int, _: object, address: int, size: int) -> int:
         data = ctypes.string_at(address, size)
-        self._hear(name, data)
         try:
-            stdio.write(real, data)
+            with self._turn:
+                self._hear(name, data)
+                stdio.write(real, data)
             stdio.flush(real)  # since we would not hear of C's own `fflush`
         except OSError:
             return 0

@@ -67,4 +67,4 @@ def enter(process: HostProcess, settings: dict[str, Any]) -> None:
     # SDL makes these two its "quit" event, but only if it finds no handler.
     keeper.start(spared=(signal.SIGINT, signal.SIGTERM) if hasattr(stdio.libc, "SDL_Init") else ())
     library_for(process.dialect).native.catch_crashes()  # back in front: it passes on those outside Lua
-    keeper.capture_c_output(listener.order.note_c)
+    keeper.capture_c_output(listener.order.note_c, listener.order.turn)

@@ -7,7 +7,7 @@ import signal
 import sys
 from _thread import allocate_lock, start_new_thread
 from collections.abc import Callable, Collection
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from time import sleep
 from typing import TYPE_CHECKING, Any, Final, NoReturn
 
@@ -81,11 +81,13 @@ class Keeper:
         if self._c_events is not None:
             self._c_events.on_exit(self.finish)
 
-    def capture_c_output(self, hear: Callable[[str, bytes], None]) -> None:
+    def capture_c_output(
+        self, hear: Callable[[str, bytes], None], turn: AbstractContextManager[object] | None = None
+    ) -> None:
         if sys.platform == "linux":
             from interp.capi.stdio_copies import StdioCopies
 
-            self._c_output = StdioCopies(hear)
+            self._c_output = StdioCopies(hear, turn or nullcontext())
             self._c_output.install()
 
     def _on_wakeup(self, numbers: bytes) -> None:

@@ -6,7 +6,7 @@ on either stream, came here.
 
 from __future__ import annotations
 
-from threading import Lock
+from threading import Lock, RLock
 from typing import IO, Any
 
 from interp.replay.saved.container import pack
@@ -19,6 +19,7 @@ class OutputOrder:
         self._entries = bytearray()
         self._state = self._count = 0  # the entry that is still growing
         self._lock = Lock()
+        self.turn = RLock()  # held while output is noted and written, so that both have one order
 
     def note_c(self, stream: str, data: bytes) -> None:
         with self._lock:
@@ -51,8 +52,9 @@ class CountedStream:
         self._order.note_state(self._state, size)
 
     def write(self, data: bytes) -> int:
-        self.count_output(len(data))
-        return self._stream.write(data)
+        with self._order.turn:
+            self.count_output(len(data))
+            return self._stream.write(data)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
