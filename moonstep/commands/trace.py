@@ -21,15 +21,19 @@ from moonstep.hosts import option as exec_option
 from moonstep.interrupts import Interrupts
 from moonstep.process import prepare_process, release_output
 from moonstep.terminal_program import TerminalProgram
-from moonstep.tracing.complaints import cannot_write, complain, report_end
-from moonstep.tracing.formats.printer import Destination, Printer
+from moonstep.tracing.complaints import cannot_write, complain
+from moonstep.tracing.formats.printer import Destination
 from moonstep.tracing.options import parse
-from moonstep.tracing.pipeline import Pipeline, printer_for
+from moonstep.tracing.pipeline import Pipeline, finish_trace, printer_for
 from moonstep.tracing.signals import FatalSignals
 
 
 def main(argv: list[str]) -> int:
     options = parse(argv)
+    if options.replay is not None:
+        from moonstep.recordings.tracing import trace_recording
+
+        return trace_recording(options)
     if options.exec:
         options.output = options.output and os.path.abspath(options.output)  # a wrapper may move
         return exec_option.start(options, "moonstep.hosts.trace:enter")
@@ -62,7 +66,7 @@ def main(argv: list[str]) -> int:
             pipeline = Pipeline(vm, options, printer, signals)
             printer.start(vm.dialect.version, printable(options.script))
             pipeline.start()
-            finish = partial(_finish, options, pipeline, printer)
+            finish = partial(finish_trace, options, pipeline, printer)
             signals.before_exit = partial(_finish_early, vm, finish)
         try:
             with Interrupts(vm, signals.handle):
@@ -94,19 +98,6 @@ def _run(vm: Machine, options: Namespace, path: str | None, pipeline: Pipeline) 
         return with_roomy_stack(lambda: program.main(steps))
     except ProgramExit as exit:
         return exit.status
-
-
-def _finish(options: Namespace, pipeline: Pipeline, printer: Printer) -> int:
-    """Ends the trace, and gives a status other than 0 if it could not be written."""
-    status = 0
-    try:
-        pipeline.finish()
-        printer.finish()
-    except ProgramExit as exit:
-        status = exit.status
-    finally:
-        printer.destination.close()
-    return report_end(options, printer.destination, pipeline.remarks()) or status
 
 
 def _finish_early(vm: Machine, finish: Callable[[], int]) -> None:

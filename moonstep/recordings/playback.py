@@ -10,21 +10,23 @@ from typing import IO, Any, Final, cast
 from greenlet import getcurrent, greenlet
 from msgpack import Unpacker
 
+from interp.debugger.past.changes import replay_changes
 from interp.replay.errors import Departure, EndOfLog, ReplayEnd
 from interp.replay.program import Driving
 from interp.replay.replay import DAMAGED, Replay
 from interp.replay.saved import Recording
 from interp.replay.saved.tapes import SavedTape
+from interp.runtime.errors import ProgramExit
 from interp.runtime.faults import position
 from interp.runtime.frames import nearest_lua_frame
 from interp.runtime.machine import Host, Machine
 from interp.runtime.text import to_text
+from interp.stdlib.system.streams import KILLED_BY_SIGPIPE
 from moonstep.terminal_program import TerminalProgram
 
 CANNOT_OPEN: Final = 121
 ENDS_EARLY: Final = 122
 DEPARTS: Final = 123
-_UNREAD: Final = 141  # the replay's own reader has gone
 _ALL: Final = 1 << 62
 
 
@@ -102,6 +104,7 @@ class _State:
 
         replay.player.on_end.append(note_place)
         vm.part(Driving).make_program = TerminalProgram
+        replay_changes(replay)
         self._audience.on_open(vm, self._number)
         if self._takes_turns:
             host.stdout, host.stderr = (cast(IO[bytes], _Gate(s, self)) for s in (host.stdout, host.stderr))
@@ -110,6 +113,8 @@ class _State:
             replay.player.print_outputs()
         except ReplayEnd as end:
             self.end = end.with_traceback(None)
+        except ProgramExit as exit:
+            self.status = exit.status
         except Exception:
             self.end = Departure(DAMAGED)
         finally:
@@ -147,8 +152,8 @@ def play(recording: Recording, audience: Audience) -> tuple[int, list[str]]:
                 states[number - 1].take_turn(count)
     for state in states:
         state.take_turn(_ALL)
-    if any(state.status == _UNREAD for state in states):
-        return _UNREAD, []
+    if any(state.status == KILLED_BY_SIGPIPE for state in states):  # the replay's own reader may have gone
+        return KILLED_BY_SIGPIPE, []
     complaints = [
         f"state {number}: {state.complaint}" if len(states) > 1 else state.complaint
         for number, state in enumerate(states, 1)

@@ -20,11 +20,15 @@ def parse(argv: list[str]) -> Namespace:
     parser = _parser()
     options = shuffling.parse_with_option(parser, argv)
     command = options.command[1:] if options.command[:1] == ["--"] else options.command
+    if options.replay is not None:
+        _check_replay(parser, options, command)
+        command = [options.replay]
     exec_option.check(parser, options, command)
     if not command:
         parser.error("name a script to trace")
     options.script, *options.arguments = command
-    inputs = [("host" if options.exec else "script", options.script), ("setup file", options.setup)]
+    kind = "host" if options.exec else "script" if options.replay is None else "recording"
+    inputs = [(kind, options.script), ("setup file", options.setup)]
     inputs += [("script", word) for word in options.arguments if options.exec and word.endswith(".lua")]
     for what, path in inputs:
         with suppress(OSError):
@@ -44,10 +48,18 @@ def parse(argv: list[str]) -> Namespace:
     return options
 
 
+def _check_replay(parser: ArgumentParser, options: Namespace, command: list[str]) -> None:
+    if command or options.exec:
+        parser.error("'--replay' takes the place of a script or a command")
+    for name in ("lua", "setup", "debugpy", "shuffle-pairs"):
+        if getattr(options, name.replace("-", "_")) is not None:
+            parser.error(f"'--replay' does not go with '--{name}': the recording says how its run went")
+
+
 def _parser() -> ArgumentParser:
     parser = ArgumentParser(
         "moonstep trace",
-        "%(prog)s [options] (script | --exec COMMAND) [args]",
+        "%(prog)s [options] (script [args] | --exec COMMAND [args] | --replay FILE)",
         "Runs a script, and shows each line, call and change on stderr.",
         allow_abbrev=False,
     )
@@ -75,6 +87,7 @@ def _parser() -> ArgumentParser:
         help=f"fold a loop after N passes ({_PASSES_SHOWN}); 0 never folds",
     )
     add("--last", type=_from(0), metavar="N", help="show only the N events before an uncaught error")
+    parser.add_argument("--replay", metavar="FILE", help="in place of the script: trace a recording")
     exec_option.add_to(parser)
     parser.add_argument(
         "command", nargs=REMAINDER, metavar="script", help="a Lua file, or - for stdin, and its arguments"

@@ -15,9 +15,11 @@ from typing import IO, TYPE_CHECKING, Protocol, cast
 from interp.recording.encodings import UTF8, EncodingHint
 from interp.recording.events import Sink
 from interp.recording.tracer import Tracer
+from interp.runtime.errors import ProgramExit
 from interp.runtime.machine import Machine
 from moonstep import encoding_option
 from moonstep.tracing.capture import CapturedStream
+from moonstep.tracing.complaints import report_end
 from moonstep.tracing.formats.printer import Destination, Printer, open_stderr
 from moonstep.tracing.options import JSON_FORMATS
 from moonstep.tracing.stages import filters
@@ -185,6 +187,19 @@ class Pipeline:
         printer.state = self._printer.state
         printer.append(summary.rows())
         stderr.close()
+
+
+def finish_trace(options: Namespace, pipeline: Pipeline, printer: Printer) -> int:
+    """Ends the trace, and gives a status other than 0 if it could not be written."""
+    status = 0
+    try:
+        pipeline.finish()
+        printer.finish()
+    except ProgramExit as exit:
+        status = exit.status
+    finally:
+        printer.destination.close()
+    return report_end(options, printer.destination, pipeline.remarks()) or status
 
 
 def printer_for(name: str, destination: Destination) -> Printer:

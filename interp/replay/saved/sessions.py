@@ -65,5 +65,5 @@ def _save_state(writer: Writer, vm: Machine | Log, point: Point | None) -> None:
         writer.copy(state, outside.log)
         return
     writer.copy(state, outside.log, vm.clock.now)
-    if point is not None and outside.is_logged:
+    if point is not None and point.kind != "end" and outside.is_logged:
         writer.add_records(state, outside.ending_at(point))
