@@ -1,0 +1,2 @@
+host.rest(0.001)
+print("another state", {})
