@@ -39,7 +39,7 @@ _PLANNED: Final = frozenset(
 )  # a run that was ended from outside may be in an endless loop
 # What a watch may ask of the system that replays.
 _HARMLESS: Final = frozenset({
-    "address", "attached", "c platform", "clock", "collecting", "date", "local time", "locale", "marked",
+    "address", "attached", "c platform", "clock", "collecting", "date", "local time", "marked",
     "memory", "seed", "time", "variable",
 })  # fmt: skip
 _LONGEST_ROW: Final = 1 << 26

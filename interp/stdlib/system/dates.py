@@ -104,7 +104,8 @@ class Dates:
         return _fields_of(moment) if form.partition("\0")[0] == "*t" else self._format(form, moment)
 
     def _format(self, form: str, moment: time.struct_time) -> str:
-        locale = locale_of(self._vm, "time")
+        # In a replay this is a watch. A locale's name may be a path, which a recording must not choose.
+        locale = "C" if self._vm.outside.is_replay else locale_of(self._vm, "time")
 
         def checked(match: re.Match[str]) -> str:
             if match[0] == "%":

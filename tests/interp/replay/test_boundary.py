@@ -45,7 +45,8 @@ EVERY_BUILTIN = """
         {{year = 2001, month = 2, day = 3}}, {function() return file end, 1},
         {file, "*n"}, {file, "no"}, {file, "binary"}, {file},
       }
-      for j = 1, found[names[i]] and getn(samples) or 0 do
+      local starts_children = names[i] == "os.execute" or names[i] == "io.popen"  -- which is slow
+      for j = 1, starts_children and 2 or found[names[i]] and getn(samples) or 0 do
         local _, a, b = pcall(found[names[i]], unpack(samples[j]))
         out:write(names[i], " ", tostring(a), " ", tostring(b), "\\n")
       end

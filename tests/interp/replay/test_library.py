@@ -181,3 +181,26 @@ def test_the_debug_prompt_and_seeds():
         "debug.debug() print(math.random(0), math.randomseed())", host=quiet_host(b"print(1)\n")
     )
     assert assert_replays(run).startswith("1\n")
+
+
+def test_an_editor_steps_back_over_inputs(debug, tmp_path):
+    run = debug(
+        """
+        local file = io.open("log.txt", "a+")
+        local line = require("helper") .. math.random(1e9) .. os.clock()
+        file:write(line, "\\n"):seek("set")
+        print(file)
+        local read = file:read()
+        local last = read  --@last
+        """,
+        break_at="last",
+        files={"lib/helper.lua": "return 'helped'"},
+        packagePath=[str(tmp_path / "lib" / "?.lua")],
+        record="auto",
+    )
+    line, shown = run.watch("line"), run.watch("tostring(file)")
+    run.move("stepBack")
+    assert (run.watch("line"), run.watch("read"), run.watch("tostring(file)")) == (line, "nil", shown)
+    assert [run.resume(), run.resume()] == ["last", "ended"]
+    assert run.output.strip() == shown.strip('"')
+    assert (tmp_path / "log.txt").read_text() == line.strip('"') + "\n"

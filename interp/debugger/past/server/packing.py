@@ -42,6 +42,7 @@ from interp.runtime.table import Table
 from interp.runtime.values import Function
 from interp.stdlib.debug.hooks import Hook
 from interp.stdlib.strings.cache import ParseCache
+from interp.stdlib.system.texts import Texts
 from interp.syntax import ast
 
 _BATCH: Final = 5000  # objects in one pickle
@@ -71,6 +72,7 @@ _EMPTIED: Final[dict[type, dict[str, type]]] = {
     },
     Journal: {"_under_way": dict},
     Hook: {"cursors": dict, "sites": dict},
+    Texts: {"_numbers": dict, "_texts": dict},
 }
 
 
