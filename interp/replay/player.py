@@ -193,7 +193,10 @@ class Player(Outside):
             stream = host.stderr if name == "stderr" else host.stdout
             with suppress(OSError):
                 host.stdout.flush()
+                set_text_mode = getattr(stream, "set_text_mode", bool)  # on Windows, its line ends are done
+                was_text = set_text_mode(False)
                 stream.write(data)
+                set_text_mode(was_text)
                 stream.flush()
 
     def ending(self, end: ReplayEnd) -> ReplayEnd:

@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 
 from interp.replay.saved import container
 from interp.replay.saved.container import block_bytes, pack
+from moonstep.recordings.playback import ENDS_EARLY
 from tests.support.c_modules import host_program
 from tests.support.recordings import blocks_of, text_of
 
@@ -25,11 +26,23 @@ ARGUMENTS = {
     "host": ["--exec", "./host", "first_state.lua", "second_state.lua"],
     "ffi": ["--lua", "jit", "ffi.lua"],
     "callbacks": ["--lua", "5.1", "--setup", "callbacks.py", "callbacks.lua"],
+    "session": ["--lua", "5.3", "session.lua"],  # saved from the terminal debugger
 }
+_COMMANDS = b"""break 3
+continue
+continue
+order.count = 7
+note = os.time()
+break 5
+continue
+continue
+save run
+quit
+"""
 # `arg[-1]` would be the path of this checkout's `moonstep-lua`.
 _RECORD = (
-    "import moonstep.commands.record as record, moonstep.cli as cli; "
-    "record.stand_in_path = lambda: 'lua'; raise SystemExit(cli.main())"
+    "import interp.stdlib.executable as executable, moonstep.cli as cli; "
+    "executable.stand_in_path = lambda: 'lua'; raise SystemExit(cli.main())"
 )
 _ENVIRONMENT = {"LUA_PATH": "./?.lua", "LUA_CPATH": "./?.so", "GREETING": "hello", "TZ": "UTC"}
 
@@ -40,14 +53,21 @@ def remake(name):
         modules = [next(Path("/usr/lib").glob(f"*/lua/5.4/{each}.so")) for each in ("lpeg", "cjson", "lfs")]
         for source in *modules, host_program("5.4"):
             shutil.copy(source, folder)
-        command = [sys.executable, "-c", _RECORD, "record", "--output", "run", *ARGUMENTS[name]]
+        verb, typed = (
+            (["debug"], _COMMANDS)
+            if name == "session"
+            else (["record", "--output", "run.moonrec"], b"typed\n")
+        )
+        command = [sys.executable, "-c", _RECORD, *verb, *ARGUMENTS[name]]
         environment = {key: os.environ[key] for key in ("PATH", "HOME")} | _ENVIRONMENT
-        done = subprocess.run(command, input=b"typed\n", capture_output=True, cwd=folder, env=environment)
+        done = subprocess.run(command, input=typed, capture_output=True, cwd=folder, env=environment)
         blocks = [
             block_bytes(block.kind, block.state, _neutral(block), block.reached)
-            for _, block in blocks_of(folder / "run")
+            for _, block in blocks_of(folder / "run.moonrec")
         ]
     (KEPT / f"{name}.moonrec").write_bytes(container.START + b"".join(blocks))
+    if name == "session":  # its stdout is the debugger's
+        done.returncode, done.stdout = ENDS_EARLY, b""
     outcome = [done.returncode, *(text_of(each).split("\n") for each in (done.stdout, done.stderr))]
     expected = dict(zip(("exit code", "stdout", "stderr"), outcome, strict=True))
     (KEPT / f"{name}.json").write_text(json.dumps(expected, indent=1) + "\n")

@@ -9,7 +9,7 @@ import pytest
 from tests.support.recordings import blocks_of, replayed_here
 
 KEPT = Path(__file__).with_name("format-1")
-NAMES = ["pure", "module", "host", "ffi", "callbacks"]
+NAMES = ["pure", "module", "host", "ffi", "callbacks", "session"]
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -17,7 +17,8 @@ def test_it_replays_as_it_ran(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     expected = json.loads((KEPT / f"{name}.json").read_text())
     streams = ["\n".join(expected[stream]) for stream in ("stdout", "stderr")]
-    assert replayed_here(KEPT / f"{name}.moonrec") == (expected["exit code"], *streams, [])
+    complaints = ["session.lua:5: The recording ends here, where it was saved."] if name == "session" else []
+    assert replayed_here(KEPT / f"{name}.moonrec") == (expected["exit code"], *streams, complaints)
     assert not list(tmp_path.iterdir())
 
 
