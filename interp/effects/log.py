@@ -1,7 +1,7 @@
 """Writes effects down, for a machine that is being recorded.
 
-A record of the kind "effects" is a row of them, each a number and its operands. It is sent before any other
-record, and at the latest before an effect that may run Lua.
+An effect is packed as an array of its number and its operands. A *row* of them makes a record of the kind
+"effects". It is sent before any other record, and at the latest before an effect that may run Lua.
 
 An operand is a scalar or a *handle*. Each object that foreign code is given, as an argument or as the result
 of an effect, goes at the end of the list `held`, of which a replay has a twin. `(n,)` is the nth from the
@@ -16,18 +16,27 @@ from collections.abc import Callable, Iterable
 from typing import Any, Final
 
 from interp.effects.effects import Effects
-from interp.effects.vocabulary import END, FAIL, KEEP, NAMED, NUMBERS, RETURN, Reach, Word
-from interp.runtime.coroutines import ClosedItself, Coroutine
-from interp.runtime.errors import ProgramExit
+from interp.effects.vocabulary import (
+    END,
+    FAIL,
+    KEEP,
+    NAMED,
+    NUMBERS,
+    REPLAYABLE,
+    RETURN,
+    SCALARS,
+    Reach,
+    Word,
+)
+from interp.runtime.coroutines import Coroutine
 from interp.runtime.frames import FUNCTION, PARENT
 from interp.runtime.protection import CATCHABLE
 from interp.runtime.values import Builtin, LightUserdata, Results, Value, Values, as_tuple
 
-SCALARS: Final = frozenset((type(None), bool, int, float, str))
-REPLAYABLE: Final = (*CATCHABLE, ProgramExit, ClosedItself)  # what an effect raises in a replay too
-_LONGEST_ROW: Final = 4096
-_SPARE_HANDLES: Final = 256
-_BYTES_PER_HANDLE: Final = 1 << 16
+_LONGEST_ROW: Final = 1 << 16
+_SPARE_OBJECTS: Final = 512
+_HANDLES_PER_OBJECT: Final = 16
+_BYTES_PER_OBJECT: Final = 1 << 15  # a large userdata counts as many
 
 
 class EffectLog:
@@ -37,7 +46,7 @@ class EffectLog:
         self.row = self._vm.outside.unsent
         self.held: list[Any] = []
         self.handles: dict[Any, int] = {}  # each object's last place in `held`
-        self._limit = _SPARE_HANDLES
+        self._limit = _SPARE_OBJECTS
         self._dropped: list[Any] = []  # C may use a pointer just after it has popped the owner
         self._vm.collector.sweepers.append(self._let_go)
 
@@ -47,15 +56,20 @@ class EffectLog:
     # Writing
 
     def write(self, number: int, operands: Values) -> None:
-        held, handles, row = self.held, self.handles, self.row
-        if len(held) > self._limit or len(row) > _LONGEST_ROW:
+        held, handles, limit = self.held, self.handles, self._limit
+        if len(handles) > limit or len(held) > _HANDLES_PER_OBJECT * limit or len(self.row) > _LONGEST_ROW:
             self.tidy(operands)
+        self._add(number, operands)
+
+    def _add(self, number: int, operands: Values) -> None:
+        handles, effect = self.handles, list[Any]((number,))
         for value in operands:
             if type(value) not in SCALARS and value not in handles:
                 self.find(value)
-        row.append(number)
+        end = len(self.held)
         for value in operands:
-            row.append(value if type(value) in SCALARS else (len(held) - handles[value],))
+            effect.append(value if type(value) in SCALARS else (end - handles[value],))
+        self._vm.outside.add_effect(effect)
 
     def hold(self, results: Results) -> None:
         for value in results if type(results) is tuple else (results,):
@@ -67,26 +81,19 @@ class EffectLog:
         return type(value) not in SCALARS and value not in self.handles
 
     def send(self) -> None:
-        if row := self.row:
-            outside = self._vm.outside
-            if outside.is_paused:
-                outside.give_up("C or Python code has used the Lua state where that cannot be recorded")
-            effects, row[:] = row.copy(), ()
-            outside.tell("effects", *effects)
+        self._vm.outside.send_effects()
 
     def made(self, method: str, operands: Values, value: Value) -> None:
         """For what the run does in its own way, such as making an object that a replay has a stand-in for."""
         self.write(NUMBERS[method], operands)
         self.hold(value)
-        if method == "new_function":  # its operands are the rest of the record
-            self.send()
-        elif method == "new_userdata":
-            self._limit -= operands[0] // _BYTES_PER_HANDLE
+        if method == "new_userdata":
+            self._limit -= operands[0] // _BYTES_PER_OBJECT
 
     def logged(self, number: int, word: Word) -> Callable[..., Results]:
         """The effect, which then also writes itself down."""
         perform, vm = getattr(self._plain, word.method), self._vm
-        write, hold, send, handles = self.write, self.hold, self.send, self.handles
+        write, hold, handles = self.write, self.hold, self.handles
 
         def reads(*operands: Value) -> Results:
             try:
@@ -104,7 +111,7 @@ class EffectLog:
         def writes(*operands: Value) -> Results:
             write(number, operands)
             if vm.writable is None:  # a debugger may stop there
-                send()
+                vm.outside.send_effects()
             results = perform(*operands)
             if results is not None:
                 hold(results)
@@ -112,7 +119,7 @@ class EffectLog:
 
         def runs(*operands: Value) -> Results:
             write(number, operands)
-            send()
+            vm.outside.send_effects()
             try:
                 results = perform(*operands)
             except BaseException as raised:
@@ -167,24 +174,19 @@ class EffectLog:
         function = frame[FUNCTION]
         is_running = type(function) is Builtin and frame[PARENT] is not None
         if type(value) is LightUserdata:
-            self.row += NUMBERS["light_userdata"], value.address
+            self._add(NUMBERS["light_userdata"], (value.address,))
         elif is_running and value is function:
-            self.row += NUMBERS["function_at"], None, 0
+            self._add(NUMBERS["function_at"], (None, 0))
         elif is_running and value is function.env:
-            self.row += NUMBERS["environment"], self._operand(function)
+            self._add(NUMBERS["environment"], (function,))
         elif is_running and (places := [n for n, each in enumerate(function.holds, 1) if each is value]):
-            self.row += NUMBERS["upvalue"], self._operand(function), places[0]
+            self._add(NUMBERS["upvalue"], (function, places[0]))
         elif vm.outside.is_logged:
             try:
-                self.row += NAMED, vm.outside.name(value, self._short_path(value))
+                vm.outside.add_effect((NAMED, vm.outside.name(value, self._short_path(value))))
             except LookupError:
                 vm.outside.give_up("C or Python code has used a value that nothing in the Lua state leads to")
         self.hold(value)
-
-    def _operand(self, value: Value) -> tuple[int]:
-        if value not in self.handles:
-            self.find(value)
-        return (len(self.held) - self.handles[value],)
 
     def _short_path(self, value: Value) -> tuple[Values, ...] | None:
         vm = self._vm
@@ -195,20 +197,19 @@ class EffectLog:
         return (("thread", value.number),) if type(value) is Coroutine else None
 
     def tidy(self, operands: Values = ()) -> int:
-        """Before an effect with these operands. It gives the length of `held` at which it is due again."""
+        """Before an effect with these operands. It gives the number of `handles` at which it is due again."""
         held, handles = self.held, self.handles
-        if len(held) > self._limit:
+        if len(handles) > self._limit or len(held) > _HANDLES_PER_OBJECT * self._limit:
             at_hand = self._at_hand()
             kept = [value for value in dict.fromkeys((*at_hand, *operands)) if value in handles]
-            self.row += KEEP, *[(len(held) - handles[value],) for value in kept]
+            self._add(KEEP, tuple(kept))
             dropped = held.copy()
             held.clear()
             handles.clear()
             self.hold(tuple(kept))
-            self._limit = _SPARE_HANDLES + 2 * len(at_hand) + len(self._vm.threads)
-            self.send()
+            self._limit = _SPARE_OBJECTS + 2 * len(at_hand) + len(self._vm.threads)
             self._dropped = dropped  # last, since freeing may run anything
-        elif len(self.row) > _LONGEST_ROW:
+        if len(self.row) > _LONGEST_ROW:
             self.send()
         return self._limit
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Final, TypeVar
 
 from msgpack import Packer
@@ -47,7 +47,7 @@ class Recorder(Outside):
         self.names = LiveNames(vm)
         self.records = 0
         self.why_not: str | None = None  # once it has given up
-        self.on_give_up, self.unsent = [], []
+        self.on_give_up, self.unsent = [], bytearray()
         self.on_check: list[Callable[[], None]] = []
         self._pack = Packer(unicode_errors="surrogatepass").pack
         self._tail = log.tail
@@ -58,14 +58,24 @@ class Recorder(Outside):
     def tell(self, kind: str, *facts: Any) -> None:
         if self.is_logged and not self.is_paused:
             if self.unsent:
-                effects, self.unsent[:] = self.unsent.copy(), ()
-                self.tell("effects", *effects)
+                self.send_effects()
             now, tail = self._clock.now, self._tail
             tail += self._pack((kind, now - self._tick, *facts))
             self._tick = now
             self.records += 1
             if len(tail) > BLOCK_BYTES:
                 self._seal()
+
+    def add_effect(self, effect: Sequence[Any]) -> None:
+        self.unsent += self._pack(effect)
+
+    def send_effects(self) -> None:
+        """capi/native/effects.c does the same, with the same attributes."""
+        if self.unsent:
+            if self.is_paused:
+                self.give_up("C or Python code has used the Lua state where that cannot be recorded")
+            effects, self.unsent[:] = bytes(self.unsent), b""
+            self.tell("effects", effects)
 
     def _seal(self) -> None:
         try:

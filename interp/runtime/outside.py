@@ -6,7 +6,7 @@ gives the logged ones and asks nothing. A `kind` names a record of the log, and 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
@@ -33,7 +33,7 @@ class Outside:
     is_paused = False  # what runs now is no part of the run, as a watch is not
     captures_children = False  # what child processes print is logged, though they could print it themselves
     # Only while recording:
-    unsent: list[Any]  # the effects of foreign code, which make a record before any other is logged
+    unsent: bytearray  # packed effects of foreign code, which make a record before any other is logged
     on_give_up: list[Callable[[str], None]]
 
     def ask(self, kind: str, question: Callable[..., T], *arguments: Any) -> T:
@@ -53,6 +53,12 @@ class Outside:
 
     def tell(self, kind: str, *facts: Any) -> None:
         """Logs what the outside has made the program do. Whoever drives a replay reads that back."""
+
+    def add_effect(self, effect: Sequence[Any]) -> None:
+        """Logs one thing that foreign code does. It may wait in `unsent` for others to share its record."""
+
+    def send_effects(self) -> None:
+        pass
 
     def introduce(self, value: Value) -> None:
         """Gives an object a number, by which records can name it. Every run must do so at the same point."""

@@ -5,7 +5,7 @@ A host opens the libraries and sets its globals before it calls `listen`, and a 
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Final, TypeVar
 
 from interp.runtime.machine import Machine
@@ -22,7 +22,7 @@ class Prelude(Outside):
 
     def __init__(self, vm: Machine) -> None:
         self._vm = vm
-        self.unsent, self.on_give_up = [], []
+        self.unsent, self.on_give_up = bytearray(), []
         self._records: list[tuple[Any, ...]] = []
         self._facts = 0
         self._numbers: dict[Value, int] = {}
@@ -39,6 +39,9 @@ class Prelude(Outside):
             self._facts += len(facts)
             if self._facts > _MOST_FACTS:
                 self.give_up("")
+
+    def add_effect(self, effect: Sequence[Any]) -> None:
+        self.tell("effects", *effect)
 
     def introduce(self, value: Value) -> None:
         self._numbers.setdefault(value, len(self._numbers) + 1)
@@ -63,9 +66,13 @@ class Prelude(Outside):
         from interp.replay.recorder import record
 
         recorder = record(self._vm, "host")
+        recorder.unsent = self.unsent
         for value in self._numbers:
             recorder.introduce(value)
         for kind, *facts in self._records:
-            recorder.tell(kind, *facts)
-        recorder.unsent = self.unsent
+            if kind == "effects":
+                recorder.add_effect(facts)
+            else:
+                recorder.tell(kind, *facts)
+        recorder.send_effects()
         recorder.on_give_up += self.on_give_up

@@ -3,8 +3,9 @@
 // `interp.effects.log` explains the rows and the handles, and owns the lists. False comes with an exception.
 #include "internal.h"
 
-#define LONGEST_ROW 4096
-#define NEAR 256
+#define LONGEST_ROW (1 << 16)
+#define HANDLES_PER_OBJECT 16
+#define BLOCK_BYTES (1 << 18)  // beyond which the recorder seals its tail
 
 static bool is_object(PyObject *value) {
     PyTypeObject *type = Py_TYPE(value);
@@ -15,13 +16,6 @@ static bool is_object(PyObject *value) {
 static bool went_well(PyObject *result) {
     Py_XDECREF(result);
     return result != NULL;
-}
-
-// Takes the reference over. NULL stands for an exception.
-static bool append(PyObject *list, PyObject *item) {
-    bool is_done = item != NULL && PyList_Append(list, item) == 0;
-    Py_XDECREF(item);
-    return is_done;
 }
 
 bool hold(lua_State *L, PyObject *value) {
@@ -57,24 +51,27 @@ bool find_handle(lua_State *L, PyObject *value) {
     return !is_new(L, value) || went_well(try_ask(L, "find_object", "O", value));
 }
 
-// A new reference, or NULL. An object must have a handle.
-static PyObject *operand_for(Runtime *runtime, PyObject *value) {
-    static PyObject *near[NEAR];  // owned
+// False, with no exception, for an object that has no handle.
+static bool pack_operand(Runtime *runtime, PyObject *value) {
     if (!is_object(value)) {
-        return Py_NewRef(value);
+        return pack_scalar(runtime->row, value);
     }
     PyObject *place = PyDict_GetItem(runtime->handles, value);
-    if (place == NULL) {
-        return PyErr_Format(PyExc_LookupError, "an object has no handle");
+    return place != NULL && pack_array(runtime->row, 1) &&
+           pack_integer(runtime->row, PyList_GET_SIZE(runtime->held) - PyLong_AsSsize_t(place));
+}
+
+// It packs all of it, or nothing.
+static bool pack_effect(Runtime *runtime, Effect effect, PyObject *const *operands, Py_ssize_t count) {
+    Py_ssize_t start = PyByteArray_GET_SIZE(runtime->row);
+    bool is_well = pack_array(runtime->row, count + 1) && pack_integer(runtime->row, effect);
+    for (Py_ssize_t i = 0; is_well && i < count; i++) {
+        is_well = pack_operand(runtime, operands[i]);
     }
-    Py_ssize_t distance = PyList_GET_SIZE(runtime->held) - PyLong_AsSsize_t(place);
-    if (distance >= NEAR) {
-        return Py_BuildValue("(n)", distance);
+    if (!is_well) {
+        Py_SET_SIZE(runtime->row, start);
     }
-    if (near[distance] == NULL) {
-        near[distance] = Py_BuildValue("(n)", distance);
-    }
-    return Py_XNewRef(near[distance]);
+    return is_well;
 }
 
 static bool tidy(lua_State *L, PyObject *const *operands, Py_ssize_t count) {
@@ -84,7 +81,7 @@ static bool tidy(lua_State *L, PyObject *const *operands, Py_ssize_t count) {
     }
     PyObject *limit = try_ask(L, "tidy_log", "N", values);
     if (limit != NULL) {
-        L->runtime->held_limit = (Py_ssize_t)take_number(limit);
+        L->runtime->handles_limit = (Py_ssize_t)take_number(limit);
     }
     return limit != NULL;
 }
@@ -92,21 +89,71 @@ static bool tidy(lua_State *L, PyObject *const *operands, Py_ssize_t count) {
 // The operands are borrowed, and must not lie on the stack, which may move.
 bool write_effect(lua_State *L, Effect effect, PyObject *const *operands, Py_ssize_t count) {
     Runtime *runtime = L->runtime;
-    bool is_due =
-        PyList_GET_SIZE(runtime->held) > runtime->held_limit || PyList_GET_SIZE(runtime->row) > LONGEST_ROW;
-    bool is_well = !is_due || tidy(L, operands, count);
-    for (Py_ssize_t i = 0; is_well && i < count; i++) {
-        is_well = find_handle(L, operands[i]);
+    bool is_due = PyDict_GET_SIZE(runtime->handles) > runtime->handles_limit ||
+                  PyList_GET_SIZE(runtime->held) > HANDLES_PER_OBJECT * runtime->handles_limit ||
+                  PyByteArray_GET_SIZE(runtime->row) > LONGEST_ROW;
+    if (is_due && !tidy(L, operands, count)) {
+        return false;
     }
-    is_well = is_well && append(runtime->row, PyLong_FromLong(effect));
-    for (Py_ssize_t i = 0; is_well && i < count; i++) {
-        is_well = append(runtime->row, operand_for(runtime, operands[i]));
+    while (!pack_effect(runtime, effect, operands, count)) {
+        for (Py_ssize_t i = 0; i < count && !PyErr_Occurred(); i++) {
+            find_handle(L, operands[i]);
+        }
+        if (PyErr_Occurred()) {
+            return false;
+        }
     }
-    return is_well;
+    return true;
 }
 
+#define NAME(text)                                                       \
+    ({                                                                   \
+        static PyObject *name;                                           \
+        name != NULL ? name : (name = PyUnicode_InternFromString(text)); \
+    })
+
+// Borrowed from the owner; NULL with an exception.
+static PyObject *attribute(PyObject *owner, PyObject *name) {
+    PyObject *value = name == NULL || PyErr_Occurred() ? NULL : PyObject_GetAttr(owner, name);
+    Py_XDECREF(value);
+    return value;
+}
+
+static bool set_number(PyObject *owner, PyObject *name, long long number) {
+    PyObject *value = PyLong_FromLongLong(number);
+    bool is_done = value != NULL && PyObject_SetAttr(owner, name, value) == 0;
+    Py_XDECREF(value);
+    return is_done;
+}
+
+// The usual case of `Recorder.tell` and `Clock.now`, which would cost as much as the rest of a small call.
 bool send_effects(lua_State *L) {
-    return went_well(try_ask(L, "send_effects", ""));
+    static const char kind[] = "\x93\xa7"
+                               "effects";
+    Runtime *runtime = L->runtime;
+    PyObject *recorder = runtime->recorder, *row = runtime->row;
+    PyObject *tail = attribute(recorder, NAME("_tail")), *tick = attribute(recorder, NAME("_tick"));
+    PyObject *records = attribute(recorder, NAME("records")),
+             *is_paused = attribute(recorder, NAME("is_paused"));
+    PyObject *last = attribute(runtime->clock, NAME("_last")),
+             *held_at = attribute(runtime->clock, NAME("_held_at"));
+    if (PyErr_Occurred()) {
+        return false;
+    }
+    Py_ssize_t start = PyByteArray_GET_SIZE(tail), size = PyByteArray_GET_SIZE(row);
+    if (!runtime->logs || is_paused != Py_False || held_at != Py_None || start + size > BLOCK_BYTES) {
+        return went_well(try_ask(L, "send_effects", ""));
+    }
+    long long now = PyLong_AsLongLong(last) - PyObject_LengthHint(SLOT(runtime->vm, ticks), 0);
+    long long passed = now - PyLong_AsLongLong(tick);
+    if (!pack_as_is(tail, kind, sizeof kind - 1) || !pack_integer(tail, passed) ||
+        !pack_bytes(tail, PyByteArray_AS_STRING(row), size)) {
+        Py_SET_SIZE(tail, start);
+        return false;
+    }
+    Py_SET_SIZE(row, 0);
+    return set_number(recorder, NAME("records"), PyLong_AsLongLong(records) + 1) &&
+           (passed == 0 || set_number(recorder, NAME("_tick"), now));
 }
 
 // For an effect that leaves no mark. `key` may be NULL. It jumps if it fails.

@@ -18,9 +18,9 @@ typedef struct {
     PyTypeObject *table, *function, *builtin, *userdata, *light_userdata, *coroutine, *origin;
     Py_ssize_t array, hash, table_meta, history, measured;
     Py_ssize_t run, holds, env;
-    Py_ssize_t payload, userdata_meta, address;
+    Py_ssize_t payload, userdata_meta, user_values, address;
     Py_ssize_t c_state, globals;
-    Py_ssize_t registry, writable, frame, thread, main_thread;
+    Py_ssize_t registry, writable, ticks, frame, thread, main_thread;
     PyObject *missing;
     PyObject *library;  // Python's side of this library
 } Classes;
@@ -39,7 +39,8 @@ typedef struct {
     char shares_stdout;  // Lua writes into the buffer of C's stdout
     char logs;           // the state is being recorded, and the rest of these are its `EffectLog`'s
     PyObject *row, *held, *handles;
-    Py_ssize_t held_limit;
+    PyObject *recorder, *clock;
+    Py_ssize_t handles_limit;
     lua_Alloc allocator;
     void *allocator_data;
     lua_CFunction panic;
@@ -210,6 +211,13 @@ static inline void pop(lua_State *L, int count) {
     }
 }
 
+// packing.c: MessagePack, at the end of a bytearray. False comes with an exception.
+bool pack_array(PyObject *buffer, Py_ssize_t count);
+bool pack_integer(PyObject *buffer, long long number);
+bool pack_scalar(PyObject *buffer, PyObject *value);
+bool pack_bytes(PyObject *buffer, const char *bytes, Py_ssize_t size);
+bool pack_as_is(PyObject *buffer, const char *packed, Py_ssize_t size);
+
 // effects.c, for use while a runtime `logs`. The numbers are those of `interp.effects.vocabulary`.
 typedef enum {
     EFFECT_RETURN = 0,
@@ -220,7 +228,8 @@ typedef enum {
     EFFECT_METATABLE = 14,
     EFFECT_TRAVERSE = 15,
     EFFECT_STEP = 16,
-    EFFECT_CALL = 30
+    EFFECT_CALL = 30,
+    EFFECT_USER_VALUE = 53
 } Effect;
 
 bool hold(lua_State *L, PyObject *value);
@@ -242,6 +251,13 @@ bool write_return(lua_State *L, PyObject *results);
             }                                                                             \
         }                                                                                 \
     } while (0)
+
+// Borrowed, since Python keeps those up to 256.
+static inline PyObject *small_integer(int number) {
+    PyObject *value = PyLong_FromLong(number);
+    Py_DECREF(value);
+    return value;
+}
 
 // After it, with what it gave, which is borrowed. It may jump.
 static inline void log_results(lua_State *L, PyObject *results) {

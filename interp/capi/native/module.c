@@ -32,6 +32,8 @@ static int runtime_traverse(Runtime *self, visitproc visit, void *arg) {
     Py_VISIT(self->row);
     Py_VISIT(self->held);
     Py_VISIT(self->handles);
+    Py_VISIT(self->recorder);
+    Py_VISIT(self->clock);
     return 0;
 }
 
@@ -43,6 +45,8 @@ static void runtime_dealloc(Runtime *self) {
     Py_XDECREF(self->row);
     Py_XDECREF(self->held);
     Py_XDECREF(self->handles);
+    Py_XDECREF(self->recorder);
+    Py_XDECREF(self->clock);
     Py_TYPE(self)->tp_free(self);
 }
 
@@ -54,6 +58,8 @@ static PyMemberDef runtime_members[] = {
     {"row", T_OBJECT_EX, offsetof(Runtime, row), 0, NULL},
     {"held", T_OBJECT_EX, offsetof(Runtime, held), 0, NULL},
     {"handles", T_OBJECT_EX, offsetof(Runtime, handles), 0, NULL},
+    {"recorder", T_OBJECT_EX, offsetof(Runtime, recorder), 0, NULL},
+    {"clock", T_OBJECT_EX, offsetof(Runtime, clock), 0, NULL},
     {0},
 };
 
@@ -329,11 +335,13 @@ static bool learn_classes(PyObject *given) {
     c->env = offset_of(c->builtin, "env");
     c->payload = offset_of(c->userdata, "payload");
     c->userdata_meta = offset_of(c->userdata, "meta");
+    c->user_values = offset_of(c->userdata, "user_values");
     c->address = offset_of(c->light_userdata, "address");
     c->c_state = offset_of(c->coroutine, "c_state");
     c->globals = offset_of(c->coroutine, "globals");
     c->registry = offset_of(machine, "registry");
     c->writable = offset_of(machine, "writable");
+    c->ticks = offset_of(machine, "ticks");
     c->frame = offset_of(machine, "frame");
     c->thread = offset_of(machine, "thread");
     c->main_thread = offset_of(machine, "main_thread");

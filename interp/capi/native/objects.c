@@ -65,9 +65,26 @@ int close_stream(lua_State *L) {
     return luaL_fileresult(L, status == 0, NULL);
 }
 
+// Says whether it has done so. Up to 5.1, the first one is the environment.
+static bool quick_user_value(lua_State *L, PyObject *owner, int number) {
+    if (!L->runtime->quick || !Py_IS_TYPE(owner, classes.userdata) || number != 1 ||
+        PyTuple_GET_SIZE(SLOT(owner, user_values)) == 0) {
+        return false;
+    }
+    PyObject *value = PyTuple_GET_ITEM(SLOT(owner, user_values), 0);
+    push(L, Py_NewRef(value));
+    if (L->runtime->logs) {
+        write_read(L, EFFECT_USER_VALUE, owner, small_integer(1), value);
+    }
+    return true;
+}
+
 #if VERSION >= 52
 API_54 int lua_getiuservalue(lua_State *L, int index, int number) {
     WITH_PYTHON;
+    if (quick_user_value(L, value_at(L, index), number)) {
+        return lua_type(L, -1);
+    }
     PyObject *found = ask(L, "user_value", "Oi", value_at(L, index), number);
     bool exists = PyTuple_GET_SIZE(found) > 0;
     push_all(L, found, 0, 1);
@@ -92,7 +109,9 @@ API_UNTIL_53 void lua_setuservalue(lua_State *L, int index) {
 #else
 API void lua_getfenv(lua_State *L, int index) {
     WITH_PYTHON;
-    push(L, ask(L, "environment", "O", value_at(L, index)));
+    if (!quick_user_value(L, value_at(L, index), 1)) {
+        push(L, ask(L, "environment", "O", value_at(L, index)));
+    }
 }
 
 API int lua_setfenv(lua_State *L, int index) {

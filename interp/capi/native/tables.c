@@ -229,9 +229,7 @@ static PyObject *new_empty_table(PyObject *origin) {
 void lua_createtable(lua_State *L, int items, int fields) {
     WITH_PYTHON;
     if (items <= 0 && fields <= 0 && L->runtime->quick) {
-        PyObject *zero = PyLong_FromLong(0);
-        Py_DECREF(zero);  // Python keeps the small ones
-        log_effect(L, EFFECT_NEW_TABLE, zero, zero);
+        log_effect(L, EFFECT_NEW_TABLE, small_integer(0), small_integer(0));
         push(L, new_empty_table(L->runtime->empty_origin));
         log_results(L, value_at(L, -1));
     } else {

@@ -47,6 +47,7 @@ class Base:
         runtime, log = self.runtime, self.log
         if log is not None:
             runtime.row, runtime.held, runtime.handles = log.row, log.held, log.handles
+            runtime.recorder, runtime.clock = self.vm.outside, self.vm.clock
             self.find_object, self.tidy_log = log.find, log.tidy
             self.send_effects, self.log_failure = log.send, log.fail
         runtime.logs = log is not None

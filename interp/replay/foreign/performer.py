@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Final, NamedTuple, cast
 
+from msgpack import ExtraData, Unpacker, packb, unpackb
+
 from interp.effects.effects import Effects
-from interp.effects.log import REPLAYABLE, SCALARS
-from interp.effects.vocabulary import CATCH, END, FAIL, KEEP, NAMED, PANIC, RETURN, WORDS
+from interp.effects.vocabulary import CATCH, END, FAIL, KEEP, NAMED, PANIC, REPLAYABLE, RETURN, SCALARS, WORDS
 from interp.replay.player import Player
+from interp.runtime.frames import Frame
 from interp.runtime.machine import Machine
 from interp.runtime.values import Results, Value
 
-_STEERING: Final = {RETURN: None, FAIL: 1, KEEP: None, NAMED: 1, CATCH: 1, PANIC: 1, END: 1}  # their operands
+_BARE_RETURN: Final = packb((RETURN,))
 
 
 class HostEnd(BaseException):
@@ -38,10 +40,7 @@ class Performer:
         self._vm, self._player = vm, cast(Player, vm.outside)
         self._held: list[Any] = []
         effects = self._effects = vm.part(Effects)
-        self._actions: dict[int, tuple[Callable[..., Results] | None, int | None]] = {
-            **{number: (None, operands) for number, operands in _STEERING.items()},
-            **{number: (getattr(effects, word.method), word.operands) for number, word in WORDS.items()},
-        }
+        self._actions = {number: getattr(effects, word.method) for number, word in WORDS.items()}
         effects.run_function = _StandIn(self.perform)
         effects.run_hook = lambda address, event, line: self.perform()
         effects.run_warning_function = lambda piece: self.perform()
@@ -53,62 +52,76 @@ class Performer:
         for value in arguments:
             if type(value) not in SCALARS:
                 self._held.append(value)
-        return self._perform(self._player.offered("effects") or (), True)
+        return self._perform(self._player.offered("effects"), True)
 
-    def _interject(self, *row: Any) -> None:
+    def _interject(self, *facts: Any) -> None:
         """For code that Lua has not called through the API: a setup file, or a function of `ffi`."""
-        self._perform(row, False)
+        self._perform(facts, False)
 
-    def _perform(self, row: tuple[Any, ...], is_call: bool) -> Results:
-        vm, held, actions = self._vm, self._held, self._actions
-        frame, nesting = vm.frame, vm.nesting
+    def _perform(self, facts: tuple[Any, ...] | None, is_call: bool) -> Results:
+        held, actions = self._held, self._actions
+        frame, nesting = self._vm.frame, self._vm.nesting
         failure: Any = None  # foreign code may catch what an effect raises, so the log says what comes of it
-        end = 0
         while True:
-            while end >= len(row):
-                if not is_call:
-                    return None
+            for number, *operands in _unpacked(facts[0]) if facts else ():
+                if number == NAMED:
+                    held.append(self._player.names.value(operands[0]))
+                    continue
+                for at, each in enumerate(operands):
+                    if type(each) not in SCALARS:
+                        operands[at] = held[-each[0]]
+                if number == RETURN and is_call:
+                    return operands[0] if len(operands) == 1 else tuple(operands)
+                if number == FAIL:
+                    raise operands[0] or failure or self._player.departure()
                 try:
-                    row, end = self._next_row(), 0
+                    if number in actions:
+                        results = actions[number](*operands)
+                    else:
+                        results = self._steer(number, operands, failure, frame, nesting)
                 except REPLAYABLE as raised:
                     failure = raised.with_traceback(None)
-            number, start = row[end], end + 1
-            action, count = actions[number]
-            end = len(row) if count is None else start + count
-            if number == NAMED:
-                held.append(self._player.names.value(row[start]))
-                continue
-            operands = [each if type(each) in SCALARS else held[-each[0]] for each in row[start:end]]
-            if number == RETURN:
-                if not is_call:
-                    raise self._player.departure()
-                return operands[0] if len(operands) == 1 else tuple(operands)
-            if number == FAIL:
-                raise operands[0] or failure or self._player.departure()
+                    continue
+                if type(results) is tuple:
+                    held += [value for value in results if type(value) not in SCALARS]
+                elif type(results) not in SCALARS:
+                    held.append(results)
+            if not is_call:
+                return None
             try:
-                if action is not None:
-                    results = action(*operands)
-                elif number == CATCH:
-                    results = self._effects.catch(operands[0] or failure, frame, nesting)
-                elif number == PANIC:
-                    results = self._effects.panic(operands[0] or failure)
-                elif number == KEEP:
-                    held[:], results = operands, None
-                else:
-                    raise HostEnd(int(operands[0]))
+                facts = self._next_record()
             except REPLAYABLE as raised:
-                failure = raised.with_traceback(None)
-                continue
-            if type(results) is tuple:
-                held += [value for value in results if type(value) not in SCALARS]
-            elif type(results) not in SCALARS:
-                held.append(results)
+                facts, failure = None, raised.with_traceback(None)
 
-    def _next_row(self) -> tuple[Any, ...]:
+    def _steer(self, number: int, operands: list[Any], failure: Any, frame: Frame, nesting: int) -> Results:
+        if number == KEEP:
+            self._held[:] = operands
+            return None
+        if number == CATCH:
+            return self._effects.catch(operands[0] or failure, frame, nesting)
+        if number == PANIC:
+            return self._effects.panic(operands[0] or failure)
+        raise HostEnd(int(operands[0])) if number == END else self._player.departure()
+
+    def _next_record(self) -> tuple[Any, ...] | None:
         if self._player.next_kind("effects") != "collection":
             return self._player.take("effects")
         self._vm.collector.collect()  # foreign code has asked for memory
-        return ()
+        return None
+
+
+def _unpacked(row: bytes) -> Iterable[tuple[Any, ...]]:
+    if row == _BARE_RETURN:
+        return ((RETURN,),)
+    try:
+        return (unpackb(row, use_list=False, unicode_errors="surrogatepass"),)
+    except ExtraData:
+        size = len(row)
+        unpacker = Unpacker(
+            use_list=False, unicode_errors="surrogatepass", read_size=size, max_buffer_size=size
+        )
+        unpacker.feed(row)
+        return unpacker
 
 
 class _StandIn:
