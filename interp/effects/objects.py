@@ -123,7 +123,9 @@ class ObjectEffects(Base):
         return vm.builtin("?", operations[name])
 
     def rename(self, function: Builtin, name: str) -> None:
-        function.name = str(name)
+        """A watch trusts our own builtins by their names, so a recording must not change those."""
+        if hasattr(function.run, "is_callback"):
+            function.name = str(name)
 
     # Upvalues
 
