@@ -121,7 +121,7 @@ def _unpacked(row: bytes) -> Iterable[tuple[Any, ...]]:
             use_list=False, unicode_errors="surrogatepass", read_size=size, max_buffer_size=size
         )
         unpacker.feed(row)
-        return unpacker
+        return tuple(unpacker)
 
 
 class _StandIn:

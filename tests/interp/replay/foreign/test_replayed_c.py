@@ -11,8 +11,8 @@ from tests.support.c_modules import SOURCES, api_path, host_program, need, need_
 
 _COMMAND = "import sys; {}; from moonstep.cli import main; sys.exit(main())"
 _WITHOUT_C = "sys.modules.update(dict.fromkeys(['ctypes', 'cffi', 'interp.capi']))"
-# The list of handles is then cut down before every effect, and not only after hundreds.
-_FORGETFUL = "import interp.effects.log as log; log._SPARE_OBJECTS = -10**9"
+# The list of handles is then cut down every few effects, and not only after hundreds.
+_FORGETFUL = "import interp.effects.log as log; log._SPARE_OBJECTS = 0"
 
 
 def moonstep(*arguments, cwd, before="pass", **variables):
@@ -113,7 +113,7 @@ def test_a_trace_of_the_recording_has_the_same_frames_and_catchers(tmp_path):
     options, path = ("trace", "--builtins", "--format", "jsonl", "--output"), api_path("5.4")
     moonstep(*options, "live.jsonl", "main.lua", cwd=tmp_path, LUA_CPATH=path)
     moonstep("record", "--output", "main.moonrec", "main.lua", cwd=tmp_path, LUA_CPATH=path)
-    moonstep(*options, "again.jsonl", "main.moonrec", cwd=tmp_path, before=_WITHOUT_C)
+    moonstep(*options, "again.jsonl", "--replay", "main.moonrec", cwd=tmp_path, before=_WITHOUT_C)
     live = (tmp_path / "live.jsonl").read_text()
     assert '"api.fail"' in live and '"lua_pcall"' in live
     assert (tmp_path / "again.jsonl").read_text().splitlines()[1:] == live.splitlines()[1:]
