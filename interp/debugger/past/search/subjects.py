@@ -78,6 +78,7 @@ class Writes(ChangeObserver):
 
     def __init__(self, vm: Machine, hearers: Sequence[tuple[Subject, Hearer]]) -> None:
         self._vm, self._hearers = vm, hearers
+        self._changed_at: Frame | None = None  # the stop's frame, while the user's change runs
         self._last = [-1] * len(hearers)  # marks
         keys = [subject.key for subject, _ in hearers if subject.kind == "field"]
         self.watches_keys = frozenset([stored_key(key) for key in keys if key is not None])
@@ -87,7 +88,12 @@ class Writes(ChangeObserver):
     def _hear(self, n: int, owner: Any, key: Any, old: Value, new: Value) -> None:
         first = self._vm.clock.now << OFFSET_BITS
         mark = self._last[n] = max(first, min(self._last[n] + 1, first + _MOST_IN_A_TICK))
+        top, self._vm.frame = self._vm.frame, self._changed_at or self._vm.frame
         self._hearers[n][1](mark, owner, key, old, new)
+        self._vm.frame = top
+
+    def on_change(self, is_over: bool) -> None:
+        self._changed_at = None if is_over else self._vm.frame
 
     def on_field_written(self, table: Table, key: Value, old: Value) -> None:
         for n, (subject, _) in enumerate(self._hearers):
