@@ -9,8 +9,8 @@ from typing import NamedTuple
 class Pace(NamedTuple):
     """Times are the processor's, in seconds."""
 
-    delay: float = 0.4  # of the live run, before any process starts
-    spacing: float = 0.5  # of replay, between new checkpoints
+    delay: float = 0.3  # of the live run, before any process starts
+    spacing: float = 0.75  # of replay, between new checkpoints
     turn: float = 0.1  # for which a runner goes on before it hears its next order
     checkpoints: int = 32
     memory: int = 2_000_000_000  # bytes for them all, if that is under an eighth of the computer's
