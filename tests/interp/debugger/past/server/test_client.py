@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
@@ -15,6 +15,7 @@ from interp.debugger.past.server import ReplayServer
 from interp.debugger.past.server.pace import Pace
 from interp.debugger.past.windows import SPAN
 from interp.replay.points import Point
+from interp.replay.saved import open_recording, save_recording
 from tests.support.replaying import record_source
 from tests.support.windows_seen import assert_look_the_same, own_window
 
@@ -101,6 +102,15 @@ def test_it_goes_on_after_a_failure_or_a_cancel(serve, run, monkeypatch):
     assert_is_right(window_at(server, 60_000), run)
 
 
+def test_a_saved_recording_is_served_too(run, tmp_path):
+    save_recording(tmp_path / "run.moonrec", [run.vm])
+    with closing(open_recording(tmp_path / "run.moonrec")) as recording:
+        server = ReplayServer(recording.tapes[0], run.vm, EAGER)
+        server.reached(run.vm.clock.now)
+        assert_is_right(window_at(server, run.vm.clock.now - SPAN), run)
+        server.close()
+
+
 def test_a_short_run_starts_nothing(serve, monkeypatch):
     monkeypatch.setattr(subprocess, "Popen", lambda *_, **__: pytest.fail("it has started a process"))
     assert serve(Pace()).window(50_000, Point(50_010), lambda fraction: None) is None
@@ -120,6 +130,7 @@ import os, sys
 from interp.debugger.past.server import ReplayServer
 from interp.debugger.past.server.pace import Pace
 from interp.replay.log import Log
+from interp.replay.saved import open_recording, save_recording
 from tests.support.replaying import record_source
 
 os.set_inheritable(os.open(sys.argv[1], os.O_RDONLY), True)

@@ -14,6 +14,7 @@ from interp.engine.operations import Operation
 from interp.replay.points import Point
 from interp.runtime.frames import FUNCTION, lua_frames
 from interp.runtime.machine import Machine
+from moonstep import Lua
 from tests.support.programs import all_programs
 from tests.support.replaying import record_steps
 from tests.support.windows_seen import Viewer, assert_look_the_same, own_window
@@ -152,3 +153,17 @@ def test_what_cannot_be_copied_is_refused():
 def test_only_our_own_modules_and_pythons_are_imported():
     with pytest.raises(Unshippable, match="pytest"):
         Unpacker(Machine(get_dialect())).feed(pickle.dumps(pytest.approx))
+
+
+def test_a_hosts_functions_and_objects_look_the_same_and_are_not_called():
+    with Lua() as lua:
+        lua.globals()["ask"], lua.globals()["thing"] = lambda n: 2 * n, object()
+        lua.listen()
+        lua.execute("local ask, thing, all = ask, thing, {} for i = 1, 9 do all[i] = ask(i) end")
+        vm = lua._bridge.vm
+        window = own_window(vm.outside.log, 0, Point(vm.clock.now - 1))
+    copy = shipped(window)
+    assert_look_the_same(window, copy, random.Random(0), 3)
+    assert Viewer(copy).watch("all[3]") == "6"
+    assert Viewer(copy).watch("ask(1)").endswith("cannot call 'ask'")
+    window.replay.close()
