@@ -122,8 +122,7 @@ def _go_to(story: Story, position: int, name: str) -> None:
         raise SystemExit(f"the jump did not end at the write of {name}")
 
 
-def going_back_rows(source: str) -> list[Row]:
-    dap_client.PATIENCE = 20 * _LONG
+def _going_back_rows(source: str) -> list[Row]:
     with session() as story:
         story.launch(story.write("main.lua", source), break_at="end", luaVersion="5.4")
         run = _seconds(story.wait)
@@ -145,7 +144,8 @@ def going_back_rows(source: str) -> list[Row]:
 
 
 def measure() -> list[Row]:
+    dap_client.PATIENCE = 20 * _LONG  # a search takes as long as a run
     with TemporaryDirectory() as name:
         folder = Path(name)
         source = _long_world(folder)
-        return [*_cost_rows(folder), *going_back_rows(source), _size_row(folder, source), *journal_rows()]
+        return [*_cost_rows(folder), *_going_back_rows(source), _size_row(folder, source), *journal_rows()]
