@@ -34,7 +34,10 @@ class Watch(NamedTuple):
         return self.owners is None or id(owner) in self.owners
 
     def has_items(self, first: int, last: int) -> bool:
-        return any(key is ANY or (isinstance(key, int) and first <= key <= last) for key in self.keys)
+        for key in self.keys:  # noqa: SIM110 - a generator would slow `table.sort` by half
+            if key is ANY or (isinstance(key, int) and first <= key <= last):
+                return True
+        return False
 
 
 def watch_of(probes: Sequence[Probe], aliases: Collection[str]) -> Watch:
