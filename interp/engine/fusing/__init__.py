@@ -14,6 +14,9 @@ Locals live in Python variables, and are copied to the frame before every call. 
 changes it therefore finds it exact. Changing it, or the probes, makes the unit *stale*, which it checks after
 each statement that called and on each pass of a loop.
 
+While the clock runs, each entry and each pass takes a tick. Where the alarm is due the unit leaves, which is
+no miss, and the closures ring it.
+
 A probe may watch keys, captured locals or builtins by name. Only a store or a call that could concern it gets
 a test (`guards`), and takes the slow way when that holds, which is no miss. Units with no such place stay.
 

@@ -201,8 +201,10 @@ def _between_passes(w: StatementWriter, again: Operation) -> None:
     out = w.out
     out.begin(again.index, w.plan.deopts[again.index] > 2)
     allocation = _allocation(w, again)
-    out.leave(again.index, "stale" + " or collector.credit < 1" * bool(allocation))
-    if w.vm.clock.is_running:
+    ticks = w.vm.clock.is_running
+    if reasons := ["stale"] * (not ticks) + ["collector.credit < 1"] * bool(allocation):
+        out.leave(again.index, " or ".join(reasons))
+    if ticks:
         out.tick(again.index)
     if allocation:
         out.emit("collector.credit -= 1" + "; collector.allocating_passes += 1" * (allocation == "surely"))

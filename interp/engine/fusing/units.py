@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, Final
 
 from interp.engine import entries
 from interp.engine.fusing import loops, support
 from interp.engine.fusing.profile import Profile
 from interp.engine.fusing.statements import Plan, StatementWriter
-from interp.engine.fusing.writer import TICK, Exit, Line, Writer
+from interp.engine.fusing.writer import Exit, Line, Writer
 from interp.engine.loops import counter
 from interp.engine.operations import Operation
 from interp.runtime import access, calls, numbers, operators
@@ -25,6 +26,7 @@ from interp.syntax import ast
 if TYPE_CHECKING:
     from interp.engine.prototype import Prototype
 
+_STALE: Final = {"stale": True, "writable": None, "clocked": SimpleNamespace(ticks=())}
 _SHARED: Final[dict[str, Any]] = {
     "__name__": "interp.engine.fused",
     "Miss": support.Miss, "MISSES": support.MISSES, "MISSING": MISSING, "CALLABLES": calls.CALLABLES,
@@ -77,17 +79,20 @@ class Unit:
         self._exits = {number: line.exit for number, line in enumerate(lines, 1) if line.exit}
         vm = code.vm
         self._globals = {
-            **_SHARED, **out.globals, "stale": False, "leave": self._leave, "resume": resume, "vm": vm,
+            **_SHARED, **out.globals, "leave": self._leave, "resume": resume, "vm": vm,
             "Cell": vm.Cell, "collector": vm.collector, "metatables": vm.metatables, "code": code,
-            "layouts": vm.layouts, "finish": entries.finish, "writable": Table,
+            "layouts": vm.layouts, "finish": entries.finish,
             "__held__": {number: line.held for number, line in enumerate(lines, 1)},
         }  # fmt: skip
+        self.set_stale(False)
         self.source = "".join([f"{' ' * line.depth}{line.text}\n" for line in lines])
         exec(compile(self.source, "<fused>", "exec"), self._globals)
         self.run = self._globals["unit"]
 
     def set_stale(self, is_stale: bool) -> None:
-        self._globals.update(stale=is_stale, writable=None if is_stale else Table)
+        """The checks that a store and a pass make anyway then fail too, and need no test of `stale`."""
+        current = {"stale": False, "writable": Table, "clocked": self._code.vm}
+        self._globals.update(_STALE if is_stale else current)
 
     def _write_function(self, w: StatementWriter) -> None:
         code, out = self._code, w.out
@@ -118,7 +123,7 @@ class Unit:
         ]
 
     def _entering(self, or_else: str, unfused: str) -> list[str]:
-        ticking = [f" {TICK}", f" else: return {unfused}"] * self._code.vm.clock.is_running
+        ticking = [" for _ in vm.ticks: break", f" else: return {unfused}"] * self._code.vm.clock.is_running
         return [f" if parent[3] >= vm.fused_depth{or_else}: return {unfused}", *ticking]
 
     def _tuple_head(self) -> list[str]:

@@ -17,8 +17,6 @@ CLEAN: Final = 0  # it can be run again from its start
 CHANGED: Final = 1
 CALLED: Final = 2  # anything may have happened, and the frame is exact
 
-TICK: Final = "for _ in vm.ticks: break"
-
 
 class Exit(NamedTuple):
     """How to leave from a line."""
@@ -111,8 +109,8 @@ class Writer:
             self.state.reachable = False
 
     def tick(self, index: int) -> None:
-        """Leaves where the clock's alarm is due."""
-        self._add(TICK, None)
+        """Leaves where the clock's alarm is due, or the unit is stale: its `clocked` then has no ticks."""
+        self._add("for _ in clocked.ticks: break", None)
         self._add("else: raise Miss", self._exit(index, False))
 
     def _exit(self, index: int, is_miss: bool) -> Exit:

@@ -3,6 +3,8 @@
 import io
 import os
 import random
+import threading
+import time
 
 import pytest
 
@@ -10,6 +12,7 @@ from interp.dialects import get_dialect
 from interp.engine.loader import load
 from interp.runtime.clock import NEVER
 from interp.runtime.machine import Host, Machine
+from interp.runtime.probes import Probe
 from interp.stdlib import open_libraries
 from tests.interp.engine.test_lines import GOTOS, STATEMENTS
 from tests.support.fusing import PACES, USUAL, described, units_of
@@ -139,3 +142,26 @@ def test_an_alarm_is_no_miss():
     assert len(found) > 1000
     assert [unit.misses for code in codes for unit in units_of(code)] == [{}, {}]
     assert not any(code.tiers._generation for code in codes)
+
+
+def test_a_probe_from_another_thread_reaches_a_loop_that_calls_nothing():
+    class Ender(Probe):
+        def operations(self, code):
+            return range(1, len(code.operations) - 1)
+
+        def on_operation(self, frame, operation):
+            return len(main.code.operations) - 1
+
+    def end():
+        while not units_of(main.code) or vm.clock.now < 10_000:
+            time.sleep(0.001)
+        vm.probes.add(Ender())
+
+    vm = Machine(get_dialect("5.4"))
+    vm.fusing = USUAL
+    vm.clock.start(lambda: None)
+    vm.clock.set_alarm(NEVER)
+    main = load(vm, "for _ = 1, 300000000 do end", "=test")
+    threading.Thread(target=end, daemon=True).start()
+    vm.run(main)
+    assert 10_000 <= vm.clock.now < 300_000_000
