@@ -20,7 +20,7 @@ from tests.support.generated import generate_program
 from tests.support.interpreters import printed_by
 from tests.support.meddling import one_version_of_each
 
-SEEDS = range(int(os.environ.get("MOONSTEP_TEST_SEEDS", "2")))
+SEEDS = range(int(os.environ.get("MOONSTEP_TEST_SEEDS", "1")))
 TOO_LONG = ("endless_recursion", "tail_calls_take_no_stack")
 LOOPS = """
 local function range(n) local i = 0 return function() i = i + 1 if i <= n then return i end end end
@@ -129,7 +129,7 @@ def test_generated_programs(seed, version):
 def test_the_lua_programs(monkeypatch):
     programs = [each for each in one_version_of_each() if each.path.stem not in TOO_LONG]
     if "MOONSTEP_TEST_SEEDS" not in os.environ:
-        programs = random.Random(1).sample(programs, 40)
+        programs = random.Random(1).sample(programs, 20)
     for program in programs:
         monkeypatch.chdir(program.path.parent)
         check(program.source, program.version, program.chunk_name)

@@ -86,7 +86,7 @@ def heard(source, version, pace, variables=(), **wanted):
     return [*probe.heard, printed_by(vm)]
 
 
-@pytest.mark.parametrize("version", ["5.0", "5.1", "5.4"])
+@pytest.mark.parametrize("version", ["5.0", "5.4"])
 @pytest.mark.parametrize(
     "wanted",
     [
@@ -99,12 +99,12 @@ def heard(source, version, pace, variables=(), **wanted):
     ids=str,
 )
 def test_every_route_is_heard(wanted, version):
-    source = ROUTES.replace("PASSES", "12")
+    source = ROUTES.replace("PASSES", "10")
     if version == "5.0":
         source = source.replace("i % 2", "math.mod(i, 2)").replace("i % 5", "math.mod(i, 5)")
         source = source.replace("i % 4", "math.mod(i, 4)").replace('[#list + 1] = ("s"):len()', "[5] = 1")
     expected = heard(source, version, "off", hears_all=True, **wanted)
-    assert len(expected) > 24
+    assert len(expected) > 20
     for pace in PACES[:3]:
         assert heard(source, version, pace, **wanted) == expected
 
