@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import signal
-from typing import IO, Any, cast
+from typing import IO, Any, Final, cast
 
 from interp.capi import stdio
 from interp.capi.hosts.neovim import pass_on_to_server
@@ -16,6 +16,8 @@ from moonstep.hosts import run
 from moonstep.recordings.keeper import Keeper, cannot_write, say
 from moonstep.recordings.naming import stamp
 from moonstep.recordings.order import CountedStream, OutputOrder
+
+_PATIENCE: Final = 0.2  # seconds, for a write that may be stuck
 
 
 class _Recording(HostListener):
@@ -63,6 +65,7 @@ def enter(process: HostProcess, settings: dict[str, Any]) -> None:
         raise SystemExit(cannot_write(path, error)) from None
     process.listener = listener = _Recording(keeper, process.listener, settings["listen"] is not None)
     stdout = stdio.standard_file("stdout")
+    keeper.stop_output = lambda: listener.order.turn.acquire(timeout=_PATIENCE)
     keeper.flush_output = lambda: stdio.flush(stdout)
     # SDL makes these two its "quit" event, but only if it finds no handler.
     keeper.start(spared=(signal.SIGINT, signal.SIGTERM) if hasattr(stdio.libc, "SDL_Init") else ())

@@ -48,6 +48,7 @@ class Keeper:
         self.saver = Saver(path, run)
         # For the main thread, after a signal. It has `end_by` called soon, at a point that a replay can find.
         self.seek_ending: Callable[[int], None] | None = None
+        self.stop_output: Callable[[], object] = lambda: None  # for good, as the process is about to die
         self.flush_output: Callable[[], None] = lambda: None
         self._path = path
         self._signal, self._ending = 0, allocate_lock()
@@ -65,7 +66,7 @@ class Keeper:
         self._wakeup = Wakeup(self._on_wakeup)
         if sys.platform != "win32":
             self._c_events = events = c_events.CEvents()
-            events.on_crash(self._on_crash)
+            events.on_crash(self._before_dying)
             events.around_fork(self._before_fork, self._resume_after_fork)
             spared = [*spared, signal.SIGABRT]  # which is a crash
         defaults = signal.SIG_DFL, signal.default_int_handler
@@ -168,11 +169,12 @@ class Keeper:
     def end_by(self, number: int) -> NoReturn:
         with self._ending:
             try:
-                self._on_crash(number)
+                self._before_dying(number)
             finally:
                 _die_of(number)
 
-    def _on_crash(self, number: int) -> None:
+    def _before_dying(self, number: int) -> None:
+        self.stop_output()
         self.finish(128 + number, number)
         if not self.saver.is_in_a_fork:
             start_new_thread(_die_after, (_GRACE_FOR_OUTPUT, number))

@@ -151,7 +151,7 @@ def play(recording: Recording, audience: Audience) -> tuple[int, list[str]]:
             case (int(number), int(count)) if 1 <= number <= len(states) and count > 0:
                 states[number - 1].take_turn(count)
     for state in states:
-        state.take_turn(_ALL)
+        state.take_turn(0 if details.signal else _ALL)  # a signal may have found it about to print
     if any(state.status == KILLED_BY_SIGPIPE for state in states):  # the replay's own reader may have gone
         return KILLED_BY_SIGPIPE, []
     complaints = [

@@ -75,7 +75,8 @@ class Wakeup:
             if self._sink >= 0 and identity(self._sink) is None:
                 self._open_pipe()
             if self._has_pipe():
-                is_ready = select.select([self._source], [], [], _INTERVAL)[0] and self._has_pipe()
-                return os.read(self._source, 256).replace(b"\0", b"") if is_ready else b""
-        self._stopping.wait(_INTERVAL)
+                is_ready = select.select([self._source], [], [], _INTERVAL)[0]
+                if self._has_pipe():
+                    return os.read(self._source, 256).replace(b"\0", b"") if is_ready else b""
+        self._stopping.wait(_INTERVAL)  # also while a program that is closing descriptors opens its own
         return b""

@@ -201,7 +201,7 @@ def test_a_signal_while_a_c_module_waits():
     need_compiler()
     needs("socket", "5.4")
     with recording("local socket = require 'socket' print 'ready' socket.sleep(100)") as process:
-        while "nanosleep" not in Path(f"/proc/{process.pid}/wchan").read_text():
+        while ") S " not in Path(f"/proc/{process.pid}/stat").read_text():
             time.sleep(0.01)
         assert ended_by(process, signal.SIGHUP) == ""
     assert replayed_here(FILE) == (129, "ready\n", "", [])
