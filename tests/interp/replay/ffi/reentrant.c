@@ -5,7 +5,9 @@
 static lua_State *state;
 static int (*callback)(int);
 
-void remember(int (*given)(int)) { callback = given; }
+void remember(int (*given)(int)) {
+    callback = given;
+}
 
 /* ffi calls this, and it uses the C API on both sides of a callback. */
 int through_ffi(void) {
