@@ -28,8 +28,6 @@ def mask_of(hook: Hook) -> int:
 class _Inheritance(Probe):
     """A new thread has the C hook of the one that made it."""
 
-    is_part_of_program = True
-
     def __init__(self, effects: DebugEffects) -> None:
         self._effects = effects
 

@@ -125,3 +125,25 @@ def test_the_port_has_the_guards_of_the_command():
         assert lua.listen(0)[0] == "127.0.0.1"
         with pytest.raises(RuntimeError, match="already"):
             lua.listen(0)
+
+
+def test_the_whole_past_holds_callbacks_and_the_consoles_calls_of_them(editor, attached):
+    source = """
+        local seen = each(function()
+          return 1                         --@inner
+        end)
+        local stopped = true               --@early
+        for _ = 1, 300000 do seen = seen + 1 end
+        local ended = true                 --@late
+    """
+    outcome = attached(source, break_at=["early", "late"])
+    assert editor.wait() == "early"
+    editor.console("seen = each(function() return 10 end)")
+    assert editor.resume() == "late"
+    editor.break_at("inner")
+    editor.move("reverseContinue")
+    assert editor.at == "inner" and editor.stack()[1]["name"].startswith("load")
+    editor.break_at("late")
+    assert (editor.resume(), editor.watch("seen")) == ("late", "300010")
+    editor.resume()
+    outcome.result(20)
