@@ -45,6 +45,8 @@ def changed_bytes(data, rng):
 
 
 def changed_value(value, rng):
+    if type(value) is bytes and rng.random() < 0.9:  # such as a row of effects
+        return changed_bytes(value, rng)
     if type(value) is dict and value and rng.random() < 0.9:
         key = rng.choice(list(value))
         return {**value, key: changed_value(value[key], rng)}
