@@ -5,7 +5,17 @@ import sys
 
 from benchmarks.report import show
 
-GROUPS = ("speed", "footprint", "c_modules", "hosts", "debugging", "recording", "tracing", "editing")
+GROUPS = (
+    "projects",
+    "speed",
+    "footprint",
+    "c_modules",
+    "hosts",
+    "debugging",
+    "recording",
+    "tracing",
+    "editing",
+)
 
 
 def main(names: list[str]) -> int:

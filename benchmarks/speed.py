@@ -1,4 +1,4 @@
-"""The benchmark programs and two real ones, beside real Lua 5.4."""
+"""The ten programs, each a few hot loops, beside real Lua."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from statistics import geometric_mean
 from benchmarks.report import Row
 from benchmarks.timing import MOONSTEP, PROGRAMS, in_turns, real_lua, timer
 
-_REAL_PROGRAMS = sorted((Path(__file__).parent / "real").glob("*.lua"))
 # The least that a debugger written in Lua must do: look each line up among its breakpoints.
 _LINE_HOOK = """
 local breakpoints, create, wrap = {}, coroutine.create, coroutine.wrap
@@ -31,7 +30,7 @@ def _ratios(path: Path) -> list[float]:
     return [seconds / theirs for seconds in others]
 
 
-def _row(what: str, ratios: list[float], at_most: float) -> Row:
+def _row(what: str, ratios: list[float], at_most: float | None) -> Row:
     ours, unfused, hooked = ratios
     return Row(what, ours, "x real Lua", at_most, note=f"unfused {unfused:.1f}; line hook {hooked:.1f}")
 
@@ -40,7 +39,6 @@ def measure() -> list[Row]:
     ratios = {path.stem: _ratios(path) for path in PROGRAMS}
     means = [geometric_mean(column) for column in zip(*ratios.values(), strict=True)]
     return [
-        *[_row(name, each, 40) for name, each in ratios.items()],
-        _row("geometric mean", means, 15),
-        *[_row(path.stem, _ratios(path), 25) for path in _REAL_PROGRAMS],
+        *[_row(name, each, 12 if name == "coroutines" else None) for name, each in ratios.items()],
+        _row("geometric mean", means, min(6, means[2])),
     ]
