@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import subprocess
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from benchmarks.report import Row
 from benchmarks.timing import MOONSTEP, in_turns, real_lua, timer
@@ -32,8 +33,12 @@ print((resident() - before) / 1024)
 def measure() -> list[Row]:
     rows = []
     for path in _PROGRAMS:
-        theirs, ours = in_turns(timer(real_lua(), path), timer(MOONSTEP, path))
+        with TemporaryDirectory() as folder:
+            recording = ["record" if word == "run" else word for word in MOONSTEP]
+            commands = real_lua(), MOONSTEP, [*recording, "--output", str(Path(folder, "run.moonrec"))]
+            theirs, ours, recorded = in_turns(*[timer(command, path) for command in commands])
         rows.append(Row(path.stem, ours / theirs, "x real Lua", 4))
+        rows.append(Row(f"{path.stem}, by moonstep record", recorded / ours, "x a plain run"))
     for what, statement in _REPEATED.items():
         source = _GROWTH % (statement, _ROUNDS, _ROUNDS)
         grown = float(subprocess.run([*MOONSTEP, "-e", source], capture_output=True, check=True).stdout)

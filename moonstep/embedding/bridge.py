@@ -69,7 +69,8 @@ class Bridge:
 
     def call(self, function: Value, arguments: Iterable[object]) -> Any:
         with self.lock:
-            self.end_prelude()
+            if self.boundary.log is not None:
+                self.end_prelude()
             return self._call_locked(function, arguments)
 
     def _call_locked(self, function: Value, arguments: Iterable[object]) -> Any:
