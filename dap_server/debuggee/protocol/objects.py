@@ -99,10 +99,8 @@ class ProtocolObjects:
         if isinstance(breakpoint, LineBreakpoint):
             where = breakpoint.where
             body["line"] = self._conventions.line_out(breakpoint.line or breakpoint.wanted_line)
-            if isinstance(where, str):
+            if isinstance(where, str):  # given a source without a path, VS Code loses the breakpoint's place
                 body["source"] = file_json(self._conventions, where)
-            elif not where.is_awaited:
-                body["source"] = self._text_json(where)
         if breakpoint.problem is not None:
             body["message"] = breakpoint.problem
             if isinstance(breakpoint, LineBreakpoint) and breakpoint.is_pending:

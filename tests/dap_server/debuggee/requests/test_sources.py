@@ -30,7 +30,7 @@ def test_a_breakpoint_in_a_loaded_string_also_hits_when_it_is_loaded_again(debug
     )
     source = run.client.request("loadedSources")["sources"][1]
     (reply,) = run.client.request("setBreakpoints", source=source, breakpoints=[{"line": 2}])["breakpoints"]
-    assert (reply["verified"], reply["line"], reply["source"]) == (True, 3, source)
+    assert (reply["verified"], reply["line"], "source" in reply) == (True, 3, False)
     assert [run.resume(), run.watch("n"), run.resume(), run.watch("n")] == ["made:3", "1", "made:3", "2"]
     stale = run.client.request("setBreakpoints", source={"sourceReference": 99}, breakpoints=[{"line": 1}])
     assert not stale["breakpoints"][0]["verified"]
