@@ -55,6 +55,7 @@ class Router:
         self.candidate: Backend | None = None  # the next backend, while it is set up
         self.early_events: list[Json] = []  # the candidate's
         self.terminal_response: Json | None = None  # the editor's, to `runInTerminal`
+        self._progress: set[str] = set()  # what the backend has begun to show, by id
         self.terminated = False
         self.initialized = False  # the editor has had that event
         self.framing_error: FramingError | None = None
@@ -126,6 +127,10 @@ class Router:
         self._translate(event)
         self.initialized |= event.get("event") == "initialized"
         self.terminated |= event.get("event") == "terminated"
+        if event.get("event") == "progressStart":
+            self._progress.add(event["body"]["progressId"])
+        elif event.get("event") == "progressEnd":
+            self._progress.discard(event["body"]["progressId"])
         self.send_to_editor(event)
 
     def send_to_editor(self, message: Json) -> None:
@@ -142,6 +147,9 @@ class Router:
                 self.on_event(event_json("terminated"))
 
     def refuse_pending(self) -> None:
+        """The backend has gone, and its searches with it."""
+        while self._progress:
+            self.send_to_editor(event_json("progressEnd", {"progressId": self._progress.pop()}))
         while self.pending:
             self.refuse(self.pending.pop(next(iter(self.pending))), _ENDED)
 

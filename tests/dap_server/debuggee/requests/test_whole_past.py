@@ -57,7 +57,12 @@ def test_a_long_search_shows_progress_and_is_cancelled_in_each_way(editor):
     client.request("cancel", requestId=request)
     with pytest.raises(Refused, match="cancelled"):
         client.response(request)
-    assert (run.watch("shown"), run.resume(), run.exit_code) == ("899998", "ended", 1)
+    assert run.watch("shown") == "899998"
+
+    _, progress = search("moonstep/logAgain")
+    run.set_breakpoints_in(source)
+    client.request("restart")
+    assert (run.wait(), client.events("progressEnd")[-1]) == ("crash", {"progressId": progress})
 
 
 def test_a_client_without_progress_gets_a_line_and_pauses(editor):
