@@ -15,7 +15,9 @@ export function registerRecordings(): vscode.Disposable[] {
     if (!uri || [...open].some(each => each.configuration.replay === uri.fsPath)) return;
     const name = path.basename(uri.fsPath);
     const launch = { type: 'moonstep', request: 'launch', name, replay: uri.fsPath, stopOnEntry: true };
-    await vscode.debug.startDebugging(vscode.workspace.getWorkspaceFolder(uri), launch);
+    if (await vscode.debug.startDebugging(vscode.workspace.getWorkspaceFolder(uri), launch)) {
+      await vscode.commands.executeCommand('workbench.view.debug'); // VS Code opens it only for a breakpoint
+    }
   };
   return [
     vscode.debug.onDidStartDebugSession(session => open.add(session)),

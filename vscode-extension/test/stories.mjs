@@ -177,25 +177,29 @@ export const usage = {
 
   async 'a late crash has its whole past, also for a logpoint'({ code, shot }) {
     await code.open('late_crash.lua');
+    await code.command('View: Show Run and Debug');
     await code.command('Moonstep: Debug File');
     await code.see('.exception-widget', /arithmetic on a nil value/);
     await code.control('Step Back');
     await code.stoppedAt('print(shown');
     await code.control('Step Back');
     await code.stoppedAt('local shown');
-    await code.variableMenu(/^total/, 'Go to Last Write');
-    await code.stoppedAt('total + i');
-    await code.variable('Locals', /i\s*=\s*300000/);
-    await code.status(/In the past: \d+ or more steps back/);
+    await code.variable('Locals', /total\s*=\s*899998/);
+    await code.status('In the past: 2 steps back');
     await code.line('function tidy').click({ position: { x: 2, y: 8 } });
     await code.command('Debug: Add Logpoint');
     await code.see('.breakpoint-widget .monaco-editor.focused');
-    await code.page.keyboard.insertText('tidied at {total}');
+    await code.page.keyboard.insertText('the limit was {t and t.limit}');
     await code.press('Enter');
     await code.see('.glyph-margin-widgets .codicon-debug-breakpoint-log');
     await code.find('.pane-header', 'Breakpoints').hover();
     await code.control('Replay Logpoints');
     await code.see('.repl .monaco-list-row', 'logpoints over the whole run: 2');
+    await code.see('.repl .monaco-list-row', 'the limit was 10');
+    await code.control('Reverse');
+    await code.stoppedAt('local config');
+    await code.status(/In the past: [\d,]+ or more steps back/);
+    await code.gone('.debug-variables .monaco-list-row', 'total');
     await shot('late crash');
   },
 
@@ -218,7 +222,11 @@ export const usage = {
     await code.stoppedAt('local rolled');
     await code.gone('.tab', '.moonrec');
     await code.breakAt('local doubled');
+    await code.press('F10');
+    await code.stoppedAt('local doubled');
+    await code.see('.debug-breakpoints .monaco-list-row', 'dice.lua');
     await code.control('Restart');
+    await code.stoppedAt('local rolled');
     await code.press('F5');
     await code.stoppedAt('local doubled');
     await code.press('F5');

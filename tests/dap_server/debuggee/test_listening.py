@@ -14,6 +14,7 @@ from moonstep.attachable import run_attachable
 from tests.support.dap_client import Refused
 from tests.support.dap_ports import conversation, dial, is_closed_unanswered, request_bytes
 from tests.support.processes import moonstep_command, outcome
+from tests.support.recordings import replayed_here
 
 LOOP = """
     local co = coroutine.wrap(function()
@@ -52,6 +53,17 @@ def test_wait_holds_the_program_for_the_editors_breakpoints(editor, serve):
     assert editor.stop["hitBreakpointIds"] == [editor.breakpoints[0]["id"]]
     assert (editor.resume(), editor.exit_code) == ("ended", 4)
     assert (process.stdout.read(), process.wait(10)) == ("1\n", 4)
+
+
+def test_an_editor_that_attaches_late_has_the_whole_past(editor, serve, tmp_path):
+    process, port = serve(editor.write("main.lua", LOOP))
+    assert process.stdout.readline() == "going\n"
+    editor.initialize()
+    editor.attach(port, stopOnEntry=True)
+    editor.wait()
+    assert editor.move("reverseContinue") == "main.lua:1"
+    editor.client.request("moonstep/saveRecording", path=str(tmp_path / "a.moonrec"))
+    assert replayed_here(tmp_path / "a.moonrec")[1] == "going\n"
 
 
 @pytest.mark.parametrize("version", ["5.1", "5.4"])

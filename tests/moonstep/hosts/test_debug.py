@@ -8,6 +8,7 @@ import pytest
 
 from tests.support.c_modules import host_program, need_compiler
 from tests.support.processes import clean_environment
+from tests.support.terminal_story import answers
 
 GAME = """local score = 0
 function update(frame)
@@ -70,6 +71,13 @@ def test_a_crash_stops_and_the_frames_before_it_can_be_visited(debugged):
 def test_a_crash_has_a_past_after_a_long_run(debugged):
     source = "for i = 1, 150000 do\n  last = i\nend\nerror 'late'"
     assert "Watch 1: last: 149999 → 150000" in debugged(main=source).end("c", "watch last", "reverse", "q")[1]
+
+
+def test_a_saved_crash_is_debugged_without_the_host(debugged, tmp_path):
+    debugged(main=GAME).end("c", "save crash", "q")
+    (tmp_path / "main.lua").unlink()
+    said = answers(tmp_path, ["--replay", "crash.moonrec"], "c", "watch score", "reverse")
+    assert said[1].startswith("Error: main.lua:4: late") and said[3].startswith("Watch 1: score: 3.0 → 6.0")
 
 
 def test_a_step_off_the_end_goes_on_in_the_next_call(debugged):

@@ -7,6 +7,8 @@ import shutil
 import pytest
 
 from tests.support.dap_client import Refused
+from tests.support.recordings import file_bytes
+from tests.support.replaying import record_source
 from tests.support.terminals import moonstep
 
 MAIN = """\
@@ -135,6 +137,20 @@ def test_a_bad_file_is_refused_and_a_short_one_opens_up_to_its_end(editor, crash
     editor.launch_replay(editor.write("short.moonrec", data[:-3]))
     editor.wait()
     assert "the file is incomplete" in editor.output_of("important")
+
+
+def test_a_departure_is_told_and_leaves_the_part_before_it_open(editor):
+    run = record_source("for i = 1, 40000 do\n  last = i\nend")
+    *records, (kind, ticks, _), done, exit = run.records
+    assert kind == "check"
+    editor.initialize()
+    editor.launch_replay(
+        editor.write("a.moonrec", file_bytes(run.log.header, [[*records, (kind, ticks, 0), done, exit]]))
+    )
+    editor.wait()
+    assert "departs from the recorded run at or before test:1" in editor.output_of("important")
+    assert 0 < int(editor.watch("last")) < 20000
+    assert (editor.resume(), editor.exit_code) == ("ended", None)
 
 
 def test_a_session_is_saved_with_its_console_change(debug, new_editor, tmp_path):
