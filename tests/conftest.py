@@ -1,7 +1,10 @@
+import atexit
 import locale
 import os
+import shutil
 import signal
 import sys
+import tempfile
 import tomllib
 from pathlib import Path
 
@@ -21,6 +24,11 @@ if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
 for _number in (signal.SIGQUIT, signal.SIGHUP) if os.name == "posix" else ():
     if signal.getsignal(_number) is signal.SIG_IGN:
         signal.signal(_number, lambda *_: None)
+
+# One cache for the whole run, which workers and children inherit. The developer's own is left alone.
+if "PYTEST_XDIST_WORKER" not in os.environ and os.environ.get("MOONSTEP_CACHE") != "off":
+    os.environ["MOONSTEP_CACHE"] = tempfile.mkdtemp(prefix="moonstep-cache-")
+    atexit.register(shutil.rmtree, os.environ["MOONSTEP_CACHE"], ignore_errors=True)
 
 _ADAPTER = [sys.executable, "-c", "from moonstep.cli import main; raise SystemExit(main())", "dap"]
 

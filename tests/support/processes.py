@@ -10,8 +10,8 @@ def moonstep_command(version):
 
 
 def clean_environment():
-    """The tier and the C compiler's flags stay, so that one setting decides them for a whole test run."""
-    settings, kept = ("LUA_", "MOONSTEP_"), ("MOONSTEP_FUSE", "MOONSTEP_CFLAGS")
+    """The tier, the cache and the C compiler's flags stay, so that they hold for a whole test run."""
+    settings, kept = ("LUA_", "MOONSTEP_"), ("MOONSTEP_FUSE", "MOONSTEP_CACHE", "MOONSTEP_CFLAGS")
     return {k: v for k, v in os.environ.items() if k in kept or not k.startswith(settings)}
 
 
