@@ -33,7 +33,7 @@ def crash(tmp_path_factory):
     made, empty = tmp_path_factory.mktemp("made"), tmp_path_factory.mktemp("empty")
     (made / "lib").mkdir()
     (made / "main.lua").write_text(MAIN)
-    (made / "lib/cart.lua").write_text(CART)
+    (made / "lib/cart.lua").write_bytes(CART.encode())
     printed = moonstep("record", "--output", empty / "crash.moonrec", "main.lua", cwd=made).stdout
     shutil.rmtree(made)
     return empty / "crash.moonrec", printed
