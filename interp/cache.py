@@ -27,9 +27,9 @@ if TYPE_CHECKING:
     from interp.runtime.machine import Machine
 
 # Each subfolder has its own bounds, so a write has few files to look at. In all: 256 MB and 8,192 files.
-SUBFOLDERS: Final = 64
-SUBFOLDER_BYTES: Final = 4 << 20
-SUBFOLDER_FILES: Final = 128
+SUBFOLDERS: Final = 32
+SUBFOLDER_BYTES: Final = 8 << 20
+SUBFOLDER_FILES: Final = 256
 
 _DIGEST_SIZE: Final = 20
 _BINARY: Final = getattr(os, "O_BINARY", 0)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from interp.engine import dumping
 from interp.engine.chunks import Chunk, short_name
+from interp.engine.parsing import tree_of
 from interp.engine.prototype import Prototype
 from interp.runtime.machine import Machine
 from interp.runtime.values import MISSING, Cell, Function, Value
@@ -53,7 +54,7 @@ def _closure(code: Prototype, cells: list[Cell]) -> Function:
 
 def _parse(vm: Machine, source: str, chunk_name: str, outer: Sequence[str] | None = None) -> ast.Function:
     try:
-        return parse(source, vm.dialect, outer=outer)
+        return tree_of(vm, source, chunk_name) if outer is None else parse(source, vm.dialect, outer=outer)
     except LuaSyntaxError as error:
         where = f"{short_name(chunk_name, vm.dialect, at_load=True)}:{error.line}: " if error.located else ""
         raise LoadError(where + error.message, error.line) from None

@@ -8,7 +8,8 @@ with a loop.
 
 from __future__ import annotations
 
-from typing import TypeAlias
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeAlias
 
 Literal: TypeAlias = bool | int | float | str | None
 
@@ -179,9 +180,11 @@ class Function(Expression):
     """A function, or a whole chunk. `line` is Lua's `linedefined`, so 0 for a chunk."""
 
     __slots__ = (
-        "body", "children", "end_line", "is_vararg", "locals", "name", "parameters", "slot_count",
-        "source", "upvalues", "uses_vararg", "vararg_table",
+        "body", "children", "end_line", "is_vararg", "locals", "name", "parameters", "read_inside",
+        "slot_count", "source", "upvalues", "uses_vararg", "vararg_table",
     )  # fmt: skip
+
+    read_inside: Callable[[], Inside]  # of a stored one, whose _INSIDE is unset until it is asked for
 
     def __init__(self, line: int, start: int, end: int, source: str) -> None:
         self.line, self.start, self.end = line, start, end
@@ -198,6 +201,14 @@ class Function(Expression):
         self.upvalues: list[Upvalue] = []  # in real Lua's order; a chunk has _ENV where there is one
         self.children: list[Function] = []
 
+    if not TYPE_CHECKING:  # or mypy would allow any attribute
+
+        def __getattr__(self, name):
+            if name not in _INSIDE:
+                raise AttributeError(f"'Function' object has no attribute {name!r}")
+            self.parameters, self.vararg_table, self.body, self.locals, self.children = self.read_inside()
+            return getattr(self, name)
+
 
 class Statement(Node):
     __slots__ = ()
@@ -211,6 +222,10 @@ class Block(Node):
     def __init__(self, line: int, start: int, end: int, statements: list[Statement]) -> None:
         self.line, self.start, self.end = line, start, end
         self.statements = statements
+
+
+_INSIDE = ("parameters", "vararg_table", "body", "locals", "children")
+Inside: TypeAlias = tuple[list[Variable], Variable | None, Block, list[Variable], list[Function]]
 
 
 class Local(Statement):
