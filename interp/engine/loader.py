@@ -8,6 +8,7 @@ from interp.engine import dumping
 from interp.engine.chunks import Chunk, short_name
 from interp.engine.parsing import tree_of
 from interp.engine.prototype import Prototype
+from interp.engine.recent_chunks import RecentChunks
 from interp.runtime.machine import Machine
 from interp.runtime.values import MISSING, Cell, Function, Value
 from interp.syntax import LuaSyntaxError, ast, parse
@@ -25,7 +26,7 @@ def load(vm: Machine, source: str, chunk_name: str, env: Value = MISSING) -> Fun
     if source.startswith(dumping.MARK):
         code = _undump(vm, source, chunk_name)
     else:
-        code = Chunk(vm, chunk_name, source, _parse(vm, source, chunk_name)).main
+        code = _chunk(vm, source, chunk_name).main
     for probe in vm.probes.active():
         probe.on_load(code.chunk)
     cells = [vm.new_cell(None) for _ in code.tree.upvalues]
@@ -46,9 +47,13 @@ def load_in_scope(
     return _closure(Chunk(vm, chunk_name, source, _parse(vm, source, chunk_name, names)).main, cells)
 
 
+def _chunk(vm: Machine, source: str, name: str, stripped: bool = False) -> Chunk:
+    return vm.part(RecentChunks).chunk(name, source, stripped, lambda: _parse(vm, source, name))
+
+
 def _closure(code: Prototype, cells: list[Cell]) -> Function:
     function = Function()
-    function.code, function.upvalues = code, cells
+    function.code, function.upvalues, function.last_closures = code, cells, {}
     return function
 
 
@@ -66,7 +71,7 @@ def _undump(vm: Machine, data: str, chunk_name: str) -> Prototype:
         name = dump.chunk_name
         if dump.stripped:
             name = chunk_name if vm.dialect.stripped_code_has_line_zero else "=?"
-        return dumping.find(Chunk(vm, name, dump.text, _parse(vm, dump.text, name), dump.stripped), dump)
+        return dumping.find(_chunk(vm, dump.text, name, dump.stripped), dump)
     except dumping.DumpError as error:
         label = "binary string" if chunk_name.startswith(dumping.MARK) else chunk_name.lstrip("@=")
         raise LoadError(f"{label}: bad binary format ({error})") from None

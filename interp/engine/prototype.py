@@ -15,7 +15,7 @@ from interp.runtime.calls import Code
 from interp.runtime.frames import FIRST_LOCAL, RESULT, SITE, Frame
 from interp.runtime.probes import Probe
 from interp.runtime.table import Table
-from interp.runtime.values import MAX_RESULTS, Function, Results, Value, Values
+from interp.runtime.values import MAX_RESULTS, Function, LastClosure, Results, Value, Values
 from interp.syntax import ast, children
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 class Prototype(Code):
     __slots__ = (
-        "_children", "_listing", "_placed", "_tail_calls", "chunk", "followers", "last_closure", "parent",
+        "_children", "_listing", "_placed", "_tail_calls", "chunk", "followers", "parent",
         "plain", "steps", "tiers", "tree", "unfused", "unfused_apply",
     )  # fmt: skip
 
@@ -38,7 +38,6 @@ class Prototype(Code):
         self.plain: list[Step] = []  # a closure for each operation
         self.steps: list[Step] = []  # what runs: `plain` with probes. Running frames hold this very list.
         self.followers: tuple[Probe, ...] = ()
-        self.last_closure: Function | None = None  # for the dialects that reuse one
         self._children: dict[ast.Function, Prototype] = {}
         self._listing: Listing | None = None
         self._tail_calls: set[ast.Node] | None = None
@@ -131,14 +130,15 @@ class Prototype(Code):
                 cells.append(f[index] if in_parent else outer[index])
             return function
 
-        return (lambda f: self.reused(make(f))) if self.vm.dialect.reuses_closures else make
+        return (lambda f: self.reused(make(f), f[0])) if self.vm.dialect.reuses_closures else make
 
-    def reused(self, function: Function) -> Function:
+    def reused(self, function: Function, maker: Function) -> Function:
         """The last closure in place of a new one, if they have the same upvalues."""
-        last = self.last_closure
-        if last is not None and last.upvalues == function.upvalues:
-            return last
-        self.vm.store(self, "last_closure", function)
+        known = function.last_closures = maker.last_closures
+        last = known.get(self) or known.setdefault(self, LastClosure())
+        if last.closure is not None and last.closure.upvalues == function.upvalues:
+            return last.closure
+        self.vm.store(last, "closure", function)
         return function
 
     def varargs_reader(self, site: ast.Node) -> Callable[[Frame], Values]:

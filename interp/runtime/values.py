@@ -41,10 +41,20 @@ class Cell:
 class Function:
     """A Lua closure. Where functions have environments, the last cell holds that."""
 
-    __slots__ = ("__weakref__", "code", "upvalues")
+    __slots__ = ("__weakref__", "code", "last_closures", "upvalues")
     lua_type = "function"
     code: Code
     upvalues: list[Cell]
+    last_closures: dict[Code, LastClosure]  # where closures are reused; all from one `load` share it
+
+
+class LastClosure:
+    """The latest closure of a function."""
+
+    __slots__ = ("closure",)
+
+    def __init__(self) -> None:
+        self.closure: Function | None = None
 
 
 class Builtin:

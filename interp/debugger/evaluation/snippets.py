@@ -50,7 +50,7 @@ class Snippet:
     def bind(self, frame: Frame | None, extra: Mapping[str, Value]) -> Function:
         vm = self._vm
         function = Function()
-        function.code = self.code
+        function.code, function.last_closures = self.code, {}
         function.upvalues = cells = []
         for name, variable in self.variables.items():
             if name not in self._used:

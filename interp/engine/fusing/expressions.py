@@ -171,7 +171,7 @@ class ExpressionWriter:
         made = out.let("Function()", Function)
         out.emit(f"{made}.code = {out.data(child)}; {made}.upvalues = [{', '.join(cells)}]")
         if self.dialect.reuses_closures:
-            out.emit(f"{made} = {out.data(child)}.reused({made})")
+            out.emit(f"{made} = {out.data(child)}.reused({made}, fn)")
         return made
 
     def _constructor(self, node: ast.Constructor) -> Operand:

@@ -29,6 +29,7 @@ from interp.debugger.past.windows import Window
 from interp.engine.chunks import Chunk
 from interp.engine.operations import Listing, Operation
 from interp.engine.prototype import Prototype
+from interp.engine.recent_chunks import RecentChunks
 from interp.recording.journal import Journal
 from interp.replay.player import Player
 from interp.replay.points import Trap
@@ -60,7 +61,6 @@ _NOT_SET: Final[dict[type, tuple[str, ...]]] = {
     Chunk: ("main",),
 }
 _ONLY: Final[dict[type, tuple[str, ...]]] = {
-    Prototype: ("last_closure",),
     CellType: ("cell_contents",),
     FunctionType: ("__defaults__", "__kwdefaults__", "__dict__"),
 }
@@ -72,6 +72,7 @@ _EMPTIED: Final[dict[type, dict[str, type]]] = {
     },
     Journal: {"_under_way": dict},
     Hook: {"cursors": dict, "sites": dict},
+    RecentChunks: {"_chunks": dict, "_trees": dict, "_weight": int},
     Texts: {"_numbers": dict, "_texts": dict},
 }
 
@@ -216,9 +217,9 @@ class _Packer(Pickler):
             return self._shell(value, (trees.Shelf.chunk, (self._shelf, self._vm, value.name, text)))
         if kind is Prototype:
             if value.parent is None:
-                return self._shell(value, (getattr, (value.chunk, "main")))
+                return getattr, (value.chunk, "main")
             index = value.parent.tree.children.index(value.tree)
-            return self._shell(value, (trees.inner_function, (value.parent, index)))
+            return trees.inner_function, (value.parent, index)
         if isinstance(value, ast.Node | ast.Variable) and value in self._parts:
             return trees.Shelf.part, (self._shelf, *self._parts[value])
         if kind is ast.Function or kind is Listing:  # any other node is one that the engine has made

@@ -1,0 +1,68 @@
+"""The chunks that a machine has loaded lately, so that the same text is not parsed and built again.
+
+Two loads of one text under one name share a `Chunk`, and so its functions can grow hot. What belongs to one
+load is in its closures: the upvalues, and `last_closures`.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Final
+
+from interp.engine.chunks import Chunk
+from interp.runtime.machine import Machine
+from interp.syntax import ast, walk
+
+# In characters of source, each of which takes a few hundred bytes once it is built.
+CAPACITY: Final = 200_000
+_LONGEST: Final = CAPACITY // 4
+_CHUNK_WEIGHT: Final = 200
+_MAY_BE_CDATA: Final = r"(?i)\d[\w.]*(?:ll|i)"
+
+
+class RecentChunks:
+    """A part of a machine."""
+
+    def __init__(self, vm: Machine) -> None:
+        self._vm = vm
+        self._chunks: dict[tuple[str, str, bool], Chunk] = {}  # the one that was loaded last comes last
+        self._trees: dict[str, ast.Function] = {}  # of some of those, by text
+        self._weight = 0
+
+    def chunk(self, name: str, text: str, stripped: bool, parse: Callable[[], ast.Function]) -> Chunk:
+        vm, key = self._vm, (name, text, stripped)
+        # What a debugger evaluates must not change which of the program's loads share their memory.
+        if max(len(name), len(text)) > _LONGEST or vm.probes.is_muted:
+            return Chunk(vm, name, text, parse(), stripped)
+        chunk = self._chunks.pop(key, None)
+        if chunk is None:
+            tree = self._trees.get(text)
+            if tree is None or self._has_objects(tree):
+                tree = self._trees[text] = parse()
+            self._weight += _weight(name, text)
+            chunk = Chunk(vm, name, text, tree, stripped)
+        elif self._has_objects(chunk.main.tree):
+            chunk = Chunk(vm, name, text, parse(), stripped)
+        elif _is_relative_path(name):  # from another folder it is another file, with other breakpoints
+            chunk = Chunk(vm, name, text, chunk.main.tree, stripped)
+        self._chunks[key] = chunk
+        while self._weight > CAPACITY:
+            oldest = self._chunks.pop(next(iter(self._chunks)))
+            self._trees.pop(oldest.text, None)
+            self._weight -= _weight(oldest.name, oldest.text)
+        return chunk
+
+    def _has_objects(self, tree: ast.Function) -> bool:
+        """Each load has its own `1LL`."""
+        if not self._vm.dialect.grammar.has_cdata_literals or not re.search(_MAY_BE_CDATA, tree.source):
+            return False
+        return any(type(node) is ast.CdataLiteral for node in walk(tree))
+
+
+def _weight(name: str, text: str) -> int:
+    return len(text) + len(name) // 100 + _CHUNK_WEIGHT
+
+
+def _is_relative_path(name: str) -> bool:
+    return name.startswith("@") and not name.startswith("@/") and name[2:4] not in (":/", ":\\")

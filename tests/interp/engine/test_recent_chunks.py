@@ -1,0 +1,78 @@
+import gc
+import weakref
+
+import pytest
+
+from interp.engine import recent_chunks
+from interp.engine.loader import load
+from interp.runtime.probes import Probe
+from tests.support.fusing import units_of
+from tests.support.interpreters import ALL_ORACLES, quiet_machine, run_ours, run_real
+
+SAME_TEXT = """
+collectgarbage("stop")
+local function within(env, text, name)
+  if setfenv then return setfenv(loadstring(text, name), env) end
+  return load(text, name, "t", env)
+end
+local a, b = within({}, "return function() end"), within({}, "return function() end")
+local first = a()
+print(a == b, first == b(), first == a(), b() == b())
+local wrong = 0
+for i = 1, 500 do
+  local maker = within({ x = i }, "local n = x return function() n = n + 1 return n + x end, function() end")
+  local count, empty = maker()
+  if count() + count() ~= 4 * i + 3 or empty == first then wrong = wrong + 1 end
+  first = empty
+end
+print(wrong)
+for _, name in ipairs { "=a", "@b.lua", "=a", "@b.lua" } do print(pcall(within(_G, "error('x')", name))) end
+if jit then
+  for _, text in ipairs { "return 1LL", "return 0xaULL", "return 2.i", "return 1llu" } do
+    local one = within({}, text)()
+    print(rawequal(one, within({}, text)()), rawequal(one, within({}, text, "=a")()))
+  end
+end
+"""
+
+
+@pytest.mark.parametrize("version", ALL_ORACLES)
+def test_loads_of_one_text_share_nothing_that_lua_can_see(version):
+    assert run_ours(SAME_TEXT, version) == run_real(SAME_TEXT, version)
+
+
+@pytest.mark.parametrize("version", ["5.1", "5.3", "5.4"])
+def test_a_text_that_is_loaded_for_each_call_grows_hot(version):
+    vm = quiet_machine(version)
+    vm.fusing = "eager"
+    for _ in range(10):
+        main = load(vm, "return (function(a) return a + 1 end)(1)", "=text")
+        vm.run(main)
+    assert all(units_of(code) for code in main.code.chunk.prototypes())
+
+
+@pytest.mark.parametrize("names", [("=a", "=b"), ("@a.lua", "@a.lua")])
+def test_what_may_be_another_source_shares_only_the_tree(names):
+    vm = quiet_machine()
+    first, second = (load(vm, "return 1", name).code for name in names)
+    assert first.tree is second.tree
+    assert first.chunk is not second.chunk
+
+
+def test_probes_hear_of_every_load():
+    heard, probe, vm = [], Probe(), quiet_machine()
+    probe.on_load = heard.append
+    vm.probes.add(probe)
+    assert [load(vm, "return 1", "=a").code.chunk for _ in range(2)] == heard
+
+
+def test_the_chunks_used_longest_ago_are_let_go(monkeypatch):
+    monkeypatch.setattr(recent_chunks, "CAPACITY", 2000)
+    vm = quiet_machine()
+    old, used = (weakref.ref(load(vm, text, "=a").code.chunk) for text in ("return 'old'", "return 'used'"))
+    for number in range(20):
+        load(vm, f"return {number}", "=a")
+        load(vm, "return 'used'", "=a")
+    gc.collect()
+    assert old() is None
+    assert used() is not None
