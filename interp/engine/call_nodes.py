@@ -55,7 +55,7 @@ def call(build: Expressions, node: ast.Call, single: bool) -> Node:
 
 
 def _method_call(build: Expressions, node: ast.Call, parts: list[Node], single: bool) -> Node:
-    receiver, slot, count = build.value(node.callee), build.slot(node.callee), len(parts)
+    receiver, slot, count = build.receiver(node), build.slot(node.callee), len(parts)
     first, second, third = (*parts, receiver, receiver, receiver)[:3]
     lookup = method_lookup(node)
     name = node.method and node.method.value
@@ -101,7 +101,8 @@ def callee_and_arguments(
     build: Expressions, node: ast.Call, given: Callable[[Frame], Values] | None = None
 ) -> Prepare:
     """`given` stands in for the usual closure of the arguments."""
-    callee, arguments = build.value(node.callee), given or build.values(node.arguments)
+    callee = build.value(node.callee) if node.method is None else build.receiver(node)
+    arguments = given or build.values(node.arguments)
     if node.method is None:
 
         def of_function(f: Frame) -> tuple[Value, Values]:

@@ -73,6 +73,10 @@ class Expressions:
             return call_nodes.call(self, node, single=False)
         return self.prototype.varargs_reader(node) if type(node) is ast.Vararg else self.value(node)
 
+    def receiver(self, call: ast.Call) -> Node:
+        """Gives the object of a method call."""
+        return self.value(call.callee)
+
     def condition(self, node: ast.Expression) -> Node:
         """Gives a Python bool."""
         return operator_nodes.condition(self, node)

@@ -1,5 +1,8 @@
 """Decides when a function is profiled and fused, and keeps its units in step with its probes.
 
+Calls and the passes of each loop are counted. Early on, the function's `hints` are read: what got hot in an
+earlier run is then fused at once, from that run's profile. All else is profiled once it is warm.
+
 MOONSTEP_FUSE changes the pace, for tests and measurements: "off" never fuses, "always" fuses everything on
 its first run with no profile, and "eager" after a profile of two runs.
 """
@@ -16,20 +19,22 @@ from interp.syntax import ast
 if TYPE_CHECKING:
     from interp.engine.fusing.profile import Profile
     from interp.engine.fusing.units import Unit
+    from interp.engine.hints import Hints
     from interp.engine.probing import Instrumentation
     from interp.engine.prototype import Prototype
     from interp.engine.statement_nodes import Step
 
 
 class Thresholds(NamedTuple):
-    warm: int  # calls or passes before profiling
+    hinted: int  # calls or passes before the hints are read
+    warm: int  # before profiling
     samples: int  # and then before fusing
     misses: int  # that a unit may have for each of its statements before it is written anew
 
 
 # Writing a statement costs about as much as running it 500 times on closures.
-_USUAL: Final = Thresholds(300, 60, 6)
-_FORCED: Final = {"eager": Thresholds(0, 2, 0), "always": Thresholds(0, 0, 0)}
+_USUAL: Final = Thresholds(30, 300, 60, 6)
+_FORCED: Final = {"eager": Thresholds(0, 0, 2, 0), "always": Thresholds(0, 0, 0, 0)}
 _TOO_DEEP: Final = ("too many", "recursion depth")  # for Python's compiler
 _ENTRY: Final = 0  # the key of the whole function, among the indexes of loops
 
@@ -40,6 +45,7 @@ class Tiers:
         "_countdowns",
         "_deopts",
         "_generation",
+        "_hints",
         "_inner",
         "_key",
         "_thresholds",
@@ -56,6 +62,7 @@ class Tiers:
         self._key: tuple[frozenset[int], bool] | None = None
         self._deopts: list[int] = []
         self._generation = 0
+        self._hints: Hints | None = None
         self.profile: Profile | None = None
 
     def place(self, instrumentation: Instrumentation) -> None:
@@ -133,9 +140,9 @@ class Tiers:
         return lambda f: run(f) if vm.fused_depth > 0 else step(f)
 
     def _counted(self, key: int, start: Operation | None, step: Step) -> Step:
-        countdown = self._countdowns.setdefault(
-            key, [self._thresholds.samples if self.profile else self._thresholds.warm]
-        )
+        thresholds = self._thresholds
+        first = thresholds.samples if self.profile else thresholds.warm if self._hints else thresholds.hinted
+        countdown = self._countdowns.setdefault(key, [first])
 
         def counted(f: Frame) -> int:
             countdown[0] -= 1
@@ -146,29 +153,61 @@ class Tiers:
         return counted
 
     def _on_hot(self, f: Frame, key: int, start: Operation | None, step: Step) -> int:
-        from interp.engine.fusing.profile import Profile  # short programs never get here
-
-        code, thresholds = self._code, self._thresholds
+        code = self._code
         with code.vm.probes.lock:
             if self._key is None or code.vm.fused_depth < 0:
-                self._countdowns[key][0] = thresholds.samples
-            else:
-                is_new = self.profile is None
-                if self.profile is None:
-                    self.profile, self._deopts = Profile(code), [0] * len(code.operations)
-                    for countdown in self._countdowns.values():
-                        countdown[0] = max(countdown[0], thresholds.samples)
-                if not is_new or not thresholds.samples:
-                    self._fuse(f, key, start, self.profile, self._key)
+                self._countdowns[key][0] = self._thresholds.samples
+            elif self._hints is not None or self._read_hints(key):
+                self._advance(f, key, start)
                 code.place_probes_again()
         return step(f)
 
-    def _fuse(
-        self, f: Frame, key: int, start: Operation | None, profile: Profile, fit: tuple[frozenset[int], bool]
-    ) -> None:
+    def _read_hints(self, key: int) -> bool:
+        """Says whether there is more to do now."""
+        from interp.engine.hints import Hints
+
+        hints = self._hints = Hints(self._code)
+        due = set() if hints.is_repeated else {_ENTRY} & hints.hot or hints.hot
+        for each, countdown in self._countdowns.items():
+            if each not in due:
+                countdown[0] += self._thresholds.warm - self._thresholds.hinted
+        return self._countdowns[key][0] < 0
+
+    def _advance(self, f: Frame, key: int, start: Operation | None) -> None:
+        """Begins to profile, or fuses if there is a profile."""
+        from interp.engine.fusing import stored_profiles  # short programs never get here
+        from interp.engine.fusing.profile import Profile
+
+        assert self._hints is not None
+        code, hints, samples = self._code, self._hints, self._thresholds.samples
+        if self.profile is None:
+            self.profile, self._deopts = Profile(code), hints.deopts or [0] * len(code.operations)
+            if hints.profile is not None:
+                stored_profiles.unpack(self.profile, hints.profile)
+                hints.profile = None
+            if samples and key not in hints.hot:
+                for countdown in self._countdowns.values():
+                    countdown[0] = max(countdown[0], samples)
+                return
+        if key != _ENTRY and self._awaits_entry() and self.profile.returns() > 1:
+            # The loop is short, and warm because the function is. One unit will do for both.
+            self._countdowns[key][0] = self._thresholds.warm
+            key, start = _ENTRY, None
+        self._fuse(f, key, start)
+
+    def _awaits_entry(self) -> bool:
+        countdown = self._countdowns.get(_ENTRY)
+        return (
+            countdown is not None and 0 <= countdown[0] < self._thresholds.warm and _ENTRY not in self._units
+        )
+
+    def _fuse(self, f: Frame, key: int, start: Operation | None) -> None:
+        from interp.engine.fusing import stored_profiles
         from interp.engine.fusing.statements import Plan
         from interp.engine.fusing.units import Unit
 
+        profile, hints, fit = self.profile, self._hints, self._key
+        assert profile is not None and hints is not None and fit is not None
         self._countdowns[key][0] = max(self._thresholds.warm, 50)  # for when the probes change
         if start is not None and isinstance(start.node, ast.For):
             profile.iterators[start.node] = type(f[start.scratch])
@@ -176,12 +215,17 @@ class Tiers:
             self._units[key].set_stale(True)
         plan = Plan(*fit, self._deopts, not self._thresholds.samples)
         try:
-            self._units[key] = Unit(self._code, profile, plan, start, self._missed, self._resume)
+            self._units[key] = Unit(
+                self._code, profile, plan, start, self._missed, self._resume, hints.compile
+            )
         except (SyntaxError, RecursionError) as error:
             if not any(words in str(error) for words in _TOO_DEEP):
                 raise
             self._units.pop(key, None)
             self._countdowns[key][0] = 1 << 62
+            return
+        if hints.note_hot(key):
+            hints.save(stored_profiles.pack(profile), self._deopts)
 
     def _resume(self, f: Frame, index: int) -> int:
         """Runs an operation on its closure. Its step might lead straight back into the unit."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from interp.engine.expressions import Expressions, Node
 from interp.engine.operations import Operation
-from interp.engine.sites import constant_of, method_lookup
+from interp.engine.sites import constant_of, method_lookup, plain_slot
 from interp.engine.statement_nodes import Step, build_step
 from interp.runtime.frames import FIRST_LOCAL, Frame
 from interp.runtime.machine import Machine
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from interp.engine.prototype import Prototype
 
 _SAMPLES: Final = 100  # of each operation
-_EVENTS: Final = frozenset(("__newindex", "__len", "__eq", "__pairs"))
+_EVENTS: Final = ("__newindex", "__len", "__eq", "__pairs")
 _LONGEST_CHAIN: Final = 50
 
 
@@ -31,7 +31,7 @@ class Feedback:
     up), "absent", "string" (in the strings' methods), or "call" for whatever only the runtime can do.
     """
 
-    __slots__ = ("builtin", "found", "last", "marks", "types")
+    __slots__ = ("builtin", "found", "known", "last", "marks", "types")
 
     def __init__(self) -> None:
         self.types: set[type] = set()
@@ -39,6 +39,7 @@ class Feedback:
         self.found: set[str | int] = set()
         self.builtin: Any = MISSING  # the one builtin that it gave; None if there were several
         self.last: Value = None
+        self.known: type | None = None  # of which another value would tell nothing new
 
     def note(self, value: Value) -> None:
         kind = type(value)
@@ -46,12 +47,15 @@ class Feedback:
         if kind is Table:
             if value.meta is not None:
                 self.marks.add("meta")
-                self.marks.update(_EVENTS.intersection(value.meta.hash))
+                if not value.meta.hash.keys().isdisjoint(_EVENTS):
+                    self.marks.update(value.meta.hash.keys() & _EVENTS)
         elif kind is float:
             if not value.is_integer():
                 self.marks.add("fraction")
         elif kind is Builtin:
             self.builtin = value if self.builtin is MISSING or self.builtin is value else None
+        else:
+            self.known = kind
 
 
 def own_nodes(node: ast.Node) -> list[ast.Node]:
@@ -68,20 +72,23 @@ class Profile(Expressions):
 
     def __init__(self, prototype: Prototype) -> None:
         super().__init__(prototype)
-        self._seen: dict[tuple[Any, ...], Feedback] = {}
-        self._calls = {
-            node.callee: node
-            for node in own_nodes(prototype.tree.body)
-            if type(node) is ast.Call and node.method
-        }
+        self.seen: dict[tuple[Any, ...], Feedback] = {}
+        self._start = prototype.tree.start
         self.runs = [0] * len(prototype.operations)
         self.iterators: dict[ast.Node, type] = {}  # the type of each `for` loop's scratch value
         self.steps = [self._step(operation) for operation in prototype.operations]
 
     def of(self, node: ast.Node) -> Feedback:
         """By place, since the engine makes its own nodes for globals and methods anew each time."""
-        key = node.start, node.end, type(node), getattr(node, "name", None)
-        return self._seen.get(key) or self._seen.setdefault(key, Feedback())
+        name = node.name if type(node) is ast.Name else type(node).__name__
+        key = node.start - self._start, node.end - node.start, name
+        return self.seen.get(key) or self.at(key)
+
+    def at(self, key: tuple[Any, ...]) -> Feedback:
+        return self.seen.setdefault(key, Feedback())
+
+    def returns(self) -> int:
+        return sum([self.runs[each.index] for each in self.prototype.operations if each.kind == "return"])
 
     def resample(self, index: int) -> None:
         self.runs[index] = min(self.runs[index], _SAMPLES - 1)
@@ -105,22 +112,26 @@ class Profile(Expressions):
         return sampled
 
     def value(self, node: ast.Expression) -> Node:
-        inner, call = super().value(node), self._calls.get(node)
-        if call is None and constant_of(node) is not None:
+        inner = super().value(node)
+        if type(node) is ast.Index or constant_of(node) is not None:
             return inner
-        seen, vm = self.of(node), self.vm
+        seen, slot = self.of(node), plain_slot(node)
 
         def noted(f: Frame) -> Value:
-            value = seen.last = inner(f)
-            seen.note(value)
+            value = seen.last = f[slot] if slot else inner(f)
+            if type(value) is not seen.known:
+                seen.note(value)
             return value
 
-        if call is None or call.method is None:
-            return noted
+        return noted
+
+    def receiver(self, call: ast.Call) -> Node:
+        assert call.method is not None
+        inner, vm = self.value(call.callee), self.vm
         lookup, name = self.of(method_lookup(call)), call.method.value
 
         def noted_receiver(f: Frame) -> Value:
-            receiver = noted(f)
+            receiver = inner(f)
             lookup.note(_look_up(vm, lookup, receiver, name))
             return receiver
 
@@ -143,9 +154,14 @@ class Profile(Expressions):
         seen, table, key = self.of(node), self.of(node.table), self.of(node.key)
 
         def noted(f: Frame) -> Value:
-            value = inner(f)
-            seen.note(value)
-            _look_up(vm, seen, table.last, constant.value if constant else key.last)
+            value = seen.last = inner(f)
+            if type(value) is not seen.known:
+                seen.note(value)
+            subject, name = table.last, constant.value if constant else key.last
+            if type(subject) is Table and type(name) is str and subject.hash.get(name) is not None:
+                seen.found.add("own")
+            else:
+                _look_up(vm, seen, subject, name)
             return value
 
         return noted

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
-from types import SimpleNamespace
+from types import CodeType, SimpleNamespace
 from typing import TYPE_CHECKING, Any, Final
 
 from interp.engine import entries
@@ -60,6 +60,7 @@ class Unit:
         start: Operation | None,
         on_miss: Callable[[Unit, int], None],
         resume: Callable[[Frame, int], int],
+        compile_text: Callable[[str], CodeType],
     ) -> None:
         """`start` is a loop's `repeats` operation, or None for the whole function."""
         self._code, self._on_miss, self.plan = code, on_miss, plan
@@ -86,7 +87,7 @@ class Unit:
         }  # fmt: skip
         self.set_stale(False)
         self.source = "".join([f"{' ' * line.depth}{line.text}\n" for line in lines])
-        exec(compile(self.source, "<fused>", "exec"), self._globals)
+        exec(compile_text(self.source), self._globals)
         self.run = self._globals["unit"]
 
     def set_stale(self, is_stale: bool) -> None:
