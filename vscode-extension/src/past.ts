@@ -21,6 +21,7 @@ interface Write {
 interface History {
   writes: Write[];
   total: number;
+  atLeast?: boolean;
   position: number;
 }
 
@@ -107,7 +108,7 @@ async function goToLastWrite(session: vscode.DebugSession, context: VariableCont
 }
 
 async function showHistory(session: vscode.DebugSession, context: VariableContext): Promise<void> {
-  const { writes, total, position } = await historyOf(session, context);
+  const { writes, total, atLeast, position } = await historyOf(session, context);
   const current = writes.findLast(each => each.position <= position);
   const items = writes.toReversed().map(write => ({
     write,
@@ -118,8 +119,8 @@ async function showHistory(session: vscode.DebugSession, context: VariableContex
     ].join(' · ')),
   }));
   const name = context.variable.evaluateName ?? context.variable.name;
-  const title = total > writes.length
-    ? vscode.l10n.t('Writes to {0}, newest first (the nearest {1} of {2})', name, writes.length, total)
+  const title = atLeast ? vscode.l10n.t('Writes to {0}, newest first (the nearest {1})', name, writes.length)
+    : total > writes.length ? vscode.l10n.t('Writes to {0}, newest first (the nearest {1} of {2})', name, writes.length, total)
     : vscode.l10n.t('Writes to {0}, newest first', name);
   const choice = await vscode.window.showQuickPick(items, {
     title: plain(title),

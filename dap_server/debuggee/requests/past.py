@@ -27,11 +27,12 @@ def restart_frame(context: Context, request: Request) -> None:
 def history(context: Context, request: Request) -> Json:
     """The writes nearest to the stop, oldest first."""
     past = context.debugger.past
-    writes, total = past.history(context.objects.requested_place(request))
+    writes, total, is_exact = past.history(context.objects.requested_place(request))
     return {
         "writes": [_write_json(context, each) for each in writes],
         "total": total,
         "position": past.position,
+        **({} if is_exact else {"atLeast": True}),
     }
 
 

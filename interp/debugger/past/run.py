@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from interp.debugger.breakpoints.table import BreakpointTable
+from interp.debugger.past.progress import Progress
 from interp.debugger.past.replays import Replays
 from interp.debugger.past.views import View, replayed_view
 from interp.debugger.past.windows import SPAN, Window
@@ -20,10 +21,13 @@ from interp.runtime.machine import Machine
 class Run:
     """`replays` is None where there is no going beyond the live window, and `why_not` may then say why."""
 
-    def __init__(self, live: Window, view: View, breakpoints: BreakpointTable, encoding: str) -> None:
+    def __init__(
+        self, live: Window, view: View, breakpoints: BreakpointTable, encoding: str, progress: Progress
+    ) -> None:
         self.live = self.shown = live
         self.view = self._live_view = view
         self._breakpoints, self.encoding = breakpoints, encoding
+        self.progress = progress
         self.replays: Replays | None = None
         self.why_not = ""
         self.live_checksum: tuple[Point, int] | None = None  # at the start of the live window

@@ -93,7 +93,9 @@ class Past:
         evaluator = Evaluator(
             vm, display, [live.journal.writes], lambda: self.is_visited or vm.outside.is_replay
         )
-        self._run = run = Run(live.window, View(display, evaluator), self._breakpoints, encoding)
+        self._run = run = Run(
+            live.window, View(display, evaluator), self._breakpoints, encoding, self._progress
+        )
         self.errors = ErrorTicks(vm)
         self._histories = Histories(run, self._breakpoints.data)
         self._finder = Finder(run, self._breakpoints, self._histories, self.errors)
@@ -131,7 +133,8 @@ class Past:
         except (Cancelled, ReplayEnd):
             return None
         entries = timeline.entries(range(len(timeline) - 1, -1, -1)) if timeline else iter(())
-        return next((stop_at(run, n, "pause") for n, _, key in entries if type(key) is Operation), None)
+        stop = next((stop_at(run, n, "pause") for n, _, key in entries if type(key) is Operation), None)
+        return stop and replace(stop, steps_back_is_exact=False)
 
     def next_stop(self) -> Stop | None:
         move, self._move = self._move, None

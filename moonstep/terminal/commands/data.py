@@ -84,13 +84,13 @@ class DataCommands:
 
     def history(self, selection: Selection, text: str) -> None:
         debugger, screen = self._debugger, self._screen
-        writes, total = debugger.past.history(debugger.evaluator.place_of(text, selection.frame))
+        writes, total, is_exact = debugger.past.history(debugger.evaluator.place_of(text, selection.frame))
         made = sum(write.position <= debugger.past.position for write in writes)
         start = max(0, min(made - _WRITES // 2, len(writes) - _WRITES))
         if not writes:
             screen.say(("dim", f"No write to {text} is recorded."))
         if total > _WRITES:
-            screen.say(("dim", f"The nearest {_WRITES} of {total:,} writes:"))
+            screen.say(("dim", f"The nearest {_WRITES} of {total:,}{'' if is_exact else ' or more'} writes:"))
         for write in writes[start : start + _WRITES]:
             source = "?" if write.chunk is None else debugger.display.text(write.chunk.short_name)
             old, new = (

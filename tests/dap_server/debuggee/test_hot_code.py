@@ -286,6 +286,5 @@ def test_recording_begins_anew_under_a_fused_caller(hot):
     forwards = [(run.step_over(), run.scope()) for _ in range(4)]
     assert [place for place, _ in forwards] == ["after", "loop", "before", "call"]
     assert [(run.move("stepBack"), run.scope()) for _ in range(3)] == forwards[-2::-1]
-    assert run.move("stepBack") == "rare"
-    assert run.scope(level=1) == {"sum": "1999", "step": "1", "i": "1000"}
-    assert (run.resume(), run.output) == ("ended", "2004\n")
+    assert (run.move("stepBack"), run.scope()) == ("call", {"sum": "1999", "step": "1", "i": "1000"})
+    assert [run.resume(), run.resume(), run.output] == ["rare", "ended", "2004\n"]

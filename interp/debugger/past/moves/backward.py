@@ -50,7 +50,9 @@ class Backward:
         while True:
             window, inner = run.shown, None  # the first statement of a line is better than a later one
             for number, owner, key in window.timeline.entries(range(before - 1, -1, -1)):
-                if type(key) is Operation and (id(owner) in frames or _is_hosts_call(window.vm, owner)):
+                if type(key) is Operation and (
+                    id(owner) in frames or (not thread.number and _is_hosts_call(window.vm, owner))
+                ):
                     if self._sources.is_step(owner[FUNCTION].code, key, whole_lines=False):
                         if self._sources.is_step(owner[FUNCTION].code, key, whole_lines=True):
                             return stop_at(run, number, "step")

@@ -73,6 +73,7 @@ class Hits:
     ) -> None:
         self._run, self._window, self._breakpoints, self._finder = run, run.shown, breakpoints, finder
         self._checker = Checker(run.view.evaluator, listener)
+        self._from = run.shown.number
         self._watched = histories.watched_in(run.shown)
         self._reached: dict[Breakpoint, list[int]] = {}  # the entries at which its condition held
 
@@ -81,6 +82,7 @@ class Hits:
             return self._error(number)
         if not (candidates := self._candidates(owner, key)):
             return None
+        self._attend(number)
         stop = stop_at(self._run, number, candidates[0].reason)
         stop.breakpoints = self.stopping(candidates, number, stop.frame, self._extra(number))
         if type(owner) is Mark:
@@ -95,6 +97,11 @@ class Hits:
         return [
             each for each in self._checker.holding(candidates, frame, extra) if self._counts(each, number)
         ]
+
+    def _attend(self, number: int) -> None:
+        """Conditions may be slow."""
+        self._run.progress.report("Trying breakpoints", abs(number - self._from) / len(self._window.timeline))
+        self._run.progress.check()
 
     def _candidates(self, owner: Any, key: Any) -> Sequence[Breakpoint]:
         if type(key) is Operation:
@@ -131,6 +138,7 @@ class Hits:
         with window.visiting(window.at):
             for number, owner, key in window.timeline.entries(range(window.first, len(window.timeline))):
                 if candidates := [each for each in self._candidates(owner, key) if only in (None, each)]:
+                    self._attend(number)
                     window.go(number)
                     checker.triggered(candidates, window.vm.frame, self._extra(number))
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any, Final, NamedTuple
 from weakref import WeakKeyDictionary
 
+from interp.debugger.breakpoints.conditions import Trigger
 from interp.debugger.breakpoints.data import DataBreakpoint, DataBreakpoints, WatchedPlace
 from interp.debugger.errors import DebuggerError
 from interp.debugger.inspection.places import CellPlace, FieldPlace, Place, SlotPlace
@@ -15,7 +16,7 @@ from interp.debugger.inspection.stack import frame_name
 from interp.debugger.past.run import Run
 from interp.debugger.past.search.subjects import Subject
 from interp.debugger.past.search.trails import BY_THE_USER, WRITES_LISTED, Change, Trail, find_trail
-from interp.debugger.past.windows import Window
+from interp.debugger.past.windows import OFFSET_BITS, Window
 from interp.runtime.frames import FUNCTION
 from interp.runtime.table import Table
 from interp.runtime.values import raw_equal
@@ -26,6 +27,7 @@ _TRAILS_KEPT: Final = 8
 class History(NamedTuple):
     writes: list[Change]  # the nearest to the stop, oldest first
     total: int
+    total_is_exact: bool = True  # else there are more, too many to count
 
 
 def _owner_and_key(place: Place | None) -> tuple[Any, Any]:
@@ -57,19 +59,29 @@ class Histories:
         run, (owner, key) = self._run, _owner_and_key(place)
         window, live = run.shown, run.live
         changes = self._changes(window, owner, key)
-        total, self.marks = len(changes), {}
+        total, gaps, self.marks = len(changes), list[range](), {}
         if (trail := self._trail(window, owner, key, needs_changes=True)) is not None:
+            start, here = window.start.tick, window.position(window.number)
+            if not any(each.position < here for each in changes):
+                trail.last_before(
+                    start + (window.start.kind != "tick")
+                )  # fills a gap that may hide that write
+            gaps = trail.gaps
+            nearest = max([gap.stop << OFFSET_BITS for gap in gaps if gap.stop <= start], default=0)
             inside = range(0) if window is live else trail.marks_in(window)
             shown = {trail.marks[n] for n in inside}
-            outside = [each for each in trail.changes if each.position not in shown]
+            outside = [
+                each for each in trail.changes if each.position not in shown and each.position >= nearest
+            ]
             self.marks = {each.position: trail.subject for each in outside}
             is_live_too = window is not live and (there := self._live_place(trail)) is not None
             latest = self._changes(live, *there) if is_live_too and there else []
             total += len(trail.marks) - len(inside) + len(latest)
+            latest = [] if any(gap.stop > start for gap in gaps) else latest
             changes = sorted([*outside, *changes, *latest], key=lambda each: each.position)
         made = bisect(changes, window.position(window.number), key=lambda each: each.position)
         start = max(0, min(made - WRITES_LISTED // 2, len(changes) - WRITES_LISTED))
-        return History(changes[start : start + WRITES_LISTED], total)
+        return History(changes[start : start + WRITES_LISTED], total, not gaps)
 
     def _changes(self, window: Window, owner: Any, key: Any) -> list[Change]:
         """Those that are too far from the stop to be listed only count, and have no words."""
@@ -98,7 +110,8 @@ class Histories:
         if run.replays is None or run.live.is_first:
             return None
         for trail in self._trails:
-            if trail.end == run.live.start and (len(trail.changes) == len(trail.marks) or not needs_changes):
+            is_short = len(trail.changes) == len(trail.marks)
+            if trail.end == run.live.start and not trail.gaps and (is_short or not needs_changes):
                 there = self._live_place(trail) if window is run.live else trail.place_in(window)
                 if there is not None and there[0] is owner and raw_equal(there[1], key):
                     return trail
@@ -148,6 +161,9 @@ class Histories:
 
     def trails(self) -> Sequence[tuple[DataBreakpoint, Trail]]:
         found = [(each, self.trail_of(each.watched)) for each in self._data.all if each.watched and each.rule]
+        for each, trail in found:
+            if trail is not None and each.trigger != Trigger():  # a search then tries every write
+                trail.cover(0, trail.end.tick)
         return [(each, trail) for each, trail in found if trail is not None]
 
     def move_to_live(self) -> None:

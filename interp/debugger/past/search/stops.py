@@ -10,6 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Final
 
 from interp.debugger.breakpoints.base import Breakpoint, BreakpointListener, Checker
+from interp.debugger.breakpoints.conditions import Trigger
 from interp.debugger.breakpoints.data import DataBreakpoint
 from interp.debugger.breakpoints.functions import lua_frame
 from interp.debugger.breakpoints.table import BreakpointTable
@@ -20,7 +21,7 @@ from interp.debugger.past.search.histories import Histories
 from interp.debugger.past.search.subjects import Writes
 from interp.debugger.past.search.trails import Trail
 from interp.debugger.past.views import replayed_view
-from interp.debugger.past.windows import OFFSET_BITS, Window
+from interp.debugger.past.windows import Window
 from interp.debugger.sources.registry import Sources
 from interp.engine.operations import Operation
 from interp.replay.errors import EndOfLog
@@ -176,8 +177,7 @@ class Finder:
 
     def _needs_search(self, end: Point) -> bool:
         if any(
-            not isinstance(each, DataBreakpoint) or any(vars(each.trigger).values())
-            for each in self._stopping()
+            not isinstance(each, DataBreakpoint) or each.trigger != Trigger() for each in self._stopping()
         ):
             return True
         first, exceptions = self._errors.first, self._breakpoints.exceptions
@@ -187,27 +187,19 @@ class Finder:
 
     def _current(self) -> Search:
         key = tuple(each.id for each in self._stopping()), tuple(self._breakpoints.exceptions.filters.items())
-        trails = [
-            (each, trail) for each, trail in self._histories.trails() if any(vars(each.trigger).values())
-        ]
+        trails = [(each, trail) for each, trail in self._histories.trails() if each.trigger != Trigger()]
         made_for = key, tuple(trail for _, trail in trails)
         if self._search is None or self._made_for != made_for or self._search.replay.end is not None:
             self.forget()
             self._search, self._made_for = Search(self._run, self._breakpoints, trails), made_for
         return self._search
 
-    def _plain_marks(self) -> list[array[int]]:
-        return [
-            trail.marks for each, trail in self._histories.trails() if not any(vars(each.trigger).values())
-        ]
+    def _plain_trails(self) -> list[Trail]:
+        return [trail for each, trail in self._histories.trails() if each.trigger == Trigger()]
 
     def last_before(self, end: Point) -> int | None:
         limit = end.tick + (end.kind != "tick")
-        found = [
-            marks[at - 1] >> OFFSET_BITS
-            for marks in self._plain_marks()
-            if (at := bisect_left(marks, limit << OFFSET_BITS))
-        ]
+        found = [tick for trail in self._plain_trails() if (tick := trail.last_before(limit)) is not None]
         if self._needs_search(end):
             search = self._current()
             search.run_to(end)
@@ -216,11 +208,7 @@ class Finder:
         return max(found, default=None)
 
     def first_between(self, start: int, end: Point) -> int | None:
-        found = [
-            marks[at] >> OFFSET_BITS
-            for marks in self._plain_marks()
-            if (at := bisect_left(marks, start << OFFSET_BITS)) < len(marks)
-        ]
+        found = [tick for trail in self._plain_trails() if (tick := trail.first_from(start)) is not None]
         if self._needs_search(end):
             search = self._current()
             if not search.ticks or search.ticks[-1] < start:

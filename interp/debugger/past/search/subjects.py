@@ -84,6 +84,7 @@ class Writes(ChangeObserver):
         self.watches_keys = frozenset([stored_key(key) for key in keys if key is not None])
         self.watches_writes = None in keys
         self._assigned: dict[Operation, list[tuple[int, ast.Variable, bool]]] = {}
+        self._steps: dict[Operation, Callable[[Frame], int]] = {}
 
     def _hear(self, n: int, owner: Any, key: Any, old: Value, new: Value) -> None:
         first = self._vm.clock.now << OFFSET_BITS
@@ -129,6 +130,7 @@ class Writes(ChangeObserver):
             ]
             if assigned:
                 self._assigned[operation] = assigned
+                self._steps.pop(operation, None)  # the other probes may have changed
                 yield operation.index
 
     def on_operation(self, frame: Frame, operation: Operation) -> int | None:
@@ -137,7 +139,11 @@ class Writes(ChangeObserver):
         before = [
             self._read(n, frame, variable)[2] if had_value else None for n, variable, had_value in assigned
         ]
-        following: int = Instrumentation(code).step(code, operation, code.plain[operation.index])(frame)
+        if (step := self._steps.get(operation)) is None:
+            step = self._steps[operation] = Instrumentation(code).step(
+                code, operation, code.plain[operation.index]
+            )
+        following = step(frame)
         if following != operation.other:
             site, frame[SITE], self._vm.frame = frame[SITE], operation.site, frame
             for (n, variable, _), old in zip(assigned, before, strict=True):

@@ -2,6 +2,9 @@
 
 Until the replay reaches the window in which the user has named the place, nobody knows which table or frame
 it will be. So the writes of its kind are noted for every owner, and a path then picks the right one.
+
+Hearing a write costs as much as some hundred ticks. So where they come thick and fast, the pass *skims*: it
+hears none until it is near the window. That is mostly enough, and else it is made again in full.
 """
 
 from __future__ import annotations
@@ -15,19 +18,20 @@ from weakref import WeakKeyDictionary
 from interp.debugger.inspection.display import Display
 from interp.debugger.inspection.stack import frame_name
 from interp.debugger.past.replays import Replays
-from interp.debugger.past.search.subjects import Subject, Writes, subject_of_variable
+from interp.debugger.past.search.anchors import Anchor, anchor_of
+from interp.debugger.past.search.subjects import Subject, Writes
 from interp.debugger.past.views import replayed_view
-from interp.debugger.past.windows import OFFSET_BITS, Window
+from interp.debugger.past.windows import OFFSET_BITS, SPAN, Window
 from interp.engine.chunks import Chunk
-from interp.replay.paths import SCALARS, Path, follow, paths_to
-from interp.replay.points import Point
+from interp.replay.points import Point, frames_of
 from interp.runtime.frames import DEPTH, FUNCTION, SITE, nearest_lua_frame
 from interp.runtime.machine import Machine
-from interp.runtime.table import Table
-from interp.runtime.values import Cell, Function, Value
+from interp.runtime.values import Value
 
 WRITES_LISTED: Final = 1000
 BY_THE_USER: Final = "(the debugger)"  # in place of the name of a function
+_ALWAYS_HEARD: Final = 3000
+_TICKS_PER_WRITE: Final = 100
 _TITLE: Final = "Searching the run for writes"
 
 
@@ -42,49 +46,67 @@ class Change(NamedTuple):
     line: int
 
 
-class Anchor(NamedTuple):
-    """A place, named so that another machine at the same point can find it."""
-
-    subject: Subject
-    owner: Path
-    key: Path | None  # of a field, if it is an object
-
-    def place_in(self, vm: Machine) -> tuple[Any, Any]:
-        owner, subject = follow(vm, self.owner), self.subject
-        if subject.kind == "field":
-            return owner, subject.key if self.key is None else follow(vm, self.key)
-        if subject.kind == "captured":
-            return owner, None
-        code = owner[FUNCTION].code
-        return owner, next(each for each in code.tree.locals if subject.has_variable(code, each))
-
-
-def anchor_of(vm: Machine, owner: Any, key: Any) -> Anchor | None:
-    """None where nothing leads to the place."""
-    has_object_key = type(owner) is Table and type(key) not in SCALARS
-    paths = paths_to(vm, [owner, key] if has_object_key else [owner])
-    if id(owner) not in paths or (has_object_key and id(key) not in paths):
-        return None
-    path = paths[id(owner)]
-    if type(owner) is Table:
-        return Anchor(Subject("field", None if has_object_key else key), path, paths.get(id(key)))
-    if not isinstance(owner, Cell):
-        return Anchor(subject_of_variable(owner[FUNCTION].code, key, "local"), path, None)
-    holder: Any = follow(vm, path[:-1])
-    if type(holder) is not Function:
-        return Anchor(Subject("captured", path[-1][1:], holder[FUNCTION].code.chunk.text), path, None)
-    code: Any = holder.code
-    if path[-1][1] == len(code.tree.upvalues):  # its environment
-        return None
-    return Anchor(subject_of_variable(code, code.tree.upvalues[path[-1][1]].variable, "captured"), path, None)
-
-
 class Trail:
-    """`changes` are the nearest to the window that it was made for, and have their marks as positions."""
+    """The writes to a place up to `end`. `changes` are the nearest to the window that it was made for."""
 
-    def __init__(self, subject: Subject, end: Point, marks: array[int], changes: list[Change]) -> None:
-        self.subject, self.end, self.marks, self.changes = subject, end, marks, changes
-        self.anchor_at_end: Anchor | None = None
+    marks: array[int]
+    changes: list[Change]  # their positions are marks
+    gaps: list[range]  # the ticks that were skimmed
+    anchor_at_end: Anchor | None
+
+    def __init__(
+        self, replays: Replays, window: Window, anchor: Anchor, at: Point, end: Point, encoding: str
+    ) -> None:
+        self._replays, self._anchor, self._at, self._encoding = replays, anchor, at, encoding
+        self._window = window.start, end if window.start == end else window.end
+        self.subject, self.end = anchor.subject, end
+        self._search(may_skim=True)
+
+    def cover(self, first: int, last: int) -> None:
+        """Sees to it that no write is missing in these ticks."""
+        if any(gap.start <= last and first < gap.stop for gap in self.gaps):
+            self._search(may_skim=False)
+
+    def last_before(self, tick: int) -> int | None:
+        at = bisect_left(self.marks, tick << OFFSET_BITS)
+        self.cover(self.marks[at - 1] >> OFFSET_BITS if at else 0, tick - 1)
+        at = bisect_left(self.marks, tick << OFFSET_BITS)
+        return self.marks[at - 1] >> OFFSET_BITS if at else None
+
+    def first_from(self, tick: int) -> int | None:
+        at = bisect_left(self.marks, tick << OFFSET_BITS)
+        self.cover(tick, self.marks[at] >> OFFSET_BITS if at < len(self.marks) else self.end.tick)
+        at = bisect_left(self.marks, tick << OFFSET_BITS)
+        return self.marks[at] >> OFFSET_BITS if at < len(self.marks) else None
+
+    def _search(self, may_skim: bool) -> None:
+        replay, (start, finish), gaps = self._replays.machine(), self._window, []
+        vm, notes, near = replay.vm, _Notes(replay.vm, self.subject), max(0, start.tick - SPAN)
+
+        def run_to(point: Point, may_skim: bool) -> None:
+            notes.listen(may_skim)
+            self._replays.run(replay, point, _TITLE, self.end.tick)
+            if notes.deaf_since is not None:
+                gaps.append(range(notes.deaf_since, point.tick + (point.kind != "tick")))
+            if point == self._at and notes.chosen is None:
+                notes.choose(*self._anchor.place_in(vm))
+
+        try:
+            run_to(Point(near), may_skim)
+            older = [frame for thread in (vm.main_thread, *vm.threads) for frame in frames_of(vm, thread)]
+            run_to(start, False)
+            for point in dict.fromkeys((finish, self.end)) if start != self.end else ():
+                notes.room = WRITES_LISTED + (len(notes.chosen[2].later) if notes.chosen else 0)
+                run_to(point, may_skim and point != finish)
+            assert notes.chosen is not None
+            owner, key, noted = notes.chosen
+            is_young = type(owner) is list and not any(frame is owner for frame in older)
+            display = replayed_view(vm, self._encoding).display
+            self.changes = [_change(display, *each) for each in (*noted.earlier, *noted.later)]
+            self.marks, self.gaps = noted.marks, [gap for gap in gaps if not is_young or gap.stop > near]
+            self.anchor_at_end = self._anchor if self._at == self.end else anchor_of(vm, owner, key)
+        finally:
+            replay.close()
 
     def marks_in(self, window: Window) -> range:
         """As indexes. The window is a replayed one."""
@@ -93,6 +115,7 @@ class Trail:
 
     def place_in(self, window: Window) -> tuple[Any, Any] | None:
         """If a replayed window has a write to it."""
+        self.cover(window.start.tick, window.end.tick - (window.end.kind == "tick"))
         numbers = (self.subject.number_of(window, self.marks[n]) for n in self.marks_in(window))
         number = next((each for each in numbers if each is not None), None)
         return None if number is None else tuple(window.timeline.entry(number))
@@ -115,6 +138,25 @@ class _Notes:
         self._names: dict[Any, str] = {}
         self.chosen: tuple[Any, Any, _Noted] | None = None
         self.room: int | None = None  # for `later`, once the window has begun
+        self._subject = subject
+        self._probe: Writes | None = None
+        self._may_skim, self._heard = False, 0
+        self.deaf_since: int | None = None
+
+    def listen(self, may_skim: bool) -> None:
+        """At a tick, or before the replay begins."""
+        self._may_skim, self.deaf_since = may_skim, None
+        if self._probe is None:
+            self._probe = Writes(self._vm, [(self._subject, self._hear)])
+            self._vm.probes.add(self._probe)
+
+    def _skim_if_hot(self, noted: _Noted) -> None:
+        """A key that is hot only across many tables is still followed, since ours is likely to be cold."""
+        now, self._heard = self._vm.clock.now, self._heard + 1
+        heard = len(noted.marks) if self._subject.kind == "field" else self._heard
+        if self._may_skim and self._probe is not None and heard > _ALWAYS_HEARD + now // _TICKS_PER_WRITE:
+            self._vm.probes.remove(self._probe)
+            self._probe, self.deaf_since = None, now
 
     def of(self, owner: Any, key: Any) -> _Noted:
         if type(owner) is list:
@@ -129,7 +171,7 @@ class _Notes:
         self._objects.clear()
         self._frames.clear()
 
-    def hear(self, mark: int, owner: Any, key: Any, old: Value, new: Value) -> None:
+    def _hear(self, mark: int, owner: Any, key: Any, old: Value, new: Value) -> None:
         if self.chosen is not None:
             if owner is not self.chosen[0] or (self._has_object_key and key is not self.chosen[1]):
                 return
@@ -150,13 +192,14 @@ class _Notes:
             (noted.earlier if self.room is None else noted.later).append(
                 (mark, old, new, name, code, frame[SITE])
             )
+        self._skim_if_hot(noted)
 
 
 def find_trail(
     replays: Replays, window: Window, end: Point, owner: Any, key: Any, encoding: str
 ) -> Trail | None:
     """For a place in a window's machine, up to `end`. None if it has no life outside that window."""
-    start, anchor, is_at_start = window.start, None, True
+    start, anchor, at = window.start, None, window.start
     if start.tick:
         with window.visiting(window.first):
             anchor = anchor_of(window.vm, owner, key)
@@ -164,28 +207,8 @@ def find_trail(
     if start != end and (anchor is None or any(step[0] in ("key", "value") for step in anchor.owner)):
         with window.visiting(None):
             if (at_end := anchor_of(window.vm, owner, key)) is not None:
-                anchor, is_at_start = at_end, False
-    if anchor is None:
-        return None
-    replay = replays.machine()
-    vm, notes = replay.vm, _Notes(replay.vm, anchor.subject)
-    probe = Writes(vm, [(anchor.subject, notes.hear)])
-    vm.probes.add(probe)
-    try:
-        for point in dict.fromkeys((start, end if start == end else window.end, end)):
-            replays.run(replay, point, _TITLE, end.tick)
-            if notes.chosen is None and (is_at_start or point != start):
-                notes.choose(*anchor.place_in(vm))
-            notes.room = WRITES_LISTED + (len(notes.chosen[2].later) if notes.chosen else 0)
-        assert notes.chosen is not None
-        owner, key, noted = notes.chosen
-        display = replayed_view(vm, encoding).display
-        changes = [_change(display, *each) for each in (*noted.earlier, *noted.later)]
-        trail = Trail(anchor.subject, end, noted.marks, changes)
-        trail.anchor_at_end = anchor if start == end else anchor_of(vm, owner, key)
-        return trail
-    finally:
-        replay.close()
+                anchor, at = at_end, window.end
+    return None if anchor is None else Trail(replays, window, anchor, at, end, encoding)
 
 
 def _change(

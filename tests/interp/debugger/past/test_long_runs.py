@@ -4,6 +4,8 @@ import os
 
 import pytest
 
+from interp.debugger.breakpoints.conditions import Trigger
+from interp.debugger.breakpoints.data import DataBreakpoint
 from interp.debugger.breakpoints.lines import LineBreakpoint
 from interp.debugger.control.stepping import StepKind
 from interp.debugger.control.stops import Listener
@@ -119,13 +121,48 @@ def test_a_cancelled_move_stays_where_it_was_and_harms_nothing(tell, monkeypatch
         with pytest.raises(DebuggerError, match="cancelled"):
             s.debugger.past.history(place)
         s.on_report = lambda: None
-        (write,), _ = s.debugger.past.history(place)
+        (write,), *_ = s.debugger.past.history(place)
         assert (write.old, write.new, write.function, write.line) == ("10", "20", "work", 5)
         s.debugger.past.go_to(write.position)
         yield
         assert s.watch("i") == "1234"
 
     assert tell(story).stdout == PRINTED
+
+
+def test_a_hot_variable_has_its_nearest_writes_at_once_and_its_first_when_asked(tell):
+    def story(s):
+        stop = yield
+        data, place = s.debugger.breakpoints.data, s.debugger.evaluator.place_of("total", stop.frame)
+        writes, total, is_exact = s.debugger.past.history(place)
+        assert (len(writes), writes[-1].new, is_exact) == (1000, "179997", False)
+        assert 1000 < total < 60000
+        data.replace([DataBreakpoint(data.offer("total", place))])
+        s.debugger.past.reverse_continue()
+        stop = yield
+        assert stop.description == "total: 179994 → 179997"
+        place = s.debugger.evaluator.place_of("total", stop.frame)
+        data.replace([DataBreakpoint(data.offer("total", place), trigger=Trigger(hit_condition="20001"))])
+        s.debugger.past.reverse_continue()
+        yield
+        assert s.watch("i") == "20000"  # its declaration is the first
+
+    tell(story)
+
+
+def test_a_write_in_a_skimmed_stretch_is_found(tell):
+    def story(s):
+        stop = yield
+        writes, total, is_exact = s.debugger.past.history(s.debugger.evaluator.place_of("t.n", stop.frame))
+        assert (writes[-1].new, total, is_exact) == ("5000", 5000, True)
+        s.debugger.past.go_to(writes[-1].position)
+        assert line((yield)) == 2
+
+    tell(
+        story,
+        "local t = {}\nfor i = 1, 5000 do t.n = i end\nfor i = 1, 30000 do local _ = i end\nprint()\n",
+        [4],
+    )
 
 
 def test_a_log_goes_to_a_file_that_has_no_name(tell, monkeypatch, tmp_path):

@@ -17,6 +17,7 @@ from interp.debugger.debugger import Debugger
 from interp.debugger.errors import DebuggerError
 from interp.debugger.past import live_window, replays, run
 from interp.debugger.past.moves import backward, forward
+from interp.debugger.past.search import trails
 from interp.dialects import get_dialect
 from interp.recording import journal
 from interp.replay import recorder
@@ -74,6 +75,7 @@ class Tourist(Listener):
 
     def __init__(self, vm, path, seed, mode, commands):
         self._chance, self._path, self._left = random.Random(seed), str(path), commands
+        self._skims = seed % 2
         self.debugger, self.seen = Debugger(self), []
         self.debugger.past.set_mode(mode)
         self.debugger.attach(vm)
@@ -149,10 +151,14 @@ class Tourist(Listener):
 
     def history(self, stop):
         past = self.debugger.past
-        writes, total = past.history(
+        writes, total, _ = past.history(
             self.debugger.evaluator.place_of(self._chance.choice(PLACES), stop.frame)
         )
-        self._note(total, [(w.new, w.function, w.line, w.position <= past.position) for w in writes])
+        if self._skims:  # only the last write is then sure to be listed
+            writes = [each for each in writes if each.position < past.position][-1:]
+        self._note(
+            self._skims or total, [(w.new, w.function, w.line, w.position <= past.position) for w in writes]
+        )
         if writes:
             past.go_to(self._chance.choice(writes).position)
 
@@ -184,8 +190,9 @@ class Tourist(Listener):
 
 
 @pytest.fixture
-def tiny_windows(monkeypatch):
-    for module in (backward, forward, live_window, run):
+def tiny_windows(monkeypatch, seed):
+    monkeypatch.setattr(trails, "_ALWAYS_HEARD", 2 if seed % 2 else 1000)
+    for module in (backward, forward, live_window, run, trails):
         monkeypatch.setattr(module, "SPAN", 16)
     monkeypatch.setattr(live_window, "AUTO_STATEMENTS_WITH_A_LOG", 20)
     monkeypatch.setattr(replays.ReplayServer, "reached", lambda *_: None)
