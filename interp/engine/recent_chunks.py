@@ -2,6 +2,10 @@
 
 Two loads of one text under one name share a `Chunk`, and so its functions can grow hot. What belongs to one
 load is in its closures: the upvalues, and `last_closures`.
+
+Keeping a chunk that never comes again costs more than making it, since Python's cycle collector then goes
+over it several times. So once a machine has loaded many texts, it keeps one only when it sees it a second
+time.
 """
 
 from __future__ import annotations
@@ -9,6 +13,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from typing import Final
+from zlib import crc32
 
 from interp.engine.chunks import Chunk
 from interp.runtime.machine import Machine
@@ -18,6 +23,8 @@ from interp.syntax import ast, walk
 CAPACITY: Final = 200_000
 _LONGEST: Final = CAPACITY // 4
 _CHUNK_WEIGHT: Final = 200
+KEPT_AT_FIRST_SIGHT: Final = 100
+_NOTED: Final = 10_000
 _MAY_BE_CDATA: Final = r"(?i)\d[\w.]*(?:ll|i)"
 
 
@@ -28,7 +35,8 @@ class RecentChunks:
         self._vm = vm
         self._chunks: dict[tuple[str, str, bool], Chunk] = {}  # the one that was loaded last comes last
         self._trees: dict[str, ast.Function] = {}  # of some of those, by text
-        self._weight = 0
+        self._weight = self._new_texts = 0
+        self._seen: set[int] = set()  # checksums, as `hash` differs from run to run
 
     def chunk(self, name: str, text: str, stripped: bool, parse: Callable[[], ast.Function]) -> Chunk:
         vm, key = self._vm, (name, text, stripped)
@@ -37,6 +45,8 @@ class RecentChunks:
             return Chunk(vm, name, text, parse(), stripped)
         chunk = self._chunks.pop(key, None)
         if chunk is None:
+            if not self._is_worth_keeping(text):
+                return Chunk(vm, name, text, parse(), stripped)
             tree = self._trees.get(text)
             if tree is None or self._has_objects(tree):
                 tree = self._trees[text] = parse()
@@ -52,6 +62,16 @@ class RecentChunks:
             self._trees.pop(oldest.text, None)
             self._weight -= _weight(oldest.name, oldest.text)
         return chunk
+
+    def _is_worth_keeping(self, text: str) -> bool:
+        checksum = crc32(text.encode("utf-8", "surrogatepass"))
+        if checksum in self._seen or text in self._trees:
+            return True
+        if len(self._seen) == _NOTED:
+            self._seen.clear()
+        self._seen.add(checksum)
+        self._new_texts += 1
+        return self._new_texts <= KEPT_AT_FIRST_SIGHT
 
     def _has_objects(self, tree: ast.Function) -> bool:
         """Each load has its own `1LL`."""

@@ -76,3 +76,11 @@ def test_the_chunks_used_longest_ago_are_let_go(monkeypatch):
     gc.collect()
     assert old() is None
     assert used() is not None
+
+
+def test_after_many_texts_one_is_kept_when_it_comes_again():
+    vm = quiet_machine()
+    for number in range(recent_chunks.KEPT_AT_FIRST_SIGHT):
+        load(vm, f"return {number}", "=a")
+    first, second, third = (load(vm, "return", "=a").code for _ in range(3))
+    assert first is not second is third

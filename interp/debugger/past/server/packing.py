@@ -72,7 +72,7 @@ _EMPTIED: Final[dict[type, dict[str, type]]] = {
     },
     Journal: {"_under_way": dict},
     Hook: {"cursors": dict, "sites": dict},
-    RecentChunks: {"_chunks": dict, "_trees": dict, "_weight": int},
+    RecentChunks: {"_chunks": dict, "_trees": dict, "_seen": set, "_weight": int},
     Texts: {"_numbers": dict, "_texts": dict},
 }
 
