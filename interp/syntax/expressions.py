@@ -89,7 +89,12 @@ class ExpressionParser(Cursor, ABC):
         kind = kinds[at]
         node: Expression
         if kind == NAME:
-            node = self.suffixed()
+            if kinds[at + 1] in _SUFFIXES:
+                node = self.suffixed()
+            else:
+                self.at = at + 1
+                node = Name(lines[at], self.starts[at], self.ends[at], self.strings[self.texts[at]])
+                self.scopes.resolve(node)
         elif kind == STRING:
             self.at = at + 1
             node = Constant(lines[at], self.starts[at], self.ends[at], self.strings[self.texts[at]])
@@ -112,7 +117,9 @@ class ExpressionParser(Cursor, ABC):
             self.at = at + 1
             operand = self.expression(_UNARY_BINDING)
             line = lines[at if self.grammar.blames_operator else self.at - 1]
-            node = _folded(Unary(line, self.starts[at], operand.end, kind, operand))
+            node = Unary(line, self.starts[at], operand.end, kind, operand)
+            if self.grammar.has_cdata_literals:
+                node = _folded(node)
         elif kind == "..." and self.grammar.has_vararg_expression:
             node = self._vararg()
         else:

@@ -1,15 +1,15 @@
 """Cuts a source into tokens.
 
 One regular expression splits the whole source into gaps (space and comments) and token texts. Each
-distinct text is then classified once, so no Python code runs per token. A malformed token gets the kind
-BAD, which no rule accepts: the parser reports it on reaching it, just as Lua's on-demand lexer would.
+distinct text is then classified once, so next to no Python code runs per token. A malformed token gets the
+kind BAD, which no rule accepts: the parser reports it on reaching it, just as Lua's on-demand lexer would.
 """
 
 from __future__ import annotations
 
 import re
-from itertools import accumulate, repeat
-from operator import add, sub
+from functools import lru_cache
+from itertools import accumulate
 from sys import intern
 
 from interp.dialects import Dialect
@@ -27,6 +27,7 @@ _KEYWORDS = frozenset(
     }
 )  # fmt: skip
 _NAME_STARTS = frozenset("_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ")
+_COMMON_SYMBOLS = (*"(){}[]=,;.:+-*/<>#%", "==", "~=", "<=", ">=", "..", "...")
 _LONGEST_SHORT_STRING = 40
 
 
@@ -56,26 +57,30 @@ def _master_pattern(grammar: GrammarTraits) -> re.Pattern[str]:
     return re.compile(rf"(?P<gap>\s*(?:(?:{comment})\s*)*)(?P<token>{token})", re.ASCII | re.DOTALL)
 
 
-def _split(source: str, grammar: GrammarTraits) -> tuple[list[str], list[str]]:
-    """The gaps, and the token after each. The last token is the empty one at the end."""
-    pattern = _master_pattern(grammar)
+@lru_cache(maxsize=8)
+def _vocabulary(dialect: Dialect) -> tuple[re.Pattern[str], dict[str, str]]:
+    """The master pattern, and the kinds of the texts that are the same in every source."""
+    kinds = {text: intern(text) for text in (*keywords(dialect), *_COMMON_SYMBOLS)}
+    return _master_pattern(dialect.grammar), kinds | {"": EOF}
+
+
+def _split(source: str, pattern: re.Pattern[str], grammar: GrammarTraits) -> list[str]:
+    """Gaps and tokens by turns. The last token is the empty one at the end."""
     if not grammar.has_bracket_levels:
         return _split_nesting(source, pattern, grammar)
     parts = pattern.split(source)
-    gaps, texts = parts[1::5], parts[3::5]
-    if len(texts) > 1 and not texts[-2]:  # the end matches again after a last gap
-        del gaps[-1], texts[-1]
-    return gaps, texts
+    del parts[::5]  # what lies between two matches
+    pieces = parts[::2]
+    if len(pieces) > 2 and not pieces[-3]:  # the end matches again after a last gap
+        del pieces[-2:]
+    return pieces
 
 
-def _split_nesting(
-    source: str, pattern: re.Pattern[str], grammar: GrammarTraits
-) -> tuple[list[str], list[str]]:
+def _split_nesting(source: str, pattern: re.Pattern[str], grammar: GrammarTraits) -> list[str]:
     """Long brackets that nest are beyond a regular expression, so the search restarts after each."""
-    gaps: list[str] = []
-    texts: list[str] = []
+    pieces: list[str] = []
     gap_start = at = 0
-    while not texts or texts[-1]:
+    while not pieces or pieces[-1]:
         for match in pattern.finditer(source, at):
             text = match["token"]
             start, at = match.span("token")
@@ -86,12 +91,11 @@ def _split_nesting(
                 if text == "--[[" and end >= 0:
                     break
                 text = source[start:at]
-            gaps.append(source[gap_start:start])
-            texts.append(text)
+            pieces += source[gap_start:start], text
             gap_start = at
             if is_long or not text:
                 break
-    return gaps, texts
+    return pieces
 
 
 class Tokens:
@@ -99,28 +103,37 @@ class Tokens:
 
     def __init__(self, source: str, dialect: Dialect) -> None:
         self.source, self.dialect = source, dialect
-        gaps, self.texts = _split(source, dialect.grammar)
-        lengths = list(map(len, self.texts))
-        self.ends: list[int] = list(accumulate(map(add, map(len, gaps), lengths)))
-        self.starts: list[int] = list(map(sub, self.ends, lengths))
+        pattern, known = _vocabulary(dialect)
+        pieces = _split(source, pattern, dialect.grammar)
+        offsets = list(accumulate(map(len, pieces)))
+        self.texts, self.starts, self.ends = pieces[1::2], offsets[::2], offsets[1::2]
         # The same offsets, with exactly one "\n" for each line break.
         self._breaks = re.sub(r"\r\n|\n\r", "\n ", source).replace("\r", "\n") if "\r" in source else source
-        counts = map(self._breaks.count, repeat("\n"), [0, *self.ends], self.ends)
-        self.lines = list(accumulate(counts, initial=1))[1:]
         # The values of literals and names, by their text.
         self.numbers: dict[str, int | float | Cdata] = {}
         self.strings: dict[str, str] = {}
-        self.kinds = list(map(self._classify(set(self.texts)).__getitem__, self.texts))
+        kinds = known | self._classify(set(self.texts).difference(known))
+        self.kinds = list(map(kinds.__getitem__, self.texts))
+        self.lines = self._count_lines()
+
+    def _count_lines(self) -> list[int]:
+        lengths = map(len, self._breaks.split("\n"))
+        lines: list[int] = []
+        line, line_end = 1, next(lengths)
+        for end in self.ends:
+            while end > line_end:
+                line += 1
+                line_end += 1 + next(lengths)
+            lines.append(line)
+        return lines
 
     def _classify(self, texts: set[str]) -> dict[str, str]:
-        reserved = keywords(self.dialect)
-        kinds = {"": EOF}
+        kinds = dict.fromkeys(texts, NAME)
         long_strings: dict[str, str] = {}
         for text in texts:
-            if text[:1] in _NAME_STARTS or (text >= "\x80" and self.dialect.grammar.names_take_high_bytes):
-                self.strings[text] = name = intern(text)
-                kinds[text] = name if name in reserved else NAME
-            elif text:
+            if text[0] in _NAME_STARTS or (text >= "\x80" and self.dialect.grammar.names_take_high_bytes):
+                self.strings[text] = intern(text)
+            else:
                 try:
                     value = self._read(text, text, 0, 0)
                 except BadTokenError:

@@ -103,8 +103,8 @@ class Parser(DeclarationParser):
                 self.accept(";")
                 if kinds[self.at] not in _BLOCK_ENDS:
                     self._report_unclosed(closer, opener, line)
-            elif not has_empty_statement:
-                self.accept(";")
+            elif not has_empty_statement and kinds[self.at] == ";":
+                self.at += 1
         self.depth -= 1
         self._takers[closer] -= 1
         return Block(self.lines[at - 1] if at else 1, start, self.block_end(), statements)

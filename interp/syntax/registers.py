@@ -16,6 +16,8 @@ from interp.syntax.cursor import Cursor, describe_function
 
 def check_registers(cursor: Cursor, chunk: ast.Function) -> None:
     """Reports the first overflow of a chunk that is otherwise sound."""
+    if len(cursor.kinds) < cursor.grammar.register_limit // 4:  # no token takes as many as four
+        return
     counter = _Counter(cursor)
     functions = [chunk]
     while functions:

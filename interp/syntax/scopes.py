@@ -89,8 +89,9 @@ class Resolver:
         if block.labels:
             self.link_local_jumps()
         if parent is None or parent.function is not function:
-            self._report_lost_jumps([goto for group in block.waiting.values() for goto, _ in group])
-        else:
+            if block.waiting or function.stray_break:
+                self._report_lost_jumps([goto for group in block.waiting.values() for goto, _ in group])
+        elif block.waiting:
             for name, group in block.waiting.items():
                 parent.waiting.setdefault(name, []).extend((goto, block.base) for goto, _ in group)
         active = function.active
