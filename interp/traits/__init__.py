@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 NUMBERED_VERSIONS = ("5.0", "5.1", "5.2", "5.3", "5.4", "5.5")
 VERSIONS = (*NUMBERED_VERSIONS, "jit")
+
+_EARLIER = {"jit": "5.1", **dict(zip(NUMBERED_VERSIONS[1:], NUMBERED_VERSIONS, strict=False))}
 
 T = TypeVar("T")
 
@@ -20,12 +22,10 @@ class Trait(Generic[T]):
         self._changes = changes
 
     def __get__(self, record: Traits, owner: type | None = None) -> T:
-        if record.version in self._changes:
-            return self._changes[record.version]
-        number = "5.1" if record.version == "jit" else record.version
-        return self._changes[
-            max(each for each in NUMBERED_VERSIONS if each in self._changes and each <= number)
-        ]
+        version = record.version
+        while version not in self._changes:
+            version = _EARLIER[version]
+        return self._changes[version]
 
 
 def since(first: str, *, jit: bool | None = None) -> Trait[bool]:
@@ -53,13 +53,18 @@ class Traits:
     """A frozen record of the traits that its class declares, for one version."""
 
     version: str
+    _traits: ClassVar[dict[str, Trait[object]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        """Takes the traits off the class: Python is slow to read an attribute that hides a descriptor."""
+        own = {name: trait for name, trait in vars(cls).items() if isinstance(trait, Trait)}
+        cls._traits = cls._traits | own
+        for name in own:
+            delattr(cls, name)
 
     def __init__(self, version: str) -> None:
         vars(self)["version"] = version
-        for owner in type(self).__mro__:
-            for name, trait in vars(owner).items():
-                if isinstance(trait, Trait):
-                    vars(self)[name] = trait.__get__(self)
+        vars(self).update({name: trait.__get__(self) for name, trait in self._traits.items()})
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"a dialect cannot be changed: {name}")
