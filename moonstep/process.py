@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Final
 
-_YOUNG_OBJECTS: Final = 50_000
+# Young garbage is cheapest to free while the processor still has it in its cache.
+_THRESHOLDS: Final = (10_000, 100, 20)
 
 
 @contextmanager
@@ -31,7 +32,7 @@ def prepare_process() -> None:
         # The io library ends the program at a broken pipe unless this is ignored, as Python has it.
         signal.signal(signal.SIGPIPE, lambda number, frame: None)
     gc.freeze()
-    gc.set_threshold(_YOUNG_OBJECTS, 20, 20)
+    gc.set_threshold(*_THRESHOLDS)
 
 
 def release_output() -> None:
