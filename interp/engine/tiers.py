@@ -116,7 +116,7 @@ class Tiers:
         if not unit.is_entry:
             return lambda f: run(f) if vm.fused_depth > 0 else step(f)
         if unit.takes_tuple:
-            self._code.call, self._code.apply = lambda fn, parent, *given: run(fn, parent, given), run
+            self._code.call, self._code.apply = unit.spreading(), run
         else:
             self._code.call, self._code.apply = run, entries.apply_by_call(run)
         return step

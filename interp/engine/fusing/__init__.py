@@ -14,6 +14,9 @@ Locals live in Python variables, and are copied to the frame before every call. 
 changes it therefore finds it exact. Changing it, or the probes, makes the unit *stale*, which it checks after
 each statement that called and on each pass of a loop.
 
+Between calls, a unit keeps what it has learnt: types, the bounds of integers, and the fields and upvalues
+that it has read (`state`).
+
 While the clock runs, each entry and each pass takes a tick. Where the alarm is due the unit leaves, which is
 no miss, and the closures ring it.
 

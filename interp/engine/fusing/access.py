@@ -1,6 +1,7 @@
 """Writes the reading and writing of fields.
 
-`x.hash` and `x.array` raise for anything but a table, so they need no check before them.
+`x.hash` and `x.array` raise for anything but a table, so they need no check before them. What they hold is
+never nil, but for item 0.
 """
 
 from __future__ import annotations
@@ -8,8 +9,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final
 
 from interp.engine.fusing.guards import ALWAYS
-from interp.engine.fusing.operands import NIL, Operand, kind_of
-from interp.engine.fusing.writer import CALLED
+from interp.engine.fusing.operands import NIL, Fact, Operand, kind_of, whole_of
+from interp.engine.fusing.state import CALLED, Load
+from interp.engine.fusing.writer import Writer
 from interp.engine.sites import Store, is_local
 from interp.runtime.numbers import MAX_INTEGER, MIN_INTEGER
 from interp.runtime.table import Table
@@ -37,31 +39,42 @@ def read(w: ExpressionWriter, node: ast.Index, is_checked: bool) -> Operand:
 def look_up(w: ExpressionWriter, node: ast.Index, table: Operand, key: Operand, is_checked: bool) -> Operand:
     out, seen = w.out, w.profile.of(node)
     found, table = seen.found, out.named(table)
+    load = Load("field", table.text, key.constant) if type(key.constant) is str else None
+    if load is not None and (known := out.recall(load)) is not None:
+        return known
     is_checked = is_checked and out.speculates and kind_of(seen.types) is not None
-    if found != {"item"} or key.low < 0:
+    if (found != {"item"} or key.low < 1) and key.source is None:
         key = out.named(key)
 
     def quick() -> Operand:
         if found == {"string"}:
             out.check(table, str)
-            value = out.let(f"metatables.hash['string'].hash['__index'].hash[{out.check(key, str)}]")
-        elif found == {"item"} and key.likely in (int, float):
-            position = _position(w, key)
-            if position.low < 0:
-                out.miss_if(f"{position} < 0")
-            value = out.let(f"{table}.array[{position}]")
+            return out.let(f"metatables.hash['string'].hash['__index'].hash[{out.check(key, str)}]")
+        if found == {"item"} and key.likely in (int, float):
+            value = _item(out, table, _position(out, key), is_checked)
         elif found - {"call"} == {"own"} and key.likely is str:
             value = out.let(f"{table}.hash[{out.check(key, str)}]")
+            if load is not None:
+                out.note(load._replace(kind="own"))
         else:
-            return _search(w, found, table, key)
-        if not is_checked or "call" in found:
-            out.miss_if(f"{value} is None")
-        return value
+            value = _search(out, found, table, key)
+        if table.kind is None:
+            out.learn(table, Fact(Table))
+        return value if load is None else out.remember(load, value)
 
     is_mixed = "call" in found or ("string" in found and len(found) > 1)
     has_quick_way = found != {"call"} and (table.kind in (None, Table) or found == {"string"})
-    slow = f"index(f, {out.data(node)}, {table}, {key})"
+    slow = f"index(f, {out.data(node)}, {table}, {key if has_quick_way else out.wrapped(key)})"
     return out.attempt(quick if has_quick_way else None, lambda: slow, may_leave=not is_mixed)
+
+
+def _item(out: Writer, table: Operand, position: Operand, is_checked: bool) -> Operand:
+    if position.low < 0:
+        out.miss_if(f"{position} < 0")
+    value = out.let(f"{table}.array[{position}]")
+    if position.low < 1 and not is_checked:
+        out.miss_if(f"{value} is None")
+    return value
 
 
 def _is_whole(key: Operand) -> bool:
@@ -70,50 +83,45 @@ def _is_whole(key: Operand) -> bool:
     return key.likely is float and "fraction" not in key.marks
 
 
-def _position(w: ExpressionWriter, key: Operand) -> Operand:
-    """A number with an integer's value, as that integer."""
-    out = w.out
+def _position(out: Writer, key: Operand) -> Operand:
+    """A number with an integer's value, as that integer, which may not fit in 64 bits."""
     if key.likely is not float:
         return out.check(key, int)
-    if type(key.constant) is float and key.constant.is_integer() and abs(key.constant) < 1e15:
-        return out.constant(int(key.constant))
+    if (position := whole_of(key)) is not None:
+        return out.named(position)
     key = out.named(out.check(key, float))
-    position = out.let(f"{key}.__trunc__()", int)
-    out.miss_if(f"{position} != {key}")
+    if (position := out.recall(Load("whole", key.text))) is None:
+        position = out.remember(Load("whole", key.text), out.let(f"{key}.__trunc__()", int))
+        out.miss_if(f"{position} != {key}")
     return position
 
 
-def _search(w: ExpressionWriter, found: set[str | int], table: Operand, key: Operand) -> Operand:
-    out = w.out
+def _search(out: Writer, found: set[str | int], table: Operand, key: Operand) -> Operand:
+    hops = max([each for each in found if type(each) is int], default=0)
+    if 0 < hops <= _HOPS_UNROLLED and found.isdisjoint(("absent", "call")) and key.likely is str:
+        return out.let(_inherited(out, table.text, out.check(key, str), hops))
     if key.likely is int or _is_whole(key):
-        key, items = _position(w, key), out.let(f"{table}.array")
-        value = out.let(f"{items}[{key}] if {_is_within(key, items)} else {table}.hash.get({key})")
+        key, items = _position(out, key), out.let(f"{table}.array")
+        value = out.let(f"{items}[{key}] if {_is_within(key, f'len({items})')} else {table}.hash.get({key})")
     elif key.likely in (str, Table, Function):
         value = out.let(f"{table}.hash.get({out.check(key, key.likely)})")
     else:
         value = out.let(f"{table}.hash.get({key}) if type({key}) is str else {table}.get({key})")
-    hops = [each for each in found if type(each) is int]
-    if hops and max(hops) <= _HOPS_UNROLLED and found.isdisjoint(("absent", "call")) and key.likely is str:
-        with out.block(f"if {value} is None:"):
-            _inherit(w, value, table, key, max(hops))
-    else:
-        out.emit(f"if {value} is None and {table}.meta is not None: {value} = inherited({table}, {key})")
+    out.emit(f"if {value} is None and {table}.meta is not None: {value} = inherited({table}, {key})")
     return value
 
 
-def _inherit(w: ExpressionWriter, value: Operand, table: Operand, key: Operand, hops: int) -> None:
-    out = w.out
-    parent = out.let(f"{table}.meta.hash['__index']")
-    out.emit(f"{value} = {parent}.hash[{key}]" if hops == 1 else f"{value} = {parent}.hash.get({key})")
-    with out.block(f"if {value} is None:"):
-        if hops == 1:
-            out.emit("raise Miss")
-        else:
-            _inherit(w, value, parent, key, hops - 1)
+def _inherited(out: Writer, table: str, key: Operand, hops: int) -> str:
+    """Finds a key that is at most this many __index tables up."""
+    text, parent = f"{table}.hash[{key}] if {key} in {table}.hash else ", out.fresh()
+    for _ in range(hops - 1):
+        text += f"{parent}.hash[{key}] if {key} in ({parent} := {table}.meta.hash['__index']).hash else "
+        table = parent
+    return f"{text}{table}.meta.hash['__index'].hash[{key}]"
 
 
-def _is_within(key: Operand, items: Operand, first: int = 0) -> str:
-    return f"{key} < len({items})" + f" and {key} >= {first}" * (key.low < first)
+def _is_within(key: Operand, size: str, first: int = 0) -> str:
+    return f"{key} < {size}" + f" and {key} >= {first}" * (key.low < first)
 
 
 def is_sequence(table: Operand) -> str:
@@ -137,26 +145,36 @@ def is_plain_store(w: ExpressionWriter, table: Operand, key: Operand) -> bool:
 
 def check_store(w: ExpressionWriter, table: Operand, key: Operand) -> Operand:
     """Checks that a store will be raw and unwatched, and gives the key to make it with."""
-    out = w.out
+    out, raw = w.out, Load("raw", table.text)
     check_writable(w, table)
-    has_method = f" and '__newindex' in {table}.meta.hash" * ("meta" in table.marks)
-    out.miss_if(f"{table}.meta is not None{has_method}")
-    key = _stored_key(w, key)
+    if raw not in out.state.loaded and Load("own", table.text, key.constant) not in out.state.loaded:
+        has_method = f" and '__newindex' in {table}.meta.hash" * ("meta" in table.marks)
+        out.miss_if(f"{table}.meta is not None{has_method}")
+        out.note(raw)
+    key = _stored_key(out, key)
     out.give_way_if(w.guards.field(table, key))
     return key
 
 
-def _stored_key(w: ExpressionWriter, key: Operand) -> Operand:
-    out = w.out
+def _stored_key(out: Writer, key: Operand) -> Operand:
     if _is_whole(key):
-        position = _position(w, key)
-        out.miss_if(f"{position} > {MAX_INTEGER} or {position} < {MIN_INTEGER}")
+        position = _position(out, key)
+        if whole_of(key) is None:
+            out.miss_if(f"{position} > {MAX_INTEGER} or {position} < {MIN_INTEGER}")
         return position
     if key.likely in (int, str, Table, Function):
         return out.check(key, key.likely)
     key = out.variable(key)
     out.miss_if(f"{key} is None or {key} != {key}")
     return key
+
+
+def unload_fields(out: Writer, name: str | None = None) -> None:
+    """After a store under this key in any table, or with no name under any key, or a new metatable."""
+    if name is None or name.startswith("__"):
+        out.state.unload(lambda load: load.kind in ("field", "own", "raw"))
+    else:
+        out.state.unload(lambda load: load.key == name and load.kind in ("field", "own"))
 
 
 def raw_store(w: ExpressionWriter, table: Operand, key: Operand, value: Operand) -> Operand:
@@ -167,22 +185,29 @@ def raw_store(w: ExpressionWriter, table: Operand, key: Operand, value: Operand)
     if value.kind is NIL or key.kind not in (int, str, Table, Function):
         out.emit(general)
     elif key.kind is int:
-        items = out.let(f"{table}.array")
-        out.emit(f"if {' and '.join([_is_within(key, items, 1), *present])}: {items}[{key}] = {value}")
-        appends = " and ".join([f"{key} == len({items}) and {is_sequence(table)}", *present])
-        out.emit(f"elif {appends}: {items}.append({value})")
+        size = out.fresh()
+        overwrites = " and ".join([_is_within(key, f"({size} := len({table}.array))", 1), *present])
+        out.emit(f"if {overwrites}: {table}.array[{key}] = {value}")
+        appends = " and ".join([f"{key} == {size} and {is_sequence(table)}", *present])
+        out.emit(f"elif {appends}: {table}.array.append({value})")
         out.emit(f"else: {general}")
     elif present:
         out.emit(f"if {present[0]}: {table}.hash[{key}] = {value}")
         out.emit(f"else: {general}")
     else:
         out.emit(f"{table}.hash[{key}] = {value}")
+    if type(key.constant) is str:
+        unload_fields(out, key.constant)
+        if value.kind not in (None, NIL):
+            out.remember(Load("field", table.text, key.constant), value)
+    elif key.kind in (None, str):
+        unload_fields(out)
     return out.constant(None)
 
 
 def store(w: ExpressionWriter, site: Store, table: Operand, key: Operand, value: Operand) -> None:
     out = w.out
-    table, key, value = out.named(table), out.named(key), out.named(value)
+    table, key, value = out.named(table), key if key.source else out.named(key), out.named(value)
 
     def quick() -> Operand:
         return raw_store(w, table, check_store(w, table, key), value)

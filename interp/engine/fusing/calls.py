@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 from interp.engine.fusing import access, intrinsics
 from interp.engine.fusing.operands import CallResults, Operand, kind_of
 from interp.engine.fusing.profile import Feedback
-from interp.engine.fusing.writer import CALLED
+from interp.engine.fusing.state import CALLED
 from interp.engine.sites import method_lookup
 from interp.runtime.calls import DIRECT_ARGUMENTS
 from interp.runtime.values import MISSING, Builtin, Function
@@ -15,6 +15,8 @@ from interp.syntax import ast
 
 if TYPE_CHECKING:
     from interp.engine.fusing.expressions import ExpressionWriter, Operands
+
+_NESTED_TAIL_CALLS: Final = 4  # so many in a row take Python's stack, before one goes back to the trampoline
 
 
 def _seen(w: ExpressionWriter, node: ast.Call) -> Feedback:
@@ -37,7 +39,7 @@ def _prepare(w: ExpressionWriter, node: ast.Call) -> tuple[Operand, Operands, in
         this = [callee]
         callee = access.look_up(w, method_lookup(node), callee, out.constant(node.method.value), False)
         if seen.found == {"string"} and out.speculates:  # the look-up has checked it
-            this[0].kind = str
+            this = [out.check(this[0], str)]
         w.hold(len(out.held), callee)
     callee = callee.called(callee.text)
     callee.hint, callee.constant = kind_of(seen.types), builtin or MISSING
@@ -48,9 +50,9 @@ def _prepare(w: ExpressionWriter, node: ast.Call) -> tuple[Operand, Operands, in
     return callee, ([*this, *fixed], rest), intrinsic
 
 
-def call(w: ExpressionWriter, node: ast.Call) -> Operands:
+def call(w: ExpressionWriter, node: ast.Call, is_single: bool) -> Operands:
     mark = len(w.out.held)
-    return _call(w, node, mark, *_prepare(w, node))
+    return _call(w, node, mark, *_prepare(w, node), is_single)
 
 
 def _call(
@@ -60,11 +62,12 @@ def _call(
     callee: Operand,
     arguments: Operands,
     intrinsic: intrinsics.Intrinsic | None,
+    is_single: bool = False,
 ) -> Operands:
     out = w.out
     if intrinsic is not None:
-        arguments = [out.named(each) for each in arguments[0]], arguments[1]
-        write = intrinsic(intrinsics.CallSite(w, node, *arguments))
+        arguments = [each if each.source else out.named(each) for each in arguments[0]], arguments[1]
+        write = intrinsic(intrinsics.CallSite(w, node, *arguments, is_single))
         if write is not None:
 
             def quick() -> Operands:
@@ -81,47 +84,77 @@ def _call(
                 lambda: Operand(w.as_results(quick())), lambda: _enter(w, node, mark, callee, arguments)
             )
             return [], Operand(results.text, CallResults)
+    if callee.likely is Builtin and not _is_followed(w, node):
+        return [], _run_builtin(w, node, mark, callee, arguments)
     return [], out.let(_enter(w, node, mark, callee, arguments), CallResults)
 
 
 def _enter(w: ExpressionWriter, node: ast.Call, mark: int, callee: Operand, arguments: Operands) -> str:
-    """Gets everything ready, and gives the text of the call."""
-    out, (fixed, rest) = w.out, arguments
-    is_direct = rest is None and len(fixed) <= DIRECT_ARGUMENTS
-    listed = "".join([f", {each}" for each in fixed])
-    if out.speculates and callee.likely is Builtin and rest is None and not _is_followed(w, node):
-        run = out.let(f"{callee}.run")
-        out.give_way_if(w.guards.any_builtin(callee))
-        out.commit()
-        out.emit(f"f[1] = {out.data(node)}; vm.frame = [{callee}, None, f, f[3]]")
-        text = f"{run}({listed[2:]})"
-        if not w.dialect.has_integers:
-            text = f"as_floats({run}) if type({run} := {text}) is int or type({run}) is tuple else {run}"
+    """Gets everything ready for a call of anything, and gives its text."""
+    out, code = w.out, w.out.fresh()
+    finds = f"{code} = {callee}.code{_way_in(arguments)}"
+    if out.speculates and callee.likely is Function:
+        out.emit(finds)
+        out.commit(node)
     else:
-        way, code = "call" if is_direct else "apply", out.fresh()
-        finds = f"{code} = {callee}.code" + f".{way}" * (rest is None)
-        if out.speculates and callee.likely is Function:
-            out.emit(finds)
-            out.commit()
-        else:
-            out.commit()
-            out.emit(f"try: {finds}")
-            out.emit(f"except AttributeError: {code} = CALLABLES" + f".{way}" * (rest is None))
-        out.emit(f"f[1] = {out.data(node)}")
-        if rest is None:
-            text = (
-                f"{code}({callee}, f{listed})"
-                if is_direct
-                else f"{code}({callee}, f, {w.as_tuple(arguments)})"
-            )
-        elif rest.kind is CallResults and len(fixed) < DIRECT_ARGUMENTS:
-            spread = w.as_tuple((fixed, Operand(rest.text, tuple)))
-            text = f"{code}.apply({callee}, f, {spread}) if type({rest}) is tuple else "
-            text += f"{code}.call({callee}, f{listed}, {rest})"
-        else:
-            text = f"{code}.apply({callee}, f, {w.as_tuple(arguments)})"
+        out.commit(node)
+        out.emit(f"try: {finds}")
+        out.emit(f"except AttributeError: {code} = CALLABLES{_way_in(arguments)}")
     del out.held[mark:]  # the callee may let go of its arguments
-    return text
+    return _invocation(w, code, f"{callee}, f", arguments)
+
+
+def _way_in(arguments: Operands) -> str:
+    """The attribute of a function's code, unless that depends on a call's results."""
+    fixed, rest = arguments
+    if rest is not None and rest.kind is CallResults and len(fixed) < DIRECT_ARGUMENTS:
+        return ""
+    return ".call" if rest is None and len(fixed) <= DIRECT_ARGUMENTS else ".apply"
+
+
+def _invocation(w: ExpressionWriter, code: str, head: str, arguments: Operands) -> str:
+    """`code` has followed the `_way_in`, and `head` is the callee and its caller's frame."""
+    (fixed, rest), way = arguments, _way_in(arguments)
+    if way == ".apply":
+        return f"{code}({head}, {w.as_tuple(arguments)})"
+    listed = "".join([f", {each}" for each in fixed])
+    if rest is None:
+        return f"{code}({head}{listed})"
+    spread = w.as_tuple((fixed, Operand(rest.text, tuple)))
+    return f"{code}.apply({head}, {spread}) if type({rest}) is tuple else {code}.call({head}{listed}, {rest})"
+
+
+def _run_builtin(
+    w: ExpressionWriter, node: ast.Call, mark: int, callee: Operand, arguments: Operands
+) -> Operand:
+    """Does in line what `runtime.calls.Natives` does while no probe follows the builtin."""
+    out, (fixed, rest), guard = w.out, arguments, w.guards.any_builtin(callee)
+    listed = "".join([f"{each}, " for each in fixed])
+
+    def run(function: str) -> Operand:
+        out.emit(f"vm.frame = [{callee}, None, f, f[3]]")
+        text = f"{function}({listed}{f'*{rest}' if rest else ''})"
+        if rest is not None and rest.kind is CallResults:
+            text += f" if type({rest}) is tuple else {function}({listed}{rest})"
+        results = out.let(text, CallResults)
+        if not w.dialect.has_integers:
+            out.emit(
+                f"if type({results}) is int or type({results}) is tuple: {results} = as_floats({results})"
+            )
+        return results
+
+    if out.speculates:
+        function = out.let(f"{callee}.run")
+        out.give_way_if(guard)
+        out.commit(node)
+        del out.held[mark:]
+        return run(function.text)
+    out.commit(node)
+    del out.held[mark:]
+    with out.block(f"if type({callee}) is Builtin and not stale" + f" and not {guard}" * bool(guard) + ":"):
+        results = run(f"{callee}.run")
+    out.emit(f"else: {results} = apply({callee}, f, {w.as_tuple(arguments)})")
+    return results
 
 
 def tail_call(w: ExpressionWriter, node: ast.Call, owns_frame: bool) -> tuple[str, bool]:
@@ -138,13 +171,14 @@ def tail_call(w: ExpressionWriter, node: ast.Call, owns_frame: bool) -> tuple[st
     packed = w.as_tuple((fixed, rest))
 
     def in_line() -> str:
-        pending = f"[None, parent[1] + 1, parent[2], parent[3], {callee}, {packed}]"
-        out.emit(f"if parent[0] is None: return {pending}")
-        is_direct = rest is None and len(fixed) <= DIRECT_ARGUMENTS
-        enter = out.let(f"{callee}.code.{'call' if is_direct else 'apply'}")
-        listed = "".join([f", {each}" for each in fixed]) if is_direct else f", {packed}"
-        results = out.let(f"{enter}({callee}, [None, 1, parent, parent[3]]{listed})")
-        return f"{results} if type({results}) is not list else bounce({results})"
+        marker = out.fresh()
+        following = "None, parent[1] + 1, parent[2], parent[3]"
+        out.emit(f"if parent[0] is not None: {marker} = [None, 1, parent, parent[3]]")
+        out.emit(f"elif parent[1] & {_NESTED_TAIL_CALLS - 1}: {marker} = [{following}]")
+        out.emit(f"else: return [{following}, {callee}, {packed}]")
+        code = out.let(f"{callee}.code{_way_in(arguments)}")
+        results = out.let(_invocation(w, code.text, f"{callee}, {marker}", (fixed, rest)))
+        return f"{results} if type({results}) is not list or parent[0] is None else bounce({results})"
 
     if owns_frame and callee.likely is Function and out.speculates:
         out.check(callee, Function)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Final
 
 from interp.engine.cdata_literals import CdataLiterals
@@ -11,6 +11,7 @@ from interp.engine.fusing import access, calls, operators
 from interp.engine.fusing.guards import Guards
 from interp.engine.fusing.operands import NIL, NUMERIC, CallResults, Operand, kind_of
 from interp.engine.fusing.profile import Profile
+from interp.engine.fusing.state import Load
 from interp.engine.fusing.writer import Writer
 from interp.engine.sites import constant_of, global_field, is_local, is_open
 from interp.engine.templates import constructor_for
@@ -48,6 +49,7 @@ class ExpressionWriter:
         operand = self._value(node, wanted is not None)
         if wanted is not None and operand.kind is None and out.speculates:
             operand = out.check(operand, wanted)
+        operand.marks = seen.marks
         if not unwrapped or max(operand.high, -operand.low) > _WIDEST_INTEGER:
             operand = out.wrapped(operand)
         if len(operand.text) > _LONGEST_TEXT:
@@ -67,7 +69,8 @@ class ExpressionWriter:
             if node.variable is None:
                 return access.read(self, global_field(node, self.code.tree), is_checked)
             if node.variable.captured or node.upvalue >= 0:
-                return self.out.let(f"{self.cell(node)}.value")
+                load = Load("cell", self.cell(node))
+                return self.out.recall(load) or self.out.remember(load, self.out.let(f"{load.subject}.value"))
             return self.out.read(FIRST_LOCAL + node.variable.slot)
         if type(node) is ast.Index:
             return access.read(self, node, is_checked)
@@ -81,7 +84,7 @@ class ExpressionWriter:
             return self.closure(node)
         if type(node) is ast.CdataLiteral:
             return self.out.let(self.out.data(self.vm.part(CdataLiterals).value(node)))
-        return self.first(self.results(node))
+        return self.first(self.results(node, is_single=True), self.profile.of(node).types)
 
     @staticmethod
     def cell(node: ast.Name) -> str:
@@ -98,12 +101,13 @@ class ExpressionWriter:
 
     # Lists of values
 
-    def results(self, node: ast.Expression) -> Operands:
+    def results(self, node: ast.Expression, is_single: bool = False) -> Operands:
+        """With `is_single`, any after the first may be left out."""
         if type(node) is ast.Vararg:
             return [], Operand(self.out.read(self.code.listing.varargs_slot).text, tuple)
         assert type(node) is ast.Call
         mark = len(self.out.held)
-        fixed, rest = calls.call(self, node)
+        fixed, rest = calls.call(self, node, is_single)
         self.hold(mark, *fixed, *[rest] if rest else [])
         return fixed, rest
 
@@ -114,13 +118,14 @@ class ExpressionWriter:
         more, rest = self.results(nodes[-1])
         return fixed + more, rest
 
-    def first(self, operands: Operands) -> Operand:
+    def first(self, operands: Operands, seen: Collection[type] = ()) -> Operand:
         fixed, rest = operands
         if fixed or rest is None:
             return fixed[0] if fixed else self.out.constant(None)
         if rest.kind is tuple:
             return self.out.let(f"{rest}[0] if {rest} else None")
-        self.out.emit(f"if type({rest}) is tuple: {rest} = {rest}[0] if {rest} else None")
+        kind = f"{rest}.__class__" if len(seen) == 1 else f"type({rest})"
+        self.out.emit(f"if {kind} is tuple: {rest} = {rest}[0] if {rest} else None")
         return Operand(rest.text)
 
     def exactly(self, nodes: Sequence[ast.Expression], count: int) -> list[Operand]:
@@ -137,11 +142,14 @@ class ExpressionWriter:
             return (fixed + [out.constant(None)] * missing)[:count]
         names = [out.fresh() for _ in range(missing)]
         padding = "None, " * missing
-        if rest.kind is CallResults:
-            out.emit(f"if type({rest}) is not tuple: {rest} = ({rest},)")
-        out.emit(
+        unpack = (
             f"{', '.join(names)} = {rest} if len({rest}) == {missing} else ({rest} + ({padding}))[:{missing}]"
         )
+        if rest.kind is CallResults:
+            out.emit(f"if type({rest}) is tuple: {unpack}")
+            out.emit(f"else: {names[0]} = {rest}; {' = '.join(names[1:])} = None")
+        else:
+            out.emit(unpack)
         return fixed + [Operand(name) for name in names]
 
     @staticmethod

@@ -10,10 +10,10 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
 from interp.engine import loop_nodes
-from interp.engine.fusing.operands import NIL, NUMERIC, UNKNOWN, CallResults, Fact, Operand, kind_of
-from interp.engine.fusing.operators import condition
+from interp.engine.fusing.conditions import Test, condition
+from interp.engine.fusing.operands import NIL, NUMERIC, UNKNOWN, CallResults, Fact, Operand, as_float, kind_of
 from interp.engine.fusing.profile import own_nodes
-from interp.engine.fusing.writer import State, joined
+from interp.engine.fusing.state import State, joined
 from interp.engine.operations import Operation
 from interp.engine.sites import constant_of, plain_slot
 from interp.runtime.frames import FIRST_LOCAL
@@ -87,13 +87,17 @@ def _top(w: StatementWriter, until: Operation) -> int:
 def _check_variables(w: StatementWriter, node: AnyLoop) -> None:
     """Checks once, before the loop, what each pass would check."""
     types: dict[ast.Variable, set[type]] = {}
+    stored = set()  # a table that is only read needs no check
     for each in own_nodes(node):
+        if type(each) is ast.Assign:
+            stored |= {plain_slot(target.table) for target in each.targets if type(target) is ast.Index}
         variable = each.variable if type(each) is ast.Name and plain_slot(each) else None
         if variable is not None and variable.start <= node.start:
             types.setdefault(variable, set()).update(w.profile.of(each).types)
     for variable, seen in types.items():
         operand = w.out.read(FIRST_LOCAL + variable.slot)
-        if operand.kind is None and (kind := kind_of(seen)) in (*NUMERIC, str, Table):
+        kind = kind_of(seen)
+        if operand.kind is None and (kind in (*NUMERIC, str) or (kind is Table and operand.slot in stored)):
             w.out.check(operand, kind)
 
 
@@ -114,6 +118,7 @@ def _settle(
             out.spill()
         head = out.state.copy()
         head.dirty |= assigned
+        head.loaded.clear()
         for slot in assigned & head.facts.keys():
             head.facts[slot] = Fact(head.facts[slot].kind).join(summary.facts.get(slot, head.facts[slot]))
         made: list[Loop] = []
@@ -168,12 +173,12 @@ def _break(w: StatementWriter, loop: Loop) -> None:
     w.out.state.reachable = False
 
 
-def _break_if(w: StatementWriter, loop: Loop, test: str, following: int) -> None:
+def _break_if(w: StatementWriter, loop: Loop, test: Test, following: int) -> None:
     def end() -> None:
         w.end(following)
         _break(w, loop)
 
-    w.out.choose(test, w.out.branch(end), w.out.branch(lambda: None))
+    w.out.choose(test.text, *test.branches(w.out, end, lambda: None))
 
 
 def jump(w: StatementWriter, operation: Operation) -> None:
@@ -211,7 +216,7 @@ def _between_passes(w: StatementWriter, again: Operation) -> None:
     out.paid = allocation
 
 
-def _test(w: StatementWriter, again: Operation, node: ast.Expression) -> str | None:
+def _test(w: StatementWriter, again: Operation, node: ast.Expression) -> Test | None:
     if not w.begin(again, *[node] * (constant_of(node) is None)):
         return None
     _between_passes(w, again)
@@ -224,8 +229,8 @@ def _while(w: StatementWriter, node: ast.While, again: Operation) -> None:
 
         def body() -> None:
             if (test := _test(w, again, node.condition)) is not None:
-                if test != "True":
-                    _break_if(w, loop, f"not {test}", again.other)
+                if test.text != "True":
+                    _break_if(w, loop, test.negated(), again.other)
                 w.end(again.next)
                 w.block(node.body)
 
@@ -362,7 +367,14 @@ def _generic(w: StatementWriter, node: ast.For, again: Operation, is_under_way: 
         else:
             out.commit()
             begin = out.data(loop_nodes.iteration_starter(w.vm, start, node))
-            out.emit(f"{begin}(f, {w.as_tuple((values, None))})")
+            values = [out.variable(each) for each in values]
+            if form is NIL:  # a Lua function, as a rule, which needs no more than this
+                slots = zip((function, state, control), values, strict=False)
+                stores = [f"f[{slot}] = {value}" for slot, value in slots]
+                stores += [f"f[{slot}] = None" for slot in (again.scratch, closing) if slot is not None]
+                out.emit(f"if type({values[0]}) is Function and {values[3]} is None: {'; '.join(stores)}")
+            out.emit("else: " * (form is NIL) + f"{begin}(f, {w.as_tuple((values, None))})")
+            out.forget([function, state, control, again.scratch])
             out.emit(
                 "; ".join([f"v{slot} = f[{slot}]" for slot in (function, state, control, again.scratch)])
             )
@@ -436,15 +448,14 @@ def _next_item(w: StatementWriter, loop: Loop, node: ast.For, state: int) -> Non
 
     out.choose(f"{value} is None", out.branch(end), out.branch(lambda: None))
     out.write(again.scratch, i)
-    _declare_all(w, node, [i if w.dialect.has_integers else Operand(f"{i} + 0.0", float), value])
+    _declare_all(w, node, [i if w.dialect.has_integers else as_float(i), value])
 
 
 def _call_iterator(w: StatementWriter, loop: Loop, node: ast.For, function: int, control: int) -> None:
     out, again = w.out, loop.again
-    out.commit()
+    out.commit(loop_nodes.iteration_site(node))
     arguments = f"f[{function + 1}], f[{control}]"
     callee = out.let(f"f[{function}]")
-    out.emit(f"f[1] = {out.data(loop_nodes.iteration_site(node))}")
     if not w.dialect.yields_across_calls:
         results = out.let(f"vm.at(f, f[1]).call({callee}, {arguments})", CallResults)
     else:
@@ -454,5 +465,5 @@ def _call_iterator(w: StatementWriter, loop: Loop, node: ast.For, function: int,
         results = out.let(f"{enter}({callee}, f, {arguments})", CallResults)
     values = w.spread(([], results), len(node.variables))
     out.emit(f"f[{control}] = {values[0]}")
-    _break_if(w, loop, f"{values[0]} is None", again.other)
+    _break_if(w, loop, Test(f"{values[0]} is None", out.state, out.state), again.other)
     _declare_all(w, node, values)

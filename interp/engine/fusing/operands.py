@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Final, NamedTuple
+from typing import Any, Final, Literal, NamedTuple
 
 from interp.runtime.numbers import MAX_INTEGER, MIN_INTEGER
 from interp.runtime.values import MISSING, Value
@@ -15,6 +15,9 @@ class Number:
 class CallResults:
     """The kind of a call's results: one value bare, or a tuple."""
 
+
+# An integer as a float, exactly; an integer's low 32 bits, with or without a sign; any value's type name.
+Conversion = Literal["float", "word", "type"]
 
 NIL: Final = type(None)
 NUMERIC: Final = (int, float, Number)
@@ -33,11 +36,14 @@ class Fact(NamedTuple):
 
 UNKNOWN: Final = Fact()
 
+# What a test shows where it holds, and where it does not, by `Operand.place`.
+Implications = tuple[dict[int | str, Fact], dict[int | str, Fact]]
+
 
 class Operand:
     """`text` is a Python expression that has no effect, cannot raise, and holds for the statement."""
 
-    __slots__ = ("constant", "high", "hint", "kind", "low", "marks", "slot", "text")
+    __slots__ = ("constant", "high", "hint", "implies", "kind", "low", "marks", "slot", "source", "text")
 
     def __init__(self, text: str, kind: Any = None, low: int = MIN_INTEGER, high: int = MAX_INTEGER) -> None:
         self.text, self.kind, self.low, self.high = text, kind, low, high
@@ -45,6 +51,8 @@ class Operand:
         self.slot = 0  # of the local whose value it is, which learns what a check shows
         self.hint: Any = None  # the kind that it has had so far
         self.marks: frozenset[str] | set[str] = frozenset()  # as in `Feedback`
+        self.implies: Implications | None = None
+        self.source: tuple[Conversion, Operand] | None = None  # a user may want just that, and skip the text
 
     def __str__(self) -> str:
         return self.text
@@ -57,11 +65,38 @@ class Operand:
     def likely(self) -> Any:
         return self.kind or self.hint
 
+    @property
+    def place(self) -> int | str:
+        """Its key among a state's facts."""
+        return self.slot or self.text
+
+    def made_from(self, conversion: Conversion, source: Operand) -> Operand:
+        self.source = conversion, source
+        return self
+
+    def before(self, conversion: Conversion) -> Operand | None:
+        return self.source[1] if self.source is not None and self.source[0] == conversion else None
+
     def called(self, text: str) -> Operand:
         """The same value, in another variable."""
         other = Operand(text, self.kind, self.low, self.high)
         other.constant, other.hint, other.marks = self.constant, self.hint, self.marks
         return other
+
+
+def as_float(n: Operand) -> Operand:
+    """For an integer of at most 53 bits."""
+    return Operand(f"({n} + 0.0)", float).made_from("float", n)
+
+
+def whole_of(x: Operand) -> Operand | None:
+    """The integer that a float is known to equal. A zero may have either sign."""
+    if type(x.constant) is not float or not x.constant.is_integer() or abs(x.constant) >= 1e15:
+        return x.before("float")
+    value = int(x.constant)
+    n = Operand(f"({value})", int, value, value)
+    n.constant = value
+    return n
 
 
 def kind_of(types: set[type]) -> Any:

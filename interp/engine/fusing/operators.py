@@ -5,38 +5,47 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Final
 
+from interp.engine.fusing import integers
 from interp.engine.fusing.access import is_sequence
-from interp.engine.fusing.operands import NIL, NUMERIC, Number, Operand
+from interp.engine.fusing.conditions import alternative, condition
+from interp.engine.fusing.operands import NIL, NUMERIC, Fact, Number, Operand, as_float, whole_of
+from interp.engine.fusing.writer import Writer
 from interp.engine.naming import BINARY_EVENTS
 from interp.engine.operator_nodes import COMPARISONS
 from interp.runtime.cdata import CData
-from interp.runtime.numbers import MASK, MAX_INTEGER, MIN_INTEGER
+from interp.runtime.numbers import MAX_INTEGER, MIN_INTEGER
 from interp.runtime.table import Table
-from interp.runtime.values import MAX_STRING, MISSING
+from interp.runtime.values import MAX_STRING, MISSING, Builtin, Function
 from interp.syntax import ast
 
 if TYPE_CHECKING:
     from interp.engine.fusing.expressions import ExpressionWriter
 
-_BITWISE: Final = {"&": "&", "|": "|", "~": "^", "<<": "<<", ">>": ">>"}
-_WRAP_LATER: Final = ("+", "-", "*", "&")  # their low 64 bits depend only on those of the operands
 _EXACT_IN_FLOAT: Final = 1 << 53
+_KINDS: Final = {
+    "nil": NIL,
+    "boolean": bool,
+    "number": Number,
+    "string": str,
+    "table": Table,
+    "function": Function,
+}
 LONGEST: Final = 1 << 48  # no string or table is longer
 
 
 def binary(w: ExpressionWriter, node: ast.Binary) -> Operand:
     symbol, out = node.operator, w.out
     if symbol in ("and", "or"):
-        return _alternative(w, node)
+        return alternative(w, node)
     if symbol in COMPARISONS:
         return _equality(w, node) if symbol in ("==", "~=") else _order(w, node)
     if symbol == "..":
         return _concatenation(w, node)
-    a, b = w.pair(node.left, node.right, unwrapped=symbol in _WRAP_LATER)
+    a, b = w.pair(node.left, node.right, unwrapped=symbol in integers.WRAP_LATER)
     if not (a.kind is b.kind is int):
         a, b = out.wrapped(a), out.wrapped(b)
     is_known = a.kind in NUMERIC and b.kind in NUMERIC
-    if symbol in _BITWISE:
+    if symbol in integers.BITWISE:
         compute = _bitwise if a.likely is b.likely is int else None
     else:
         compute = _arithmetic if a.likely in NUMERIC and b.likely in NUMERIC else None
@@ -50,11 +59,15 @@ def binary(w: ExpressionWriter, node: ast.Binary) -> Operand:
     if compute is not None and is_known and cannot_fail:
         return compute(w, symbol, a, b)
     a, b = out.named(a), out.named(b)
-    whole, event = "bitwise" if symbol in _BITWISE else "arithmetic", f"'__{BINARY_EVENTS[symbol]}'"
-    return out.attempt(
-        compute and (lambda: compute(w, symbol, out.check(a, a.likely), out.check(b, b.likely))),
-        lambda: f"{whole}(f, {out.data(node)}, {event}, {a}, {b})",
-    )
+    whole, event = "bitwise" if symbol in integers.BITWISE else "arithmetic", f"'__{BINARY_EVENTS[symbol]}'"
+
+    def quick() -> Operand:
+        assert compute is not None
+        result = compute(w, symbol, out.check(a, a.likely), out.check(b, b.likely))
+        result.marks = w.profile.of(node).marks
+        return result
+
+    return out.attempt(quick if compute else None, lambda: f"{whole}(f, {out.data(node)}, {event}, {a}, {b})")
 
 
 def _arithmetic(w: ExpressionWriter, symbol: str, a: Operand, b: Operand) -> Operand:
@@ -64,7 +77,7 @@ def _arithmetic(w: ExpressionWriter, symbol: str, a: Operand, b: Operand) -> Ope
     if symbol == "/":
         return out.let(_quotient(a, b), float)
     if a.kind is b.kind is int:
-        return _on_integers(w, symbol, a, b)
+        return integers.arithmetic(out, symbol, a, b)
     kind = float if float in (a.kind, b.kind) else Number
     if symbol == "%" and not w.dialect.modulo_by_floor:
         return out.let(f"{a} % {b} or zero_remainder({a}, {b})", kind)
@@ -74,7 +87,7 @@ def _arithmetic(w: ExpressionWriter, symbol: str, a: Operand, b: Operand) -> Ope
         out.miss_if(f"{result} != {result}")  # Python floors infinity to NaN
         return result
     if kind is float:
-        return Operand(f"({a} {symbol} {b})", float)
+        return _whole_sum(out, symbol, a, b) or Operand(f"({a} {symbol} {b})", float)
     n = out.let(f"{a} {symbol} {b}", Number)
     out.emit(f"if type({n}) is int and ({n} > {MAX_INTEGER} or {n} < {MIN_INTEGER}): {n} = wrap({n})")
     return n
@@ -86,34 +99,19 @@ def _quotient(a: Operand, b: Operand) -> str:
     return f"{a} / {b}" if float in (a.kind, b.kind) or small else f"{a} * 1.0 / {b}"
 
 
-def _on_integers(w: ExpressionWriter, symbol: str, a: Operand, b: Operand) -> Operand:
-    text = f"({a} {symbol} {b})"
-    if symbol == "+":
-        return Operand(text, int, a.low + b.low, a.high + b.high)
-    if symbol == "-":
-        return Operand(text, int, a.low - b.high, a.high - b.low)
-    if symbol == "*":
-        corners = [x * y for x in (a.low, a.high) for y in (b.low, b.high)]
-        return Operand(text, int, min(corners), max(corners))
-    if b.low > 0:
-        return Operand(text, int, *((0, b.high - 1) if symbol == "%" else (min(a.low, 0), max(a.high, 0))))
-    return w.out.let(text, int, MIN_INTEGER, MAX_INTEGER + (symbol == "//"))
-
-
 def _bitwise(w: ExpressionWriter, symbol: str, a: Operand, b: Operand) -> Operand:
-    if symbol in ("<<", ">>"):
-        if not 0 <= b.low <= b.high < 64:
-            return w.out.let(f"shift_left({a}, {'-' * (symbol == '>>')}{b})", int)
-        if symbol == "<<":
-            return Operand(f"({a} << {b})", int, min(a.low << b.high, 0), max(a.high << b.high, 0))
-        if a.low >= 0:
-            return Operand(f"({a} >> {b})", int, 0, a.high >> b.low)
-        return Operand(f"(({a} & {MASK}) >> {b})", int, 0, MASK >> b.low)
-    text = f"({a} {_BITWISE[symbol]} {b})"
-    if symbol == "&" and max(a.low, b.low) >= 0:
-        return Operand(text, int, 0, min(x.high for x in (a, b) if x.low >= 0))
-    bits = max(x.bit_length() for x in (a.high, b.high, ~a.low, ~b.low))
-    return Operand(text, int, 0 if min(a.low, b.low) >= 0 else -(1 << bits), (1 << bits) - 1)
+    return integers.bitwise(w.out, symbol, a, b)
+
+
+def _whole_sum(out: Writer, symbol: str, a: Operand, b: Operand) -> Operand | None:
+    """Where numbers are all floats, `#t + 1` and its like stay integers until a float is needed."""
+    x, y = whole_of(a), whole_of(b)
+    if symbol not in "+-" or x is None or y is None or (a.source is None and b.source is None):
+        return None
+    if a.constant == 0:  # it may be negative
+        return None
+    n = integers.arithmetic(out, symbol, x, y)
+    return as_float(n) if max(n.high, -n.low) <= _EXACT_IN_FLOAT else None
 
 
 def _concatenation(w: ExpressionWriter, node: ast.Binary) -> Operand:
@@ -153,18 +151,28 @@ def _order(w: ExpressionWriter, node: ast.Binary) -> Operand:
     comparable = (a.likely in NUMERIC and b.likely in NUMERIC) or a.likely is b.likely is str
 
     def quick() -> Operand:
-        return Operand(f"({out.check(a, a.likely)} {symbol} {out.check(b, b.likely)})", bool)
+        x, y = out.check(a, a.likely), out.check(b, b.likely)
+        test = Operand(f"({x} {symbol} {y})", bool)
+        if x.kind is y.kind is int:
+            test.implies = integers.bounds(symbol, x, y)
+        return test
 
     if comparable and a.kind and b.kind:
         return quick()
     x, y = (b, a) if symbol[0] == ">" else (a, b)
     slow = f"less(f, {out.data(node)}, '__{BINARY_EVENTS[symbol]}', {x}, {y})"
-    return Operand(out.attempt(quick if comparable else None, lambda: slow).text, bool)
+    test = out.attempt(quick if comparable else None, lambda: slow)
+    test.kind = bool
+    return test
 
 
 def _equality(w: ExpressionWriter, node: ast.Binary) -> Operand:
     out = w.out
     a, b = w.pair(node.left, node.right, typed=False)
+    if (typed := _type_test(out, a, b) or _type_test(out, b, a)) is not None:
+        if node.operator == "~=":
+            typed.text, typed.implies = f"(not {typed})", typed.implies and typed.implies[::-1]
+        return typed
     # A cdata may equal a value of any kind.
     may_be_cdata = w.dialect.grammar.has_cdata_literals and not {a.kind, b.kind}.isdisjoint((None, CData))
     test = None if may_be_cdata else _known_equality(w, a, b) or _known_equality(w, b, a)
@@ -183,10 +191,11 @@ def _equality(w: ExpressionWriter, node: ast.Binary) -> Operand:
                     y = y if x.likely is str else out.check(y, y.likely)
                     return Operand(f"({out.check(x, x.likely)} == {y})")
             result = out.let(f"{a} == {b}")
-            if a.likely is Table:
-                has_meta = f"{out.check(a, Table)}.meta is not None or {b}.meta is not None"
+            x, y = (a, b) if a.likely is Table else (b, a)
+            if x.likely is Table:
+                has_meta = f"{out.check(x, Table)}.meta is not None or {y}.meta is not None"
                 out.emit(
-                    f"if not {result} and type({b}) is Table and ({has_meta}): {result} = same({a}, {b})"
+                    f"if not {result} and type({y}) is Table and ({has_meta}): {result} = same({a}, {b})"
                 )
             else:
                 doubt = f"type({a}) is not type({b}) if {result} else type({a}) is type({b}) is not str"
@@ -198,6 +207,18 @@ def _equality(w: ExpressionWriter, node: ast.Binary) -> Operand:
             None if has_method else quick, lambda: f"equal(f, {out.data(node)}, {a}, {b})"
         ).text
     return Operand(test if node.operator == "==" else f"(not {test})", bool)
+
+
+def _type_test(out: Writer, name: Operand, wanted: Operand) -> Operand | None:
+    """`type(x) == "table"` needs no name."""
+    value, kind = name.before("type"), _KINDS.get(wanted.constant)
+    if value is None or kind is None:
+        return None
+    classes = (float, int) if kind is Number else (Function, Builtin) if kind is Function else (kind,)
+    test = Operand(f"({' or '.join([f'type({value}) is {out.data(each)}' for each in classes])})", bool)
+    if value.kind is None and len(classes) == 1:
+        test.implies = {value.place: Fact(kind)}, {}
+    return test
 
 
 def _known_equality(w: ExpressionWriter, a: Operand, b: Operand) -> str | None:
@@ -215,8 +236,8 @@ def _known_equality(w: ExpressionWriter, a: Operand, b: Operand) -> str | None:
 def unary(w: ExpressionWriter, node: ast.Unary) -> Operand:
     out, site = w.out, w.out.data(node)
     if node.operator == "not":
-        return Operand(f"(not {condition(w, node.operand)})", bool)
-    a = w.value(node.operand, typed=True)
+        return Operand(condition(w, node).text, bool)
+    a = w.value(node.operand, typed=True, unwrapped=node.operator != "#")
     if node.operator == "#":
         a = out.named(a)
         suits, compute = a.likely is str or (a.likely is Table and "__len" not in a.marks), length
@@ -240,7 +261,7 @@ def _negation(w: ExpressionWriter, a: Operand) -> Operand:
 
 
 def _complement(w: ExpressionWriter, a: Operand) -> Operand:
-    return Operand(f"(~{w.out.check(a, int)})", int)
+    return integers.complement(w.out.check(a, int))
 
 
 def length(w: ExpressionWriter, a: Operand) -> Operand:
@@ -256,51 +277,4 @@ def length(w: ExpressionWriter, a: Operand) -> Operand:
 
 def count(w: ExpressionWriter, n: Operand) -> Operand:
     """A Python integer as a number of this dialect."""
-    return n if w.dialect.has_integers else Operand(f"({n} + 0.0)", float)
-
-
-# Truth
-
-
-def truth(w: ExpressionWriter, operand: Operand) -> str:
-    if operand.kind is None:
-        return f"({operand} is not None and {operand} is not False)"
-    return operand.text if operand.kind is bool else str(operand.kind is not NIL)
-
-
-def condition(w: ExpressionWriter, node: ast.Expression) -> str:
-    """A Python expression of type bool."""
-    out = w.out
-    while type(node) is ast.Paren:
-        node = node.inner
-    if type(node) is not ast.Binary or node.operator not in ("and", "or"):
-        mark = len(out.held)
-        test = truth(w, w.value(node))
-        del out.held[mark:]
-        return test
-    left, tests, second = condition(w, node.left), [], node.right
-    right = out.branch(lambda: tests.append(condition(w, second)))
-    if not right.lines:
-        test = f"({left} {node.operator} {tests[0]})"
-        return test if len(test) < 200 else out.let(test).text
-    result = out.fresh()
-    more = out.branch(lambda: out.emit(f"{result} = {tests[0]}"), right.state)
-    short = out.branch(lambda: out.emit(f"{result} = {node.operator == 'or'}"))
-    right = more._replace(lines=right.lines + more.lines)
-    out.choose(left, *((right, short) if node.operator == "and" else (short, right)))
-    return result
-
-
-def _alternative(w: ExpressionWriter, node: ast.Binary) -> Operand:
-    out, a = w.out, w.out.named(w.value(node.left))
-    test, result, facts = truth(w, a), out.fresh(), []
-    if test in ("True", "False"):
-        return w.value(node.right) if (test == "True") == (node.operator == "and") else a
-
-    def keep(operand: Operand) -> None:
-        out.emit(f"{result} = {operand}")
-        facts.append(operand.fact)
-
-    right, short = out.branch(lambda: keep(w.value(node.right))), out.branch(lambda: keep(a))
-    out.choose(test, *((right, short) if node.operator == "and" else (short, right)))
-    return Operand(result, *facts[0].join(facts[1]))
+    return n if w.dialect.has_integers else as_float(n)

@@ -20,15 +20,17 @@ if TYPE_CHECKING:
 
 _SAMPLES: Final = 100  # of each operation
 _EVENTS: Final = ("__newindex", "__len", "__eq", "__pairs")
+_WIDE: Final = 48  # bits
 _LONGEST_CHAIN: Final = 50
 
 
 class Feedback:
     """What one expression has given.
 
-    `marks` has "meta" and the `_EVENTS` of the tables among its values, and "fraction" of the floats. `found`
-    says where an index found them: "item" (the list), "own" (the dict), a number (that many __index tables
-    up), "absent", "string" (in the strings' methods), or "call" for whatever only the runtime can do.
+    `marks` has "meta" and the `_EVENTS` of the tables among its values, "fraction" of the floats, and "wide"
+    of the integers. `found` says where an index found them: "item" (the list), "own" (the dict), a number
+    (that many __index tables up), "absent", "string" (in the strings' methods), or "call" for whatever only
+    the runtime can do.
     """
 
     __slots__ = ("builtin", "found", "known", "last", "marks", "types")
@@ -52,6 +54,9 @@ class Feedback:
         elif kind is float:
             if not value.is_integer():
                 self.marks.add("fraction")
+        elif kind is int:
+            if value.bit_length() > _WIDE:
+                self.marks.add("wide")
         elif kind is Builtin:
             self.builtin = value if self.builtin is MISSING or self.builtin is value else None
         else:

@@ -6,12 +6,13 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING, Final, NamedTuple
 
 from interp.engine.fusing import access, calls, loops
+from interp.engine.fusing.conditions import condition
 from interp.engine.fusing.expressions import ExpressionWriter
 from interp.engine.fusing.guards import ALWAYS
-from interp.engine.fusing.operands import Operand
-from interp.engine.fusing.operators import condition
+from interp.engine.fusing.operands import NIL, Operand
 from interp.engine.fusing.profile import Profile, own_nodes
-from interp.engine.fusing.writer import CALLED, CLEAN, Writer
+from interp.engine.fusing.state import CALLED, CLEAN, Load
+from interp.engine.fusing.writer import Writer
 from interp.engine.operations import Operation
 from interp.engine.sites import Store, constant_of, is_local, plain_slot, target_of
 from interp.engine.statement_nodes import is_tail_call, reads_table_last
@@ -103,7 +104,7 @@ class StatementWriter(ExpressionWriter):
     def _simple(self, operation: Operation, node: ast.Statement) -> None:
         out = self.out
         if type(node) is ast.CallStatement:
-            self.results(node.call)
+            self.results(node.call, is_single=True)
         elif type(node) is ast.Assign:
             self._assign([target_of(target, self.code.tree) for target in node.targets], node.values)
         elif type(node) is ast.LocalFunction:
@@ -164,6 +165,8 @@ class StatementWriter(ExpressionWriter):
             return
         out.change()
         out.emit(f"{cell}.value = {value}")
+        out.state.unload(lambda load: load.kind == "cell")  # two upvalues may have been joined
+        out.remember(Load("cell", cell), value)
 
     def _assign_several(self, targets: list[ast.Name | Store], nodes: list[ast.Expression]) -> None:
         out, stores = self.out, [target for target in targets if isinstance(target, Store)]
@@ -189,6 +192,10 @@ class StatementWriter(ExpressionWriter):
             or all(kind is int or (type(name) is str and name != "__newindex") for name, kind, _ in keys)
         )
         if is_raw:
+            if any(
+                value.kind in (None, NIL) for value in values
+            ):  # a store may take a later one's field away
+                out.state.unload(lambda load: load.kind == "own")
             places = {
                 each: (table, access.check_store(self, table, key)) for each, (table, key) in places.items()
             }
@@ -206,6 +213,7 @@ class StatementWriter(ExpressionWriter):
         if not self.begin(operation, clause.condition):
             return
         test = condition(self, clause.condition)
+        ending = self.code.operations[operation.other]
 
         def then() -> None:
             self.end(operation.next)
@@ -217,8 +225,12 @@ class StatementWriter(ExpressionWriter):
                 self._if(clauses[1:], otherwise)
             elif otherwise is not None:
                 self.block(otherwise)
+            elif yes.state.reachable and yes.state.framed and not out.state.framed and _is_short(ending):
+                assert type(ending.node) is ast.Return
+                self.leave_function(ending, ending.node)  # once more, so that this way needs no frame
 
-        out.choose(test, out.branch(then), out.branch(other))
+        yes = out.branch(then, known=test.yes)
+        out.choose(test.text, yes, out.branch(other, known=test.no))
 
     def leave_function(self, operation: Operation, node: ast.Return) -> None:
         out = self.out
@@ -243,6 +255,12 @@ class StatementWriter(ExpressionWriter):
                 out.emit(f"if stale: return return_late(f, {site}, {results})")
             out.emit(f"return {results}")
         out.state.reachable, out.state.phase = False, CLEAN
+
+
+def _is_short(operation: Operation) -> bool:
+    """Whether it only returns constants and locals."""
+    node = operation.node
+    return type(node) is ast.Return and all(constant_of(each) or is_local(each) for each in node.values)
 
 
 def _is_possible(node: ast.Statement) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
-from types import CodeType, SimpleNamespace
+from types import CodeType, FunctionType, SimpleNamespace
 from typing import TYPE_CHECKING, Any, Final
 
 from interp.engine import entries
@@ -26,11 +26,12 @@ from interp.syntax import ast
 if TYPE_CHECKING:
     from interp.engine.prototype import Prototype
 
+_VARARGS: Final = 4  # `inspect.CO_VARARGS`, but that module is slow to import
 _STALE: Final = {"stale": True, "writable": None, "clocked": SimpleNamespace(ticks=())}
 _SHARED: Final[dict[str, Any]] = {
     "__name__": "interp.engine.fused",
     "Miss": support.Miss, "MISSES": support.MISSES, "MISSING": MISSING, "CALLABLES": calls.CALLABLES,
-    "Table": Table, "Function": Function, "math": math, "pow": math.pow,
+    "Table": Table, "Function": Function, "Builtin": Builtin, "math": math, "pow": math.pow,
     "TYPE_NAMES": {
         type(None): "nil", bool: "boolean", int: "number", float: "number", str: "string",
         **{kind: kind.lua_type for kind in (Table, Function, Builtin, Userdata, Coroutine, CData)},
@@ -40,8 +41,8 @@ _SHARED: Final[dict[str, Any]] = {
         for function in (
             access.index, access.assign, access.assign_cell, operators.arithmetic, operators.bitwise,
             operators.concatenate, operators.length, operators.equal, operators.less, calls.tail_call,
-            calls.bounce, calls.as_floats, numbers.wrap, numbers.shift_left, support.inherited, support.same,
-            support.zero_remainder, close_holes, counter, entries.return_late,
+            calls.apply, calls.bounce, calls.as_floats, numbers.wrap, numbers.shift_left, support.inherited,
+            support.same, support.zero_remainder, close_holes, counter, entries.return_late,
         )
     },
 }  # fmt: skip
@@ -90,6 +91,11 @@ class Unit:
         exec(compile_text(self.source), self._globals)
         self.run = self._globals["unit"]
 
+    def spreading(self) -> Callable[..., Any]:
+        """For a unit that `takes_tuple`: the same code, as `def unit(fn, parent, *given)`."""
+        code = self.run.__code__
+        return FunctionType(code.replace(co_argcount=2, co_flags=code.co_flags | _VARARGS), self._globals)
+
     def set_stale(self, is_stale: bool) -> None:
         """The checks that a store and a pass make anyway then fail too, and need no test of `stale`."""
         current = {"stale": False, "writable": Table, "clocked": self._code.vm}
@@ -133,8 +139,12 @@ class Unit:
         head = [
             "def unit(fn, parent, given):",
             *self._entering(f" or {weighs}", "code.unfused_apply(fn, parent, given)"),
-            *[f" v{FIRST_LOCAL + n} = given[{n}] if len(given) > {n} else None" for n in range(count)],
         ]
+        names = [f"v{FIRST_LOCAL + n}" for n in range(count)]
+        if names:
+            each = "; ".join([f"{name} = given[{n}]" for n, name in enumerate(names)])
+            head.append(f" if len(given) >= {count}: {each}")
+            head.append(f" else: {', '.join(names)}, = given + {(None,) * count}[len(given):]")
         return (
             head
             + [f" v{code.listing.varargs_slot} = given{f'[{count}:]' * bool(count)}"] * code.tree.is_vararg

@@ -1,4 +1,4 @@
-"""The text of a unit, and what is known at the point that it has reached."""
+"""The text of a unit, and the state at the point that it has reached."""
 
 from __future__ import annotations
 
@@ -8,14 +8,12 @@ from contextlib import contextmanager
 from typing import Any, Final, NamedTuple
 
 from interp.engine.fusing.operands import NIL, NUMERIC, UNKNOWN, Fact, Number, Operand
+from interp.engine.fusing.state import CALLED, CHANGED, CLEAN, Load, State, joined
 from interp.runtime.frames import FIRST_LOCAL
-from interp.runtime.numbers import MAX_INTEGER, MIN_INTEGER
+from interp.runtime.numbers import MASK, MAX_INTEGER, MIN_INTEGER
 from interp.runtime.values import MISSING, Value
 
-# How far the current statement has got.
-CLEAN: Final = 0  # it can be run again from its start
-CHANGED: Final = 1
-CALLED: Final = 2  # anything may have happened, and the frame is exact
+_SMALL: Final = (1 << 30) - 1  # CPython compares integers up to here twice as fast
 
 
 class Exit(NamedTuple):
@@ -35,36 +33,6 @@ class Line(NamedTuple):
     held: tuple[str, ...]  # the variables that hold operands, for the collector
 
 
-class State:
-    __slots__ = ("dirty", "facts", "framed", "phase", "reachable")
-
-    def __init__(self, framed: bool) -> None:
-        self.facts: dict[int, Fact] = {}  # by frame slot
-        self.dirty: set[int] = set()  # the slots whose variable is newer than the frame
-        self.framed = framed  # a function that calls nothing may never need its frame
-        self.phase = CLEAN
-        self.reachable = True
-
-    def copy(self) -> State:
-        other = State(self.framed)
-        other.facts, other.dirty = self.facts.copy(), self.dirty.copy()
-        other.phase, other.reachable = self.phase, self.reachable
-        return other
-
-
-def joined(states: list[State]) -> State:
-    """The states agree on `framed`."""
-    live = [state for state in states if state.reachable] or states[:1]
-    result = live[0].copy()
-    for state in live[1:]:
-        result.facts = {
-            slot: fact.join(state.facts.get(slot, UNKNOWN)) for slot, fact in result.facts.items()
-        }
-        result.dirty |= state.dirty
-        result.phase = max(result.phase, state.phase)
-    return result
-
-
 class Branch(NamedTuple):
     lines: list[Line]
     state: State
@@ -74,6 +42,7 @@ class Writer:
     def __init__(self, frame_size: int, framed: bool) -> None:
         self._frame_size = frame_size
         self._temporaries = 0
+        self._reserved: set[str] = set()  # the temporaries that outlive their statement
         self._catching = False  # a miss is caught on the spot
         self._names: dict[int, str] = {}
         self.globals: dict[str, Any] = {}
@@ -89,6 +58,7 @@ class Writer:
         """Starts a statement."""
         self.index, self.cautious, self.paid = index, cautious, None
         self.state.phase, self._temporaries = CLEAN, 0
+        self._reserved = {name for load, held in self.state.loaded.items() for name in (load.subject, held)}
         self.held.clear()
 
     # Text
@@ -149,7 +119,10 @@ class Writer:
 
     def fresh(self) -> str:
         self._temporaries += 1
-        return f"t{self._temporaries}"
+        while (name := f"t{self._temporaries}") in self._reserved:
+            self._temporaries += 1
+        self.state.facts.pop(name, None)
+        return name
 
     def let(self, text: str, kind: Any = None, low: int = MIN_INTEGER, high: int = MAX_INTEGER) -> Operand:
         name = self.fresh()
@@ -170,10 +143,14 @@ class Writer:
         """Sums and products wrap once, at the end."""
         if operand.kind is not int or (operand.low >= MIN_INTEGER and operand.high <= MAX_INTEGER):
             return operand
-        n = self.let(operand.text, int)
-        tests = [f"{n} > {MAX_INTEGER}"] * (operand.high > MAX_INTEGER)
-        tests += [f"{n} < {MIN_INTEGER}"] * (operand.low < MIN_INTEGER)
-        self.emit(f"if {' or '.join(tests)}: {n} = wrap({n})")
+        if "wide" in operand.marks:  # it often does wrap
+            n = self.let(f"{operand}" + f" & {MASK}" * (operand.low < 0 or operand.high > MASK), int)
+            self.emit(f"if {n} > {MAX_INTEGER}: {n} -= {MASK + 1}")
+        else:
+            n = self.let(operand.text, int)
+            tests = [f"{n} > {_SMALL} and {n} > {MAX_INTEGER}"] * (operand.high > MAX_INTEGER)
+            tests += [f"{n} < {-_SMALL} and {n} < {MIN_INTEGER}"] * (operand.low < MIN_INTEGER)
+            self.emit(f"if {' or '.join(tests)}: {n} = wrap({n})")
         return n
 
     # Speculation
@@ -196,17 +173,21 @@ class Writer:
         """The operand, known to be of this kind."""
         if operand.kind is kind or (kind is Number and operand.kind in NUMERIC):
             return operand
-        checked = self.named(operand)
+        operand = self.named(operand)
+        fact, checked = self.state.facts.get(operand.place, UNKNOWN), operand.called(operand.text)
+        checked.slot = operand.slot
+        if fact.kind is kind or (kind is Number and fact.kind in NUMERIC):  # found since it was read
+            checked.kind, checked.low, checked.high = fact
+            return checked
         if kind is Number:
             self.miss_if(f"type({checked}) is not float and type({checked}) is not int")
-        else:
-            self.miss_if(
-                f"{checked} is not None" if kind is NIL else f"type({checked}) is not {self.data(kind)}"
-            )
-        checked = checked.called(checked.text)
+        elif kind is NIL:
+            self.miss_if(f"{self.variable(checked)} is not None")
+        else:  # quicker than `type` while the class stays the same
+            self.miss_if(f"{checked}.__class__ is not {self.data(kind)}")
         checked.kind = kind
-        if operand.slot and not self._catching:
-            self.state.facts[operand.slot] = checked.fact
+        if checked.constant is MISSING:
+            self.learn(checked, checked.fact)
         return checked
 
     def attempt(
@@ -218,32 +199,38 @@ class Writer:
         self.commit()
         if quick is None:
             return self.let(slow())
-        result = self.fresh()
-        with self.block("try:"):
-            self._catching = True
-            self.emit(f"{result} = {self.wrapped(quick())}")
-            self._catching = False
-        self.emit(f"except MISSES: {result} = MISSING")
-        with self.block(f"if {result} is MISSING:"):
-            self.emit(f"{result} = {slow()}")
+        with self.block("while True:"):  # the slow way must not run inside a handler
+            with self.block("try:"):
+                self._catching, before = True, self._temporaries
+                result = self.wrapped(quick()).text
+                if result != f"t{self._temporaries}" or self._temporaries == before:
+                    result = self.let(result).text
+                self._catching = False
+                self.emit("break")
+            self.emit("except MISSES: pass")
+            self.emit(f"{result} = {slow()}; break")
         return Operand(result)
 
     def change(self) -> None:
         self.state.phase = max(self.state.phase, CHANGED)
 
-    def commit(self) -> None:
-        """Before anything that may call Lua or raise a Lua error."""
+    def commit(self, site: object = None) -> None:
+        """Before anything that may call Lua or raise a Lua error. It stores the site, if one is given."""
         self.state.phase = CALLED
-        self.spill()
+        self.state.loaded.clear()
+        self.spill(None if site is None else self.data(site))
 
-    def spill(self) -> None:
+    def spill(self, site: str | None = None) -> None:
         state = self.state
         if state.framed:
-            if state.dirty:
-                self._add("; ".join([f"f[{slot}] = v{slot}" for slot in sorted(state.dirty)]), None)
+            stores = [f"f[{slot}] = v{slot}" for slot in sorted(state.dirty)] + [f"f[1] = {site}"] * bool(
+                site
+            )
+            if stores:
+                self._add("; ".join(stores), None)
         else:
             slots = [f"v{n}" if n in state.dirty else "None" for n in range(FIRST_LOCAL, self._frame_size)]
-            self._add(f"f = [fn, None, parent, parent[3] + 1, None, {', '.join(slots)}]", None)
+            self._add(f"f = [fn, {site}, parent, parent[3] + 1, None, {', '.join(slots)}]", None)
         state.framed, state.dirty = True, set()
 
     # Locals
@@ -261,6 +248,7 @@ class Writer:
         self.declared(slot, operand.fact)
 
     def declared(self, slot: int, fact: Fact = UNKNOWN) -> None:
+        self.forget([slot])
         self.state.facts[slot] = fact
         self.state.dirty.add(slot)
 
@@ -268,20 +256,48 @@ class Writer:
         for slot in slots:
             self.state.facts.pop(slot, None)
             self.state.dirty.discard(slot)
+        if self.state.loaded:
+            names = [f"v{slot}" for slot in slots]
+            self.state.unload(lambda load: load.subject in names)
+
+    # What need not be read again
+
+    def recall(self, load: Load) -> Operand | None:
+        name = self.state.loaded.get(load)
+        return None if name is None else Operand(name, *self.state.facts.get(name, UNKNOWN))
+
+    def remember(self, load: Load, operand: Operand) -> Operand:
+        if operand.text[0] == "t" and operand.text[1:].isdigit() and not self._catching:
+            self.state.loaded[load] = operand.text
+            if operand.kind is not None:
+                self.learn(operand, operand.fact)
+        return operand
+
+    def note(self, load: Load) -> None:
+        """For a load that has no value."""
+        if not self._catching:
+            self.state.loaded[load] = ""
+
+    def learn(self, operand: Operand, fact: Fact) -> None:
+        if not self._catching:
+            self.state.facts[operand.place] = fact
 
     # Branches
 
-    def branch(self, write: Callable[[], object], state: State | None = None) -> Branch:
-        """Writes aside, one level deeper, from the current state or the given one."""
+    def branch(
+        self, write: Callable[[], object], state: State | None = None, known: State | None = None
+    ) -> Branch:
+        """Writes aside, one level deeper, from the current state or the given one, with what is `known`."""
+        state = state or self.state
         outer = self.lines, self.state, self.held, self.index, self.cautious, self.paid
-        temporaries, self.held = self._temporaries, self.held.copy()
-        self.lines, self.state = [], (state or self.state).copy()
+        temporaries, reserved, self.held = self._temporaries, self._reserved, self.held.copy()
+        self.lines, self.state = [], state.knowing(known or state)
         self.depth += 1
         write()
         self.depth -= 1
         branch = Branch(self.lines, self.state)
         self.lines, self.state, self.held, self.index, self.cautious, self.paid = outer
-        self._temporaries = max(temporaries, self._temporaries)
+        self._temporaries, self._reserved = max(temporaries, self._temporaries), reserved
         return branch
 
     def choose(self, condition: str, yes: Branch, no: Branch) -> None:

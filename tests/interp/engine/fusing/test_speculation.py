@@ -47,6 +47,9 @@ INTEGER_BODIES = [
     "return a // b, a // 3 * 4, -(a // b)",
     "return a << b, a >> b, (a << 62) >> 1, (a >> 1) + (b >> 1) + 2",
     "return (a * b) & 0xff, (a + b) & (a * b), (a & 0xff) << (b & 63), ~a | b, (a ~ b) - 1",
+    "local x = a * 0x9E3779B97F4A7C15 return x >> 7 ~ x << 57 | ~(x + b)",
+    "local x = a * 0x9E3779B97F4A7C15 return (x * x) >> b, -(x << b) >> 1, x ~ x >> 9",
+    "if a < b then return a + 1, b - 1, a - 1 elseif a >= 1 then return a - 1, a + 1, b + 1 end return a - 1",
 ]
 
 
