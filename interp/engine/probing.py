@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 from interp.engine.operations import Operation
 from interp.runtime.frames import FIRST_LOCAL, Frame
@@ -13,15 +13,29 @@ if TYPE_CHECKING:
     from interp.engine.statement_nodes import Step
 
 
+# What a function reports to hooks, as bits.
+LINES: Final = 1
+COUNTS: Final = 2  # which fused code can do too
+CALLS: Final = 4
+
+
 class Rebuilder(Probe):
-    """A probe that must see inside statements, and so brings steps of its own. A machine has at most one."""
+    """The probe of hooks, which brings steps of its own. A machine has at most one."""
 
-    def rebuilds(self, code: Prototype) -> bool:
-        return False
+    def events_of(self, code: Prototype) -> int:
+        """With LINES or COUNTS, it hears of every operation before the other probes do."""
+        return 0
 
-    def rebuild(self, code: Prototype, operation: Operation) -> Step:
-        """Other probes wrap this in place of the operation's plain step."""
-        return code.plain[operation.index]
+    def ahead(self, code: Prototype, operation: Operation, step: Step) -> Step:
+        """Does the work of `on_operation` and then runs the step, where no other probe wants a report."""
+        return step
+
+    def rebuild(self, code: Prototype, operation: Operation, step: Step) -> Step:
+        """For LINES. Other probes wrap this in place of the operation's plain step."""
+        return step
+
+    def on_placed(self, code: Prototype) -> None:
+        """The function's `steps`, `call` and `apply` have been set."""
 
 
 class Instrumentation:
@@ -31,6 +45,7 @@ class Instrumentation:
         "assignments",
         "before",
         "followers",
+        "hooked",
         "is_watched",
         "local_watchers",
         "paces_collector",
@@ -52,7 +67,8 @@ class Instrumentation:
                     self.assignments[each.index] = (*self.assignments.get(each.index, ()), probe)
         self.watch = code.vm.probes.watch
         self.wrappers = tuple([probe for probe in probes if probe.wraps(code)])
-        self.rebuilder = next((p for p in probes if isinstance(p, Rebuilder) and p.rebuilds(code)), None)
+        self.rebuilder = next((probe for probe in probes if isinstance(probe, Rebuilder)), None)
+        self.hooked = self.rebuilder.events_of(code) if self.rebuilder else 0
         self.is_watched = code.vm.fused_depth < 0
         self.paces_collector = code.vm.collector.awake
 
@@ -64,24 +80,24 @@ class Instrumentation:
     def probes(self, operation: Operation) -> bool:
         return any(operation.index in wanted for _, wanted in self.before)
 
-    def fusing_key(self, code: Prototype) -> tuple[frozenset[int], bool] | None:
-        """What fused code must allow for, if it can: the operations to leave at, and the collector."""
+    def fusing_key(self, code: Prototype) -> tuple[frozenset[int], bool, bool] | None:
+        """What fused code must allow for, if it can: operations to leave at, the collector, a count hook."""
         if (
             self.followers
             or self.local_watchers
             or self.wrappers
-            or self.rebuilder
+            or self.hooked & LINES
             or self.is_watched
             or code.vm.fusing == "off"
         ):
             return None
         probed = [index for _, wanted in self.before for index in wanted]
-        return frozenset([*probed, *self.assignments]), self.paces_collector
+        return frozenset([*probed, *self.assignments]), self.paces_collector, bool(self.hooked & COUNTS)
 
     def step(self, code: Prototype, operation: Operation, step: Step) -> Step:
         """The operation's step, with all but the reports that come before it."""
-        if self.rebuilder is not None:
-            step = self.rebuilder.rebuild(code, operation)
+        if self.rebuilder is not None and self.hooked & LINES:
+            step = self.rebuilder.rebuild(code, operation, step)
         if self.paces_collector and operation.repeats and (allocation := operation.allocation()):
             step = _with_pacing(code, operation, step, allocation == "surely")
         if operation.repeats and code.vm.clock.is_running:
@@ -98,7 +114,7 @@ class Instrumentation:
 
     def steps(self, code: Prototype, base: list[Step]) -> list[Step]:
         operations = code.operations
-        if self.rebuilder or self.wrappers or self.local_watchers or self.assignments or self.paces_collector:
+        if self.hooked or self.wrappers or self.local_watchers or self.assignments or self.paces_collector:
             steps = [self.step(code, operation, base[operation.index]) for operation in operations]
         else:
             steps = list(base)
@@ -110,6 +126,12 @@ class Instrumentation:
             for index in wanted:
                 watchers[index] = (*watchers.get(index, ()), probe)
         unprobed = list(steps)
+        if self.rebuilder is not None and self.hooked & (LINES | COUNTS):
+            for index, operation in enumerate(operations):
+                if index in watchers:
+                    watchers[index] = (self.rebuilder, *watchers[index])
+                elif index:
+                    steps[index] = self.rebuilder.ahead(code, operation, steps[index])
         for index, probes in watchers.items():
             steps[index] = _with_report(code, operations[index], unprobed, probes)
         return steps
@@ -130,10 +152,14 @@ def _with_report(
                     return jump
         if steps[index] is reported:
             return unprobed[index](f)
-        # The probes changed while they had control, and the operation must run as they now want it.
-        return Instrumentation(code).step(code, operation, code.plain[index])(f)
+        return run_as_now_placed(code, operation, f)
 
     return reported
+
+
+def run_as_now_placed(code: Prototype, operation: Operation, frame: Frame) -> int:
+    """The probes changed while they had control, and the operation must run as they now want it."""
+    return Instrumentation(code).step(code, operation, code.plain[operation.index])(frame)
 
 
 def _with_tick(code: Prototype, operation: Operation, step: Step) -> Step:

@@ -103,6 +103,8 @@ class Prototype(Code):
             if followers_changed:
                 self.unfused, self.unfused_apply = entries.build(self)
             self.tiers.place(instrumentation)
+            if instrumentation.rebuilder is not None:
+                instrumentation.rebuilder.on_placed(self)
 
     def place_probes_again(self) -> None:
         self._placed = None

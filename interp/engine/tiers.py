@@ -59,7 +59,7 @@ class Tiers:
         self._countdowns: dict[int, list[int]] = {}  # each a count-down
         self._units: dict[int, Unit] = {}
         self._inner: list[Step] = []
-        self._key: tuple[frozenset[int], bool] | None = None
+        self._key: tuple[frozenset[int], bool, bool] | None = None
         self._deopts: list[int] = []
         self._generation = 0
         self._hints: Hints | None = None
@@ -86,7 +86,7 @@ class Tiers:
         code.steps[:] = steps
 
     def _fits(self, unit: Unit) -> bool:
-        is_planned = self._key == (unit.plan.probed, unit.plan.paces_collector)
+        is_planned = self._key == (unit.plan.probed, unit.plan.paces_collector, unit.plan.counts)
         return is_planned and unit.assumptions.hold_under(self._code.vm.probes.watch)
 
     def suspend(self) -> None:

@@ -42,6 +42,14 @@ class Interruption:
         self.state = getattr(site, "state", [])
 
 
+def interrupted(vm: Machine, site: object, line: int | None = None) -> Interruption:
+    """By a hook, which may be told of another line than the site's."""
+    interruption = Interruption(site, ("hook", "?") if vm.dialect.debug.names_hooks else None)
+    if line is not None:
+        interruption.line = line
+    return interruption
+
+
 class Faults:
     def __init__(self, vm: Machine) -> None:
         self._vm = vm

@@ -6,6 +6,7 @@ popped: so a stack stays readable from its top frame, also after an error has un
     [FUNCTION, SITE, PARENT, DEPTH, RESULT, local 0, local 1, ...]
 
 SITE is the syntax node of the call or operation under way. It is stored only when control leaves the frame.
+Until a call returns, a line hook may keep its cursor in RESULT.
 A builtin's frame ends after DEPTH. Each thread has a root frame, with no parent, that is no call. Where tail
 calls have replaced frames, a marker stands between callee and caller: its FUNCTION is None and its SITE
 counts the lost frames.

@@ -82,10 +82,40 @@ class Machine:
     """While a builtin runs, `frame` is its frame, and the methods here keep it so."""
 
     __slots__ = (
-        "Cell", "__weakref__", "_yieldable", "at_close", "c_access", "check", "clock", "collector",
-        "coroutines", "dialect", "extra_arguments", "faults", "frame", "fused_depth", "fusing", "handling",
-        "host", "ipairs_step", "layouts", "main_thread", "metatables", "natives", "nesting", "next_function",
-        "outside", "parts", "probes", "registry", "thread", "threads", "ticks", "warn", "writable",
+        "Cell",
+        "__weakref__",
+        "_yieldable",
+        "at_close",
+        "c_access",
+        "check",
+        "clock",
+        "collector",
+        "coroutines",
+        "countdown",
+        "dialect",
+        "extra_arguments",
+        "faults",
+        "frame",
+        "fused_depth",
+        "fusing",
+        "handling",
+        "host",
+        "ipairs_step",
+        "layouts",
+        "main_thread",
+        "metatables",
+        "natives",
+        "nesting",
+        "next_function",
+        "outside",
+        "parts",
+        "probes",
+        "registry",
+        "thread",
+        "threads",
+        "ticks",
+        "warn",
+        "writable",
     )  # fmt: skip
 
     ticks: Iterator[None]  # the clock's
@@ -109,6 +139,7 @@ class Machine:
         # Fused code is entered only below this depth. It is -1 while a probe watches all writes or builtins.
         self.fused_depth = dialect.call_depth_limit
         self.fusing = os.environ.get("MOONSTEP_FUSE", "")
+        self.countdown = 0  # the instructions until a count hook is due
         self.parts: dict[type, Any] = {}
         self.outside = Outside()
         self.clock = Clock(self)

@@ -18,7 +18,7 @@ Between calls, a unit keeps what it has learnt: types, the bounds of integers, a
 that it has read (`state`).
 
 While the clock runs, each entry and each pass takes a tick. Where the alarm is due the unit leaves, which is
-no miss, and the closures ring it.
+no miss, and the closures ring it. A count hook is paid and called in the same way (`hooks`).
 
 A probe may watch keys, captured locals or builtins by name. Only a store or a call that could concern it gets
 a test (`guards`), and takes the slow way when that holds, which is no miss. Units with no such place stay.

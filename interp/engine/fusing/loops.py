@@ -10,10 +10,11 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
 from interp.engine import loop_nodes
+from interp.engine.fusing import hooks
 from interp.engine.fusing.conditions import Test, condition
 from interp.engine.fusing.operands import NIL, NUMERIC, UNKNOWN, CallResults, Fact, Operand, as_float, kind_of
 from interp.engine.fusing.profile import own_nodes
-from interp.engine.fusing.state import State, joined
+from interp.engine.fusing.state import CALLED, State, joined
 from interp.engine.operations import Operation
 from interp.engine.sites import constant_of, plain_slot
 from interp.runtime.frames import FIRST_LOCAL
@@ -207,6 +208,8 @@ def _between_passes(w: StatementWriter, again: Operation) -> None:
     out.begin(again.index, w.plan.deopts[again.index] > 2)
     allocation = _allocation(w, again)
     ticks = w.vm.clock.is_running
+    if w.plan.counts:
+        hooks.pay(out, again)
     if reasons := ["stale"] * (not ticks) + ["collector.credit < 1"] * bool(allocation):
         out.leave(again.index, " or ".join(reasons))
     if ticks:
@@ -214,6 +217,17 @@ def _between_passes(w: StatementWriter, again: Operation) -> None:
     if allocation:
         out.emit("collector.credit -= 1" + "; collector.allocating_passes += 1" * (allocation == "surely"))
     out.paid = allocation
+
+
+def _before_first_pass(w: StatementWriter, again: Operation, condition: str, is_miss: bool = False) -> None:
+    """Leaves to the operation of later passes, which then must not take what those pay."""
+    w.out.leave(again.index, condition, is_miss, _allocation(w, again) or "")
+
+
+def _end_start(w: StatementWriter, again: Operation) -> None:
+    if w.out.state.reachable and w.out.state.phase == CALLED:
+        _before_first_pass(w, again, "stale")
+    w.out.begin(again.index)
 
 
 def _test(w: StatementWriter, again: Operation, node: ast.Expression) -> Test | None:
@@ -260,7 +274,7 @@ def _for(
 
         def body() -> None:
             w.out.begin(again.index)
-            w.out.paid = _allocation(w, again)
+            w.out.paid, w.out.unspent = _allocation(w, again), int(w.plan.counts)
             advance(loop)
             w.end(again.next)
             w.block(node.body)
@@ -296,7 +310,7 @@ def _numeric(w: StatementWriter, node: ast.For, again: Operation, is_under_way: 
         for hidden, value in zip(node.state, values[-len(node.state) :], strict=True):
             out.write(FIRST_LOCAL + hidden.slot, value)
         out.write(again.scratch, iterator)
-        w.end(again.index)
+        _end_start(w, again)
     header = f"for v{FIRST_LOCAL + variable.slot} in v{again.scratch}:"
     _for(w, node, again, header, lambda _: _arrived(w, variable, fact))
 
@@ -378,14 +392,12 @@ def _generic(w: StatementWriter, node: ast.For, again: Operation, is_under_way: 
             out.emit(
                 "; ".join([f"v{slot} = f[{slot}]" for slot in (function, state, control, again.scratch)])
             )
-            out.leave(
-                again.index, f"type(v{again.scratch}) is not {out.data(form)}", True, _allocation(w, again)
-            )
-        w.end(again.index)
-    if closing is not None and (is_under_way or known is None):
-        out.leave(
-            again.index, f"f[{closing}] is not None", paid=None if is_under_way else _allocation(w, again)
-        )
+            _before_first_pass(w, again, f"type(v{again.scratch}) is not {out.data(form)}", is_miss=True)
+        _end_start(w, again)
+    if closing is not None and is_under_way:
+        out.leave(again.index, f"f[{closing}] is not None")
+    elif closing is not None and known is None:
+        _before_first_pass(w, again, f"f[{closing}] is not None")
     if is_under_way:
         _between_passes(w, again)
     if form is int:

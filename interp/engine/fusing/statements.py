@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from interp.engine.fusing import access, calls, loops
+from interp.engine.fusing import access, calls, hooks, loops
 from interp.engine.fusing.conditions import condition
 from interp.engine.fusing.expressions import ExpressionWriter
 from interp.engine.fusing.guards import ALWAYS
@@ -31,6 +31,7 @@ class Plan(NamedTuple):
 
     probed: Collection[int]
     paces_collector: bool
+    counts: bool  # instructions, for a hook
     deopts: list[int]  # for each operation, how many units have been given up for its misses
     writes_cold_code: bool
 
@@ -61,6 +62,8 @@ class StatementWriter(ExpressionWriter):
             out.leave(index, is_miss=True)
         else:
             self.written.add(index)
+            if plan.counts and not operation.repeats:  # a loop pays between its passes
+                hooks.pay(out, operation)
         return out.state.reachable
 
     def end(self, following: int) -> None:

@@ -181,6 +181,7 @@ class Unit:
             frame += [None] * (self._code.listing.frame_size - len(frame))
         for slot in exit.dirty:
             frame[slot] = variables[f"v{slot}"]
+        self._code.vm.countdown += exit.unspent
         if exit.paid is not None and self._code.vm.clock.is_running:
             self._code.vm.clock.refund()
         if exit.paid:

@@ -24,6 +24,7 @@ class Exit(NamedTuple):
     framed: bool
     is_miss: bool  # it was not planned
     paid: str | None  # the operation's `allocation`, if it has already paid the clock and the collector
+    unspent: int = 0  # the instructions that a count hook has been paid for too early
 
 
 class Line(NamedTuple):
@@ -31,6 +32,15 @@ class Line(NamedTuple):
     text: str
     exit: Exit | None
     held: tuple[str, ...]  # the variables that hold operands, for the collector
+
+
+class Stretch(NamedTuple):
+    """Statements that pay a count hook together (see `hooks`)."""
+
+    lines: list[Line]
+    start: int  # the index of the payment among them
+    total: int
+    following: int  # the operation that may join them
 
 
 class Branch(NamedTuple):
@@ -53,10 +63,12 @@ class Writer:
         self.index = 0  # of the current operation
         self.cautious = False  # it has missed too often to leave again
         self.paid: str | None = None
+        self.unspent = 0  # what it has paid to a count hook
+        self.stretch: Stretch | None = None
 
     def begin(self, index: int, cautious: bool = False) -> None:
         """Starts a statement."""
-        self.index, self.cautious, self.paid = index, cautious, None
+        self.index, self.cautious, self.paid, self.unspent = index, cautious, None, 0
         self.state.phase, self._temporaries = CLEAN, 0
         self._reserved = {name for load, held in self.state.loaded.items() for name in (load.subject, held)}
         self.held.clear()
@@ -73,7 +85,7 @@ class Writer:
             return
         self._add(
             f"if {condition}: raise Miss" if condition else "raise Miss",
-            exit if paid is None else exit._replace(paid=paid),
+            exit if paid is None else exit._replace(paid=paid, unspent=1),  # a first pass is paid for
         )
         if not condition:
             self.state.reachable = False
@@ -84,8 +96,9 @@ class Writer:
         self._add("else: raise Miss", self._exit(index, False))
 
     def _exit(self, index: int, is_miss: bool) -> Exit:
-        paid = self.paid if index == self.index and self.state.phase == CLEAN else None
-        return Exit(index, tuple(self.state.dirty), self.state.framed, is_miss, paid)
+        runs_again = index == self.index and self.state.phase == CLEAN
+        paid, unspent = (self.paid, self.unspent) if runs_again else (None, 0)
+        return Exit(index, tuple(self.state.dirty), self.state.framed, is_miss, paid, unspent)
 
     def _add(self, text: str, exit: Exit | None) -> None:
         self.lines.append(Line(self.depth, text, exit, tuple(self.held)))
@@ -216,7 +229,7 @@ class Writer:
 
     def commit(self, site: object = None) -> None:
         """Before anything that may call Lua or raise a Lua error. It stores the site, if one is given."""
-        self.state.phase = CALLED
+        self.state.phase, self.stretch = CALLED, None
         self.state.loaded.clear()
         self.spill(None if site is None else self.data(site))
 
@@ -289,14 +302,14 @@ class Writer:
     ) -> Branch:
         """Writes aside, one level deeper, from the current state or the given one, with what is `known`."""
         state = state or self.state
-        outer = self.lines, self.state, self.held, self.index, self.cautious, self.paid
+        outer = self.lines, self.state, self.held, self.index, self.cautious, self.paid, self.unspent
         temporaries, reserved, self.held = self._temporaries, self._reserved, self.held.copy()
         self.lines, self.state = [], state.knowing(known or state)
         self.depth += 1
         write()
         self.depth -= 1
         branch = Branch(self.lines, self.state)
-        self.lines, self.state, self.held, self.index, self.cautious, self.paid = outer
+        self.lines, self.state, self.held, self.index, self.cautious, self.paid, self.unspent = outer
         self._temporaries, self._reserved = max(temporaries, self._temporaries), reserved
         return branch
 

@@ -8,7 +8,10 @@ changes what LuaJIT does otherwise.
 
 The function still runs on closures. A cursor (`cursor.py`) goes through the model just ahead of them, and
 waits at each instruction that may run other code or that decides a jump. The closures of `reporting.py` send
-it on.
+it on. Most statements lie on one line and need no such closures: where they leave the cursor is worked out
+beforehand (`outcomes.py`).
+
+Count hooks do not use the model, but the simpler rule of `counts.py`.
 """
 
 from __future__ import annotations

@@ -45,11 +45,17 @@ class Model:
         self.actions: dict[ast.Node, int] = {}  # what performs a node; a method's name stands for its lookup
         self.tests: dict[ast.Node, int] = {}  # what jumps on a node's truth
         self.loops: dict[ast.Node, tuple[int, int]] = {}  # what decides on the first pass, and on later ones
+        self.conditions: dict[ast.Node, tuple[bool, list[int]]] = {}  # a truth, and the jumps that mean it
         self.lines: dict[ast.Node, set[int]] = {function: set()}  # by owner
 
     def owner_of(self, operation: Operation) -> ast.Node:
         is_ending = operation.kind == "return" and not operation.stops
         return self.function if is_ending else operation.node
+
+    def entry_of(self, operation: Operation) -> int | None:
+        if operation.kind in ("recount", "reiterate"):
+            return self.loops[operation.node][1]
+        return self.entries.get(self.owner_of(operation))
 
 
 class Emitter:

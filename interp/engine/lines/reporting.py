@@ -1,4 +1,4 @@
-"""Closures that tell a frame's cursor what they have done. Only code under a hook runs on them."""
+"""Closures that tell a frame's cursor what they have done. For statements with line events within them."""
 
 from __future__ import annotations
 
@@ -106,9 +106,10 @@ class Reporting(Expressions):
 
         def replace(f: Frame) -> int:
             function, arguments = prepare(f)
-            f[RESULT] = tail_call(f, node, function, arguments)
+            results = tail_call(f, node, function, arguments)
             if comes_back and type(function) is Builtin:
                 returned(f)
+            f[RESULT] = results
             return 0
 
         return replace

@@ -139,7 +139,9 @@ class Statements(Blocks):
             operand.value = operand.value if operand.is_true else False
         self.leave_if(operand, truth)
         self.owner = None
-        return operand.if_true if truth else operand.if_false
+        jumps = operand.if_true if truth else operand.if_false
+        self.model.conditions[node] = truth, jumps.copy()
+        return jumps
 
     def _if(self, node: ast.If) -> None:
         ends: list[int] = []

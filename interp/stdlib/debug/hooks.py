@@ -1,24 +1,31 @@
-"""`debug.sethook`, as a probe."""
+"""`debug.sethook`, as a probe.
+
+At most one hook is *active*: that of the running thread, unless it is being called. Only the functions that
+run under a hook are built to report to one (`hooked_code`). They take each operation's instructions
+(`interp.engine.lines.counts`) off `vm.countdown`, and leave lines to `line_events`.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from typing import Any, Final
+from weakref import WeakSet
 
 from interp.engine.lines import model_of
-from interp.engine.lines.cursor import Cursor
-from interp.engine.lines.instructions import Model
-from interp.engine.lines.reporting import Reporting
+from interp.engine.lines.counts import instruction_count
 from interp.engine.operations import Operation
-from interp.engine.probing import Rebuilder
+from interp.engine.probing import CALLS, COUNTS, LINES, Rebuilder, run_as_now_placed
 from interp.engine.prototype import Prototype
 from interp.engine.statement_nodes import Step
-from interp.runtime.coroutines import UNYIELDABLE, Coroutine
-from interp.runtime.faults import Interruption
+from interp.runtime.coroutines import Coroutine
+from interp.runtime.faults import Interruption, interrupted
 from interp.runtime.frames import FUNCTION, SITE, Frame, has_left, lost_tail_calls, lua_frames
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table, new_table
 from interp.runtime.values import Function, Value, Values
+from interp.stdlib.debug.hooked_code import HookedCode, Hooking
+from interp.stdlib.debug.line_events import LineEvents, Trail
+
+_UNCOUNTED: Final = 200_000  # instructions that no hook counts, before a function is built not to count them
 
 
 class Hook:
@@ -27,18 +34,10 @@ class Hook:
     def __init__(self, function: Value, mask: str, count: int, address: int = 0) -> None:
         self.function, self.mask, self.count = function, mask, count
         self.address = address  # of the C function, if C code has set it
-        self.left = count
-        self.sees_instructions = "l" in mask or count > 0
-        # By the id of each frame: its cursor, or until it needs one, its site when the hook was set.
-        self.cursors: dict[int, Cursor] = {}
-        self.sites: dict[int, Any] = {}
-        # Where lines repeat after calls: the latest instruction, by thread and by depth in calls from C.
-        self.places: dict[int, dict[int, tuple[Model, int]]] = {}
-        self.last_thread: Coroutine | None = None
-
-    def forget(self, frame: Frame) -> None:
-        self.cursors.pop(id(frame), None)
-        self.sites.pop(id(frame), None)
+        self.events = LINES * ("l" in mask) | COUNTS * (count > 0) | CALLS * ("c" in mask or "r" in mask)
+        self.left = count  # while it is active, `vm.countdown` has this
+        self.trail: Trail | None = None
+        self.covered = -1, 0  # the thread whose frames were last hooked for it, and the `releases` until then
 
 
 class Hooks(Rebuilder):
@@ -47,9 +46,13 @@ class Hooks(Rebuilder):
     def __init__(self, vm: Machine) -> None:
         self._vm = vm
         self._traits = vm.dialect.debug
-        self._wants_operations = self._wants_calls = False
+        self._code, self._lines = HookedCode(vm), LineEvents(vm, self._fire)
+        self._active: Hook | None = None
+        self._updates = 0
+        self._muted: tuple[Hook | None, int] | None = None  # the active hook and the updates before that
         self._busy: set[Coroutine] = set()  # no hook runs inside a hook
-        self._hooked: set[int] = set()
+        self._hooked: WeakSet[Coroutine] = WeakSet()
+        self._hearing_calls: set[int] = set()  # the numbers of threads
         self.transferring: tuple[Frame, Values, bool] | None = None  # in a call hook (True) or a return hook
 
     def holder(self, thread: Coroutine) -> Coroutine:
@@ -58,28 +61,35 @@ class Hooks(Rebuilder):
 
     def set(self, thread: Coroutine, hook: Hook | None) -> None:
         vm, thread = self._vm, self.holder(thread)
-        frame, was_followed = vm.frame, bool(vm.natives.followers)
-        old = thread.hook
+        frame, was_followed, old = vm.frame, bool(vm.natives.followers), thread.hook
         vm.store(thread, "hook", hook)
         self._register(thread, hook)
-        if hook is None:
-            self._hooked.discard(thread.number)
-            if not self._hooked:
-                self._wants_operations = self._wants_calls = False
-                vm.probes.remove(self)
+        if hook is None and old is None:
             return
-        self._hooked.add(thread.number)
-        if old is not None and old.sees_instructions:
-            hook.cursors, hook.sites = old.cursors, old.sites
-        else:
+        if hook is not None and hook.events & LINES:
             threads = [thread, *vm.threads] if self._traits.hooks_are_global else [thread]
             tops = [frame if each is vm.thread else each.frame for each in threads]
-            hook.sites = {id(each): each[SITE] for top in tops for each in lua_frames(top)}
-        self._wants_operations |= hook.sees_instructions
-        self._wants_calls |= bool(hook.mask)
-        vm.probes.add(self)
+            hook.trail = (old and old.trail) or Trail([each for top in tops for each in lua_frames(top)])
+        self._enlist(thread, hook)
+        self._update()
         if not was_followed:
             self.on_return(frame, ())  # of `sethook` itself
+
+    def _enlist(self, thread: Coroutine, hook: Hook | None) -> None:
+        probes, heard_calls = self._vm.probes, bool(self._hearing_calls)
+        self._hooked.discard(thread)
+        self._hearing_calls.discard(thread.number)
+        if hook is not None:
+            self._hooked.add(thread)
+            if hook.events & CALLS:
+                self._hearing_calls.add(thread.number)
+        if self not in probes.all:
+            with probes.lock:
+                probes.add(self, ())
+                for code in probes.built():
+                    self.on_placed(code)
+        elif heard_calls != bool(self._hearing_calls) or self not in probes.switch_hearers:
+            probes.refresh(())
 
     def _register(self, thread: Coroutine, hook: Hook | None) -> None:
         """Keeps the registry's table of hooks, which holds its threads weakly."""
@@ -93,97 +103,160 @@ class Hooks(Rebuilder):
         if type(table) is Table:
             vm.raw_set(table, thread, hook and hook.function)
 
-    def operations(self, code: Any) -> Iterable[int]:
-        return range(1, len(code.operations)) if self._wants_operations else ()
+    # The active hook
+
+    def _activate(self, hook: Hook | None) -> None:
+        vm, old = self._vm, self._active
+        if old is not None:
+            old.left = vm.countdown
+        self._active = hook
+        if hook is None:
+            vm.countdown, self._lines.trail, self._code.is_paused = _UNCOUNTED, None, True
+        else:
+            vm.countdown = hook.left if hook.count > 0 else _UNCOUNTED
+            self._lines.trail, self._code.is_paused = hook.trail, False
+
+    def _update(self) -> None:
+        """After anything that may change which hook is active."""
+        vm, code = self._vm, self._code
+        thread = self.holder(vm.thread)
+        hook = None if thread in self._busy or self._muted else thread.hook
+        self._updates += 1
+        self._activate(hook)
+        code.want(thread.hook.events if thread.hook else 0)
+        if hook is not None and hook.covered != (vm.thread.number, code.releases):
+            hook.covered = vm.thread.number, code.releases
+            tops = vm.frame, vm.coroutines.suspended_main
+            code.cover([frame for top in tops if top for frame in lua_frames(top)])
+
+    @property
+    def enabled(self) -> bool:
+        return self._muted is None
+
+    @enabled.setter
+    def enabled(self, is_enabled: bool) -> None:
+        if self._muted is None and not is_enabled:
+            self._muted = self._active, self._updates
+            self._activate(None)
+        elif self._muted is not None and is_enabled:
+            (hook, updates), self._muted = self._muted, None
+            self._activate(hook)
+            if updates != self._updates:
+                self._update()
+
+    def hears_switches(self) -> bool:
+        return bool(self._hooked)
+
+    def on_switch(self, kind: str, left: Coroutine, entered: Coroutine, values: Values) -> None:
+        if self.holder(left).hook or entered.hook:
+            self._update()
+        elif not self._hooked:
+            self._vm.probes.refresh(())
+
+    def _fire(self, frame: Frame, interruption: Interruption, event: str, line: Value = None) -> None:
+        vm, hook = self._vm, self._active
+        if hook is None or vm.collector.finalizing:
+            return
+        thread = vm.main_thread if self._traits.hooks_are_global else vm.thread
+        if thread.hook is not hook:  # a state that closes goes to its main thread without a switch
+            self._update()
+            return
+        site, updates = frame[SITE], self._updates
+        frame[SITE], vm.frame = interruption, frame
+        self._busy.add(thread)
+        self._activate(None)
+        try:
+            vm.call(hook.function, event, line)
+        finally:
+            self._busy.discard(thread)
+            if updates == self._updates:
+                self._activate(hook)
+            else:
+                self._update()
+        frame[SITE] = site
+
+    # Steps
+
+    def events_of(self, code: Prototype) -> int:
+        return self._code.events_of(code)
+
+    def on_placed(self, code: Any) -> None:
+        self._code.on_placed(code)
 
     def follows(self, code: Any) -> bool:
-        return self._wants_calls
+        return bool(self._hearing_calls if code is self._vm.natives else self.events_of(code) & CALLS)
 
-    def _current(self) -> Hook | None:
-        vm = self._vm
-        thread = vm.main_thread if self._traits.hooks_are_global else vm.thread
-        return None if thread in self._busy or vm.collector.finalizing else thread.hook
+    def rebuild(self, code: Prototype, operation: Operation, step: Step) -> Step:
+        return self._lines.rebuild(code, self._code.of(code), operation, step)
 
-    def rebuilds(self, code: Prototype) -> bool:
-        return self._wants_operations
+    def ahead(self, code: Prototype, operation: Operation, step: Step) -> Step:
+        vm, hooking, quick = self._vm, self._code.of(code), step
+        if hooking.events & LINES:
+            quick = self._lines.ahead(code, hooking, operation, step, lambda: self._unheard(code, hooking))
+        if not hooking.events & COUNTS:
+            return quick
+        count = self._counts(code, hooking)[operation.index]
 
-    def rebuild(self, code: Prototype, operation: Operation) -> Step:
-        reporting: Step | None = None
+        def counted(f: Frame) -> int:
+            left = vm.countdown - count
+            if left > 0:
+                vm.countdown = left
+                return quick(f)
+            placements = hooking.placements
+            self._report(f, hooking, operation, count)
+            return step(f) if hooking.placements == placements else run_as_now_placed(code, operation, f)
 
-        def step(f: Frame) -> int:
-            nonlocal reporting
-            if self._cursor(f) is None:  # as in the hook itself
-                return code.plain[operation.index](f)
-            if reporting is None:
-                reporting = Reporting(code, self._cursor).step(operation)
-            following = reporting(f)
-            if not following and (hook := self._current()) is not None:
-                hook.forget(f)
-            return following
+        return counted
 
-        return step
-
-    def _cursor(self, frame: Frame) -> Cursor | None:
-        hook = self._current()
-        return hook.cursors.get(id(frame)) if hook is not None and self.enabled else None
+    def _counts(self, code: Prototype, hooking: Hooking) -> list[int]:
+        hooking.counts = hooking.counts or [0, *map(instruction_count, code.operations[1:])]
+        return hooking.counts
 
     def on_operation(self, frame: Frame, operation: Operation) -> None:
-        hook = self._current()
-        if hook is None or not hook.sees_instructions:
-            return
-        cursor, model = hook.cursors.get(id(frame)), model_of(operation.listing, self._vm.dialect)
-        if cursor is None or cursor.model is not model:  # a frame that failed has left its id to this one
-            cursor = Cursor(model, self._on_instruction, frame[FUNCTION].code.chunk.stripped)
-            hook.cursors[id(frame)] = cursor
-            if id(frame) in hook.sites:
-                cursor.join(hook.sites.pop(id(frame)))
-        cursor.start(frame, operation)
+        if self._active is not None:
+            code = frame[FUNCTION].code
+            hooking = self._code.of(code)
+            count = self._counts(code, hooking)[operation.index] if self._active.count > 0 else 0
+            self._report(frame, hooking, operation, count)
 
-    def _on_instruction(self, frame: Frame, line: int, is_new: bool) -> None:
-        hook = self.holder(self._vm.thread).hook
-        if hook is None:
-            return
-        if self._traits.lines_repeat_after_calls:
-            is_new |= self._has_been_away(hook, frame)
-        if hook.count > 0:
-            hook.left -= 1
-            if hook.left == 0:
-                hook.left = hook.count
-                self._fire(frame, "count", line)
-        if is_new and "l" in hook.mask:
-            self._fire(
-                frame, "line", line, None if frame[FUNCTION].code.chunk.stripped else self._vm.number(line)
-            )
+    def _report(self, frame: Frame, hooking: Hooking, operation: Operation, count: int) -> None:
+        vm, hook, trail = self._vm, self._active, self._lines.trail
+        vm.countdown -= count
+        if hook is not None and hook.count > 0:
+            while self._active is hook and vm.countdown <= 0:
+                vm.countdown += hook.count
+                self._fire(frame, interrupted(vm, operation.site), "count")
+        elif vm.countdown <= 0:
+            vm.countdown = _UNCOUNTED
+            if self.enabled:
+                self._code.release(frame[FUNCTION].code)
+                self._update()
+        if trail is self._lines.trail:
+            self._lines.start(frame, hooking, operation)
 
-    def _has_been_away(self, hook: Hook, frame: Frame) -> bool:
-        """Whether the frame has called Lua or yielded since its last instruction, as LuaJIT can tell."""
-        thread, last, cursor = self._vm.thread, hook.last_thread, hook.cursors.get(id(frame))
-        if cursor is None:
-            return False
-        if last is not None and last.status in ("suspended", "dead"):
-            hook.places.pop(last.number, None)
-        hook.last_thread, is_resumed = thread, last is not None and thread.number not in hook.places
-        places, depth = hook.places.setdefault(thread.number, {}), self._vm.nesting // UNYIELDABLE
-        before, places[depth] = places.get(depth), (cursor.model, cursor.index)
-        if before is None:
-            return is_resumed
-        return before[0] is not cursor.model or before[1] > cursor.index
+    def _unheard(self, code: Prototype, hooking: Hooking) -> None:
+        if self.enabled and self._code.is_idle(hooking):
+            self._code.release(code)
+            self._update()
+
+    # Calls and returns
 
     def on_call(self, frame: Frame, arguments: Values) -> None:
-        if (hook := self._current()) is not None:
-            hook.forget(frame)
-            if "c" in hook.mask:
-                is_tail = lost_tail_calls(frame) and self._traits.reports_tail_calls
-                self._transfer(frame, "tail call" if is_tail else "call", arguments, True)
+        hook, code = self._active, frame[FUNCTION].code
+        if hook is None or not hook.events & CALLS:
+            if type(code) is Prototype:
+                self._unheard(code, self._code.of(code))
+        elif "c" in hook.mask:
+            is_tail = lost_tail_calls(frame) and self._traits.reports_tail_calls
+            self._transfer(frame, "tail call" if is_tail else "call", arguments, True)
 
     def on_return(self, frame: Frame, results: Values) -> None:
-        if (hook := self._current()) is not None:
-            hook.forget(frame)
-            is_reported = self._traits.builtins_report_returns or self._has_returned(frame)
-            if "r" in hook.mask and is_reported:
-                self._transfer(frame, "return", results, False)
-                for _ in range(lost_tail_calls(frame) if self._vm.dialect.tail_calls_are_levels else 0):
-                    self._fire(frame, "tail return")
+        if self._active is None or "r" not in self._active.mask:
+            return
+        if self._traits.builtins_report_returns or self._has_returned(frame):
+            self._transfer(frame, "return", results, False)
+            for _ in range(lost_tail_calls(frame) if self._vm.dialect.tail_calls_are_levels else 0):
+                self._fire(frame, interrupted(self._vm, frame[SITE]), "tail return")
 
     def _has_returned(self, frame: Frame) -> bool:
         return type(frame[FUNCTION]) is Function and not has_left(frame)
@@ -191,7 +264,9 @@ class Hooks(Rebuilder):
     def _transfer(self, frame: Frame, event: str, values: Values, is_call: bool) -> None:
         outer, self.transferring = self.transferring, (frame, values, is_call)
         try:
-            self._fire(frame, event, self._line_of_transfer(frame, is_call))
+            self._fire(
+                frame, interrupted(self._vm, frame[SITE], self._line_of_transfer(frame, is_call)), event
+            )
         finally:
             self.transferring = outer
 
@@ -209,17 +284,3 @@ class Hooks(Rebuilder):
         if model.instructions[index].jumps is False and not is_call:  # a tail call of a builtin
             index += self._vm.dialect.debug.returns_after_builtin_tail_call
         return model.instructions[index].line
-
-    def _fire(self, frame: Frame, event: str, at_line: int | None = None, line: Value = None) -> None:
-        vm = self._vm
-        thread, site = self.holder(vm.thread), frame[SITE]
-        if thread.hook is None:
-            return
-        interruption = Interruption(site, ("hook", "?") if vm.dialect.debug.names_hooks else None)
-        interruption.line = interruption.line if at_line is None else at_line
-        self._busy.add(thread)
-        try:
-            vm.at(frame, interruption).call(thread.hook.function, event, line)
-        finally:
-            self._busy.discard(thread)
-        frame[SITE] = site

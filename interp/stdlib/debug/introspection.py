@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Any, Final
+
 from interp.engine.lines import instruction_lines
 from interp.engine.prototype import Prototype
 from interp.runtime.coroutines import Coroutine
-from interp.runtime.frames import FUNCTION, PARENT, Frame, current_line, frame_at, lost_tail_calls
+from interp.runtime.frames import FUNCTION, PARENT, SITE, Frame, current_line, frame_at, lost_tail_calls
+from interp.runtime.layout.history import Origin
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table, new_table
 from interp.runtime.values import MISSING, Builtin, Function, Results, Value, Values, is_function
@@ -14,12 +17,17 @@ from interp.stdlib.debug.traceback import function_name
 from interp.stdlib.key_order import info_table
 from interp.syntax import ast
 
+_ABOUT_PLACE: Final = frozenset(("S", "l", "Sl", "lS"))  # options of `getinfo`
+_LEVELS: Final[dict[Value, int]] = {level: level for level in range(20)}  # which floats find too
+_MOST_PLACES: Final = 5000
+
 
 class Introspection:
     def __init__(self, vm: Machine, hooks: Hooks) -> None:
         self._vm = vm
         self._hooks = hooks
         self._traits = vm.dialect.debug
+        self._places: dict[tuple[Any, ...], Any] = {}
 
     def thread_and_rest(self, arguments: Values) -> tuple[Coroutine, int, Values]:
         """Takes off the optional thread. Also gives the position of the next argument, and pads the rest."""
@@ -35,6 +43,28 @@ class Introspection:
         return frame_at(self.top(thread), level, self._vm.dialect.tail_calls_are_levels)
 
     def getinfo(self, *arguments: Value) -> Results:
+        """Hooks ask where a level is at every line, so those answers are kept."""
+        vm = self._vm
+        level, options = arguments if len(arguments) == 2 else (None, None)
+        if type(options) is not str or options not in _ABOUT_PLACE or type(level) not in (int, float):
+            return self._info(arguments)
+        frame = frame_at(vm.frame, _LEVELS.get(level, -1), vm.dialect.tail_calls_are_levels)
+        code = frame and frame[FUNCTION] and frame[FUNCTION].code
+        if frame is None or type(code) is not Prototype:
+            return self._info(arguments)
+        chunk, tree, line = code.chunk, code.tree, "l" in options and code.line_of(frame[SITE])
+        key = options, chunk.name, chunk.short_name, tree.line, tree.end_line, line
+        known = self._places.get(key)
+        if known is None:
+            if len(self._places) >= _MOST_PLACES:
+                self._places.clear()
+            known = self._info(arguments)
+            if type(known.history) is not Origin:  # which tables may share
+                return known
+            self._places[key] = known
+        return new_table(known.hash.copy(), known.history)
+
+    def _info(self, arguments: Values) -> Results:
         vm, traits = self._vm, self._traits
         thread, at, (subject, options, *_) = self.thread_and_rest(arguments)
         options = vm.check.string(options, at + 1, traits.default_info_options)

@@ -27,6 +27,7 @@ from interp.debugger.past.server.reductions import NOTHING, Reduction, Spent, Un
 from interp.debugger.past.server.unpacking import Column
 from interp.debugger.past.windows import Window
 from interp.engine.chunks import Chunk
+from interp.engine.lines.cursor import Cursor
 from interp.engine.operations import Listing, Operation
 from interp.engine.prototype import Prototype
 from interp.engine.recent_chunks import RecentChunks
@@ -41,7 +42,8 @@ from interp.runtime.layout.model import Model
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table
 from interp.runtime.values import Function
-from interp.stdlib.debug.hooks import Hook
+from interp.stdlib.debug.hooked_code import HookedCode
+from interp.stdlib.debug.line_events import Trail
 from interp.stdlib.strings.cache import ParseCache
 from interp.stdlib.system.texts import Texts
 from interp.syntax import ast
@@ -61,6 +63,7 @@ _NOT_SET: Final[dict[type, tuple[str, ...]]] = {
     Chunk: ("main",),
 }
 _ONLY: Final[dict[type, tuple[str, ...]]] = {
+    Cursor: ("owner",),
     CellType: ("cell_contents",),
     FunctionType: ("__defaults__", "__kwdefaults__", "__dict__"),
 }
@@ -71,8 +74,9 @@ _EMPTIED: Final[dict[type, dict[str, type]]] = {
         **{"events": dict, "interjections": dict, "on_check": list, "on_end": list},
     },
     Journal: {"_under_way": dict},
-    Hook: {"cursors": dict, "sites": dict},
     RecentChunks: {"_chunks": dict, "_trees": dict, "_seen": set, "_weight": int},
+    HookedCode: {"_hookings": dict, "_untrapped": dict},
+    Trail: {"sites": dict, "places": dict},
     Texts: {"_numbers": dict, "_texts": dict},
 }
 
