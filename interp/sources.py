@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 _UTF8_MARK: Final = "\xef\xbb\xbf"
-_BINARY_MARK: Final = "\x1b"
+BINARY_MARK: Final = "\x1b"
 
 
 class EncodingError(ValueError):
@@ -25,7 +25,7 @@ def blank_first_line(text: str) -> str:
         return text
     end = len(first_line(text))
     after = text[end + (2 if text.startswith("\r\n", end) else 1) :]
-    return after if after.startswith(_BINARY_MARK) else " " * end + text[end:]
+    return after if after.startswith(BINARY_MARK) else " " * end + text[end:]
 
 
 def first_line(text: str) -> str:

@@ -18,7 +18,6 @@ from interp.runtime.machine import Machine
 from interp.runtime.text import from_bytes, to_bytes
 from interp.runtime.values import MAX_STRING, Function
 
-MARK: Final = "\x1b"
 FORMAT: Final = 1
 _SIGNATURE: Final = b"\x1bLuaMoonstep"
 _HEADER: Final = ">12sB3s?III"

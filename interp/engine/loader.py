@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from interp.engine import dumping
 from interp.engine.chunks import Chunk, short_name
 from interp.engine.parsing import tree_of
 from interp.engine.prototype import Prototype
 from interp.engine.recent_chunks import RecentChunks
 from interp.runtime.machine import Machine
 from interp.runtime.values import MISSING, Cell, Function, Value
+from interp.sources import BINARY_MARK
 from interp.syntax import LuaSyntaxError, ast, parse
 
 
@@ -23,7 +23,7 @@ class LoadError(Exception):
 
 
 def load(vm: Machine, source: str, chunk_name: str, env: Value = MISSING) -> Function:
-    if source.startswith(dumping.MARK):
+    if source.startswith(BINARY_MARK):
         code = _undump(vm, source, chunk_name)
     else:
         code = _chunk(vm, source, chunk_name).main
@@ -66,6 +66,8 @@ def _parse(vm: Machine, source: str, chunk_name: str, outer: Sequence[str] | Non
 
 
 def _undump(vm: Machine, data: str, chunk_name: str) -> Prototype:
+    from interp.engine import dumping
+
     try:
         dump = dumping.read(data, vm.dialect)
         name = dump.chunk_name
@@ -73,5 +75,5 @@ def _undump(vm: Machine, data: str, chunk_name: str) -> Prototype:
             name = chunk_name if vm.dialect.stripped_code_has_line_zero else "=?"
         return dumping.find(_chunk(vm, dump.text, name, dump.stripped), dump)
     except dumping.DumpError as error:
-        label = "binary string" if chunk_name.startswith(dumping.MARK) else chunk_name.lstrip("@=")
+        label = "binary string" if chunk_name.startswith(BINARY_MARK) else chunk_name.lstrip("@=")
         raise LoadError(f"{label}: bad binary format ({error})") from None

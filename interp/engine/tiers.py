@@ -9,7 +9,7 @@ its first run with no profile, and "eager" after a profile of two runs.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import TYPE_CHECKING, Final
 
 from interp.engine import entries
 from interp.engine.operations import Operation
@@ -25,11 +25,12 @@ if TYPE_CHECKING:
     from interp.engine.statement_nodes import Step
 
 
-class Thresholds(NamedTuple):
-    hinted: int  # calls or passes before the hints are read
-    warm: int  # before profiling
-    samples: int  # and then before fusing
-    misses: int  # that a unit may have for each of its statements before it is written anew
+class Thresholds:
+    def __init__(self, hinted: int, warm: int, samples: int, misses: int) -> None:
+        self.hinted = hinted  # calls or passes before the hints are read
+        self.warm = warm  # before profiling
+        self.samples = samples  # and then before fusing
+        self.misses = misses  # that a unit may have for each of its statements before it is written anew
 
 
 # Writing a statement costs about as much as running it 500 times on closures.

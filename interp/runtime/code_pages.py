@@ -13,7 +13,7 @@ from contextlib import suppress
 from typing import Final
 
 # In a code page of two bytes, the second is never one of these, but it may be a backslash.
-_WORD: Final = re.compile(rb"[^\x00-\x2f\x3a-\x3f]+")
+_WORD: Final = rb"[^\x00-\x2f\x3a-\x3f]+"
 _LONGEST_CHARACTER: Final = 4
 
 
@@ -41,7 +41,7 @@ class CodePage:
             return data.decode("ascii")
         pieces: list[str] = []
         at = 0
-        for word in _WORD.finditer(data):
+        for word in re.finditer(_WORD, data):
             pieces += data[at : word.start()].decode("ascii"), self._word(word[0])
             at = word.end()
         return "".join(pieces) + data[at:].decode("ascii")
@@ -82,7 +82,7 @@ class CodePage:
         """How many bytes at the end may be the start of a character."""
         if data[-1:].isascii():
             return 0
-        word = data[len(data) - len(_WORD.findall(data[-1024:])[-1]) :]
+        word = data[len(data) - len(re.findall(_WORD, data[-1024:])[-1]) :]
         for encoding in ("utf-8", self._encoding):
             for count in range(min(_LONGEST_CHARACTER, len(word) + 1)):
                 whole, rest = word[: len(word) - count], word[len(word) - count :]

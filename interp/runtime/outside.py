@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from interp.runtime.values import Value
 
@@ -19,12 +19,15 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
-class Sweep(NamedTuple):
+class Sweep:
     """All that a program can observe of one collection."""
 
-    cleared: dict[Table, list[Value]]  # the keys that weak tables lose
-    finalized: list[Value]  # oldest first
-    abandoned: list[Coroutine]
+    def __init__(
+        self, cleared: dict[Table, list[Value]], finalized: list[Value], abandoned: list[Coroutine]
+    ) -> None:
+        self.cleared = cleared  # the keys that weak tables lose
+        self.finalized = finalized  # oldest first
+        self.abandoned = abandoned
 
 
 class Outside:

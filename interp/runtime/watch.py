@@ -4,8 +4,7 @@ A probe that watches every write, or follows every builtin, stops all fusing. On
 costs only the code that could concern it, which asks here what to test for.
 """
 
-from __future__ import annotations
-
+# No `from __future__ import annotations`: a NamedTuple would compile them, at each start.
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
@@ -40,7 +39,7 @@ class Watch(NamedTuple):
         return False
 
 
-def watch_of(probes: Sequence[Probe], aliases: Collection[str]) -> Watch:
+def watch_of(probes: Sequence["Probe"], aliases: Collection[str]) -> Watch:
     """Any of the `aliases` may be another name for the cell of any other."""
     keys = [key.value if type(key) is BooleanKey else key for probe in probes for key in probe.watches_keys]
     variables = frozenset([name for probe in probes for name in probe.watches_variables])

@@ -8,7 +8,6 @@ from interp.stdlib.base import library as base_library
 from interp.stdlib.debug import library as debug_library
 from interp.stdlib.key_order import arrange_libraries, arrange_library
 from interp.stdlib.loading import package
-from interp.stdlib.luajit import opening as luajit
 from interp.stdlib.numbers import bit32, math
 from interp.stdlib.strings import library as string_library
 from interp.stdlib.strings import utf8
@@ -32,6 +31,8 @@ def open_libraries(vm: Machine) -> None:
     for library in _LIBRARIES.values():
         library.open_library(vm)
     if vm.dialect.base.has_jit_libraries:
+        from interp.stdlib.luajit import opening as luajit
+
         luajit.open_libraries(vm)
     for name in _LIBRARIES:
         _join_twins(vm, name)
@@ -42,6 +43,8 @@ def open_libraries(vm: Machine) -> None:
 def open_library(vm: Machine, name: str) -> Values:
     """Opens what one `luaopen_` function does, and gives the tables."""
     if name not in _LIBRARIES:
+        from interp.stdlib.luajit import opening as luajit
+
         return (luajit.open_library(vm, name),)
     names = [name, *vm.dialect.c_api.opened_together.get(name, ())]
     for each in names:

@@ -2,21 +2,24 @@
 
 A source is text without a byte-order mark or a `#!` line. To run it, pass its bytes as Latin-1; an editor
 may pass any Unicode text.
+
+The lexer and the parser are imported on first use: a run that finds its files in the cache needs neither.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from interp.dialects import Dialect
 from interp.syntax import ast
 from interp.syntax.errors import LuaSyntaxError
-from interp.syntax.lexer import Tokens, keywords
-from interp.syntax.parser import Parser
-from interp.syntax.registers import check_registers
 from interp.syntax.walk import children, walk
 
-__all__ = ["LuaSyntaxError", "ParseResult", "ast", "children", "keywords", "parse", "parse_tolerant", "walk"]
+if TYPE_CHECKING:
+    from interp.syntax.lexer import Tokens
+
+__all__ = ["LuaSyntaxError", "ParseResult", "ast", "children", "parse", "parse_tolerant", "walk"]
 
 
 class ParseResult:
@@ -42,14 +45,17 @@ def parse(source: str, dialect: Dialect, *, outer: Sequence[str] | None = None) 
 
     `outer` names the chunk's upvalues, in place of the lone _ENV. Of two equal names the later is seen.
     """
-    parser = Parser(Tokens(source, dialect), False, outer)
-    chunk = parser.parse_chunk()
-    check_registers(parser, chunk)
-    return chunk
+    from interp.syntax.parser import parse_strictly
+
+    return parse_strictly(source, dialect, outer)
 
 
 def parse_tolerant(source: str, dialect: Dialect) -> ParseResult:
     """Never raises. A missing expression is an `ast.Invalid`, and a missing field name is ""."""
+    from interp.syntax.lexer import Tokens
+    from interp.syntax.parser import Parser
+    from interp.syntax.registers import check_registers
+
     tokens = Tokens(source, dialect)
     comments = tokens.comments()  # first, as recovery may stretch tokens
     parser = Parser(tokens, True, None)

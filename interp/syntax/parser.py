@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from interp.dialects import Dialect
 from interp.syntax.ast import (
     Assign,
     Block,
@@ -33,9 +34,17 @@ from interp.syntax.declarations import DeclarationParser
 from interp.syntax.expressions import read_at
 from interp.syntax.function_names import name_assigned
 from interp.syntax.lexer import EOF, NAME, Tokens
+from interp.syntax.registers import check_registers
 
 _BLOCK_ENDS = frozenset(("end", "else", "elseif", "until", EOF))
 _AFTER_GLOBAL = frozenset((NAME, "function", "<", "*"))
+
+
+def parse_strictly(source: str, dialect: Dialect, outer: Sequence[str] | None) -> Function:
+    parser = Parser(Tokens(source, dialect), False, outer)
+    chunk = parser.parse_chunk()
+    check_registers(parser, chunk)
+    return chunk
 
 
 class Parser(DeclarationParser):

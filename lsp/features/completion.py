@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 
 from lsprotocol.types import CompletionItem, CompletionItemKind, CompletionItemTag, TextEdit
 
-from interp.syntax import ast, keywords
-from interp.syntax.lexer import BAD, NAME, NUMBER, STRING
+from interp.syntax import ast
+from interp.syntax.lexer import BAD, NAME, NUMBER, STRING, keywords
 from lsp import library
 from lsp.analysis.classes import classes_of
 from lsp.analysis.declarations import declaration_text, headline

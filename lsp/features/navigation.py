@@ -6,8 +6,8 @@ import re
 
 from lsprotocol.types import Range, TextEdit
 
-from interp.syntax import ast, keywords
-from interp.syntax.lexer import NAME
+from interp.syntax import ast
+from interp.syntax.lexer import NAME, keywords
 from lsp.analysis.parsed_file import ParsedFile, Token
 from lsp.analysis.semantic_model import SemanticModel
 from lsp.library import title

@@ -13,7 +13,7 @@ from interp.runtime.frames import Frame, nearest_lua_frame
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table
 from interp.runtime.values import Value, is_function
-from interp.syntax import keywords
+from interp.syntax.lexer import keywords
 
 _OFFERED: Final = 500
 _KEYS_SEARCHED: Final = 50_000

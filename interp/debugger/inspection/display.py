@@ -25,7 +25,7 @@ from interp.runtime.numbers import MASK, MIN_INTEGER
 from interp.runtime.table import BooleanKey, Table
 from interp.runtime.text import from_text, to_message
 from interp.runtime.values import Builtin, Function, Userdata, Value
-from interp.syntax import keywords
+from interp.syntax.lexer import keywords
 
 STRING_ROOM: Final = 200  # in bytes
 _NESTED_STRING_ROOM: Final = 24

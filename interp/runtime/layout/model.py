@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from copy import copy
 from itertools import compress, repeat
 from operator import is_not
 from typing import Any, TypeAlias
@@ -40,9 +39,11 @@ class Model:
         self.resize(size, fields)
 
     def copy(self) -> Model:
-        other = copy(self)
+        other = object.__new__(Model)
+        vars(other).update(vars(self))
         for name in ("_present", "keys", "_codes", "_alive", "_links", "_nodes"):
-            setattr(other, name, copy(getattr(self, name)))
+            if (held := getattr(self, name)) is not None:
+                setattr(other, name, held.copy())
         other.is_shared = False
         return other
 

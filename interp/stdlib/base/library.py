@@ -9,7 +9,6 @@ from interp.engine.cdata_literals import CdataLiterals
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table, new_table
 from interp.runtime.values import MISSING, Results, Userdata, Value, is_true, raw_equal, type_name
-from interp.stdlib import cdata
 from interp.stdlib.base import collectgarbage, conversion, environments, errors, iteration, printing
 from interp.stdlib.c_integers import c_int
 from interp.stdlib.loading import load
@@ -115,6 +114,8 @@ def open_library(vm: Machine) -> None:
         functions["unpack"] = unpacker(vm)
 
     if vm.dialect.grammar.has_cdata_literals:
+        from interp.stdlib import cdata
+
         cdata.prepare(vm)
         vm.part(CdataLiterals).make = lambda kind, number: cdata.literal(vm, kind, number)
     vm.globals.set("_G", vm.globals)

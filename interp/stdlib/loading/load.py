@@ -17,7 +17,6 @@ from interp.stdlib.buffer_contents import buffer_text
 from interp.stdlib.registration import define_globals
 from interp.stdlib.system.streams import reason
 from interp.stdlib.system.texts import Texts
-from interp.syntax.streaming import read_while_sound
 
 _FILE_STARTS: Final = ("#", "\xef")
 
@@ -121,6 +120,8 @@ def _read_pieces(vm: Machine, function: Value, mode: str) -> str | LuaError:
         while reader.read():
             pass
     elif "t" in mode:
+        from interp.syntax.streaming import read_while_sound
+
         read_while_sound(start, reader.read, vm.dialect)
     if reader.failure is None:
         return "".join(reader.pieces)

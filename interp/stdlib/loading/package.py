@@ -19,7 +19,7 @@ from interp.runtime.values import (
     is_true,
 )
 from interp.stdlib import modules
-from interp.stdlib.loading import c_libraries, module_function, old_require
+from interp.stdlib.loading import c_libraries, old_require
 from interp.stdlib.loading.load import load_file
 from interp.stdlib.loading.search_paths import folder_separator, initial_path, search
 from interp.stdlib.registration import define_globals
@@ -53,6 +53,8 @@ def open_library(vm: Machine) -> None:
     define_globals(vm, {"require": package.require})
     vm.globals.get("require").holds = (table,)
     if traits.has_module:
+        from interp.stdlib.loading import module_function
+
         module_function.add_functions(vm, table)
 
 

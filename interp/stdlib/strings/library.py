@@ -13,7 +13,6 @@ from interp.runtime.values import MAX_STRING, MISSING, Function, Results, Value,
 from interp.stdlib.c_integers import c_int, position_reader
 from interp.stdlib.strings.cache import ParseCache
 from interp.stdlib.strings.format import format_function
-from interp.stdlib.strings.own_format import own_format_function
 from interp.stdlib.strings.pack import pack_functions
 from interp.stdlib.strings.patterns.gsub import gsub_function
 from interp.stdlib.strings.patterns.pattern import Pattern
@@ -32,7 +31,7 @@ def open_library(vm: Machine) -> None:
         **searches,
         **pack_functions(vm),
         "dump": _dump_function(vm),
-        "format": (own_format_function if traits.has_own_formatter else format_function)(vm),
+        "format": _format_function(vm),
         "gfind": searches["gmatch"],
         "gsub": gsub_function(vm, patterns),
     }
@@ -132,6 +131,14 @@ def _text_functions(vm: Machine) -> dict[str, Callable[..., Results]]:
             raise vm.faults.memory() from None
 
     return {"char": char, "len": len_, "lower": lower, "rep": rep, "reverse": reverse, "upper": upper}
+
+
+def _format_function(vm: Machine) -> Callable[..., Results]:
+    if not vm.dialect.strings.has_own_formatter:
+        return format_function(vm)
+    from interp.stdlib.strings.own_format import own_format_function
+
+    return own_format_function(vm)
 
 
 def _dump_function(vm: Machine) -> Callable[..., Results]:
