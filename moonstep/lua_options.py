@@ -100,7 +100,7 @@ class LuaOptions:
         if self._fault is None and "--wait" in self.long and "--listen" not in self.long:
             return "'--wait' needs '--listen'"
         if self.host and (self.short or "--setup" in self.long or "--debugpy" in self.long):
-            return "'--exec' goes only with '--lua', '--listen', '--wait' and '--shuffle-pairs'"
+            return "'--exec' does not go with '--setup', '--debugpy' or the options of `lua`"
         return self._fault
 
 

@@ -106,11 +106,17 @@ def _steps_from(vm: Machine, owner: Any) -> Iterator[tuple[Step, Any]]:
         yield from ((("thread", each.number), each) for each in list(vm.threads))
 
 
+def local_name(code: Any, variable: Any) -> tuple[str, int, int]:
+    """With where its scope begins, and how many others have both before it, as a loop's hidden ones do."""
+    twins = [each for each in code.tree.locals if (each.name, each.start) == (variable.name, variable.start)]
+    return variable.name, variable.start, twins.index(variable)
+
+
 def _steps_from_frame(frame: list[Any]) -> Iterator[tuple[Step, Any]]:
-    """A local is known by where it is declared. A captured one leads to its cell."""
+    """A captured local leads to its cell."""
     code = frame[FUNCTION].code
     yield ("function",), frame[FUNCTION]
     for variable in code.visible_locals(frame):
         if variable.slot >= 0:
-            yield ("local", variable.name, variable.start), frame[FIRST_LOCAL + variable.slot]
+            yield ("local", *local_name(code, variable)), frame[FIRST_LOCAL + variable.slot]
     yield from ((("vararg", n), value) for n, value in enumerate(code.varargs(frame)))

@@ -20,7 +20,7 @@ from interp.debugger.inspection.places import (
 )
 from interp.engine.operations import Operation
 from interp.recording.journal import WriteProbe
-from interp.replay.paths import SCALARS, Path, follow, path_to
+from interp.replay.paths import SCALARS, Path, follow, local_name, path_to
 from interp.replay.points import Point, key_detail, point_before, point_in
 from interp.runtime.frames import FUNCTION, SITE, Frame, nearest_lua_frame
 from interp.runtime.machine import Machine
@@ -95,7 +95,7 @@ class ChangeLog:
             key = place.key if type(place.key) in SCALARS else self._path(place.key)
             return "field", self._path(place.table), key
         if isinstance(place, SlotPlace):
-            return "local", self._path(place.frame), (place.variable.name, place.variable.start)
+            return "local", self._path(place.frame), local_name(place.frame[FUNCTION].code, place.variable)
         if isinstance(place, VarargPlace):
             return "vararg", self._path(place.frame), place.index
         if isinstance(place, CellPlace):
@@ -110,8 +110,8 @@ def _place_from(vm: Machine, kind: str, path: Path, key: Any) -> Place:
     if kind == "field":
         return FieldPlace(owner, follow(vm, key) if type(key) is tuple else key)
     if kind == "local":
-        variables = owner[FUNCTION].code.tree.locals
-        return SlotPlace(owner, {(each.name, each.start): each for each in variables}[key])
+        code = owner[FUNCTION].code
+        return SlotPlace(owner, {local_name(code, each): each for each in code.tree.locals}[key])
     if kind == "vararg":
         return VarargPlace(owner, key)
     return CellPlace(owner) if kind == "upvalue" else MetatablePlace(owner)

@@ -204,3 +204,16 @@ def test_an_editor_steps_back_over_inputs(debug, tmp_path):
     assert [run.resume(), run.resume()] == ["last", "ended"]
     assert run.output.strip() == shown.strip('"')
     assert (tmp_path / "log.txt").read_text() == line.strip('"') + "\n"
+
+
+@pytest.mark.parametrize("version", ["5.1", "5.4"])
+def test_a_weak_table_that_only_a_loop_holds_is_named_apart_from_the_loops_other_state(version):
+    source = """
+        local meta, kept = {}, setmetatable({}, { __mode = "v" })
+        for key in next, setmetatable({ {}, {}, x = 1 }, meta) do
+          meta.__mode = "v"
+          collectgarbage()
+          print(key)
+        end
+    """
+    assert assert_replays(record_source(source, version)) == "1\nx\n"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from interp.debugger.past.search.subjects import Subject, subject_of_variable
-from interp.replay.paths import SCALARS, Path, follow, paths_to
+from interp.replay.paths import SCALARS, Path, follow, local_name, paths_to
 from interp.runtime.frames import FUNCTION
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table
@@ -40,7 +40,9 @@ def anchor_of(vm: Machine, owner: Any, key: Any) -> Anchor | None:
         return Anchor(subject_of_variable(owner[FUNCTION].code, key, "local"), path, None)
     holder: Any = follow(vm, path[:-1])
     if type(holder) is not Function:
-        return Anchor(Subject("captured", path[-1][1:], holder[FUNCTION].code.chunk.text), path, None)
+        own = holder[FUNCTION].code
+        variable = next(each for each in own.tree.locals if local_name(own, each) == path[-1][1:])
+        return Anchor(subject_of_variable(own, variable, "captured"), path, None)
     code: Any = holder.code
     if path[-1][1] == len(code.tree.upvalues):  # its environment
         return None

@@ -26,14 +26,18 @@ _MOST_IN_A_TICK: Final = (1 << OFFSET_BITS - 1) - 1
 
 class Subject(NamedTuple):
     kind: str  # "field", "local" or "captured"
-    key: Any  # a field's, or None for any object; a variable's name and the start of its scope
+    key: Any  # a field's, or None for any object; a variable's name, `start` and `declared_at`
     text: str = ""  # the source of a variable
 
     def has_key(self, key: Value) -> bool:
         return type(key) not in SCALARS if self.key is None else raw_equal(key, self.key)
 
     def has_variable(self, code: Prototype, variable: ast.Variable) -> bool:
-        return (variable.name, variable.start) == self.key and code.chunk.text == self.text
+        return (
+            variable.name,
+            variable.start,
+            variable.declared_at,
+        ) == self.key and code.chunk.text == self.text
 
     def cell_in(self, frame: Frame) -> Cell | None:
         function = frame[FUNCTION]
@@ -64,7 +68,7 @@ class Subject(NamedTuple):
 
 
 def subject_of_variable(code: Prototype, variable: ast.Variable, kind: str) -> Subject:
-    return Subject(kind, (variable.name, variable.start), code.chunk.text)
+    return Subject(kind, (variable.name, variable.start, variable.declared_at), code.chunk.text)
 
 
 # It gets the mark, the owner and the key, and the old and the new value. `vm.frame` is the writer's.
