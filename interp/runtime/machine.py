@@ -123,16 +123,7 @@ class Machine:
     def __init__(self, dialect: Dialect, host: Host | None = None) -> None:
         self.dialect = dialect
         self.host = host or Host()
-        self.Cell: type[Cell] = type(
-            "Cell",
-            (Cell,),
-            {
-                "__slots__": (
-                    "__weakref__",
-                    "_yieldable",
-                )
-            },
-        )
+        self.Cell: type[Cell] = type("Cell", (Cell,), {"__slots__": ("__weakref__",)})
         # Code may change a table directly when `type(table) is vm.writable`. It is None while a probe watches
         # any writes, which sends all but fused code's through `raw_set`, at no cost to the quick check.
         self.writable: type[Table] | None = Table
