@@ -105,6 +105,12 @@ class Natives(Code):
             vm.frame = [builtin, None, parent, parent[3]]
             return builtin.run(*arguments)
 
+        def call_with_floats(builtin: Builtin, parent: Frame, *arguments: Value) -> Results:
+            vm.frame = [builtin, None, parent, parent[3]]
+            run = builtin.run
+            results = run(*arguments)
+            return as_floats(results) if type(results) is int or type(results) is tuple else results
+
         def apply_with_floats(builtin: Builtin, parent: Frame, arguments: Values) -> Results:
             vm.frame = [builtin, None, parent, parent[3]]
             results = builtin.run(*arguments)
@@ -140,15 +146,23 @@ class Natives(Code):
         self.apply = chosen = apply_followed if followers else apply_by_name if names else unfollowed
         if chosen is apply:
             self.call = call
+        elif chosen is apply_with_floats:
+            self.call = call_with_floats
         else:
             self.call = lambda builtin, parent, *arguments: chosen(builtin, parent, arguments)
 
 
 def as_floats(results: Results) -> Results:
     """Builtins count in Python's integers, also for a dialect that has none."""
-    if type(results) is tuple:
-        return tuple([float(value) if type(value) is int else value for value in results])
-    return float(results) if type(results) is int else results
+    if type(results) is not tuple:
+        return float(results) if type(results) is int else results
+    if len(results) == 2:
+        a, b = results
+        return a + 0.0 if type(a) is int else a, b + 0.0 if type(b) is int else b
+    for value in results:
+        if type(value) is int:
+            return tuple([each + 0.0 if type(each) is int else each for each in results])
+    return results
 
 
 def machine_of(frame: Frame) -> Machine:
