@@ -2,13 +2,17 @@
 
 A suspended greenlet that can reach itself is never freed. So nothing that runs on one keeps its Coroutine in
 a Python variable across a yield: when the program drops a coroutine, it goes at once.
+
+A switch passes a tuple of values. A coroutine's first arguments and its outcome travel in a list instead,
+which the receiver empties.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, Final
+from functools import partial
+from typing import TYPE_CHECKING, Any, Final, cast
 
 from interp.runtime.calls import apply
 from interp.runtime.errors import Catcher, LuaError
@@ -25,9 +29,11 @@ if TYPE_CHECKING:
 NESTING_LIMIT: Final = 200
 NESTING_MASK: Final = 0xFFFF
 UNYIELDABLE: Final = 0x10001
+RESUME_LIMIT: Final = NESTING_LIMIT - 3
 
-_RESUME_LIMIT: Final = NESTING_LIMIT - 3
 _MANY_THREADS: Final = 10_000  # perhaps abandoned ones that reach themselves, which only our collector frees
+
+_SPARES: Final = 32
 
 
 class Coroutine:
@@ -69,12 +75,26 @@ def _return_to_callers(thread: Coroutine | None) -> None:
             thread.greenlet.parent = thread.caller
 
 
+def _run_once(job: list[Any]) -> Any:
+    return job.pop()(job)
+
+
+def _run_many(current: Callable[[], Any], job: list[Any]) -> None:
+    """A new greenlet is dear, so this one waits for another job. Meanwhile it holds nothing."""
+    while True:
+        job = job.pop()(job)
+        job = current().parent.switch(job)
+
+
 class Scheduler:
+    __slots__ = ("_greenlet", "_spares", "_vm", "created", "current", "start_deeper", "suspended_main")
+
     def __init__(self, vm: Machine) -> None:
         self._vm = vm
         self.created = 0
         self._greenlet: Any = None
-        self._current: Any = None
+        self.current: Any = None  # gives the running greenlet
+        self._spares: list[Any] = []  # greenlets whose coroutines have ended
         self.start_deeper: Callable[[Callable[[], object]], object] | None = None  # set by the C API
         self.suspended_main: Frame | None = None
 
@@ -82,13 +102,25 @@ class Scheduler:
         if self._greenlet is None:
             import greenlet  # most programs never need it
 
-            self._greenlet, self._current = greenlet.greenlet, greenlet.getcurrent
-        if self.start_deeper is None or self._current().parent is not None:
-            return self._greenlet(self._run)
+            self._greenlet, self.current = greenlet.greenlet, greenlet.getcurrent
+        if self.start_deeper is None:
+            while self._spares:
+                spare = self._spares.pop()
+                if spare.parent is self._outermost() and spare:  # not another OS thread's, nor a copy
+                    return spare
+            return self._greenlet(partial(_run_many, self.current))
+        if self.current().parent is not None:
+            return self._greenlet(_run_once)
         # A switch copies away the C stack from where its target began, and C may have lent a pointer to it.
-        made = self._greenlet(lambda: self._run(self._current().parent.switch()))
+        made = self._greenlet(lambda: _run_once(self.current().parent.switch()))
         self.start_deeper(made.switch)
         return made
+
+    def _outermost(self) -> Any:
+        greenlet = self.current()
+        while greenlet.parent is not None:
+            greenlet = greenlet.parent
+        return greenlet
 
     def create(self, function: Value) -> Coroutine:
         vm = self._vm
@@ -107,12 +139,12 @@ class Scheduler:
             vm.thread is not vm.main_thread or vm.thread.caller is not None
         )
 
-    def resume(self, thread: Coroutine, arguments: Values) -> Values | LuaError:
+    def resume(self, thread: Coroutine, arguments: Any) -> Values | LuaError:
         """Runs a suspended thread. Gives what it yields or returns, or the error that ends it."""
         vm = self._vm
         me, frame, nesting = vm.thread, vm.frame, vm.nesting
         depth = nesting & NESTING_MASK
-        if depth >= _RESUME_LIMIT:
+        if depth >= RESUME_LIMIT:
             return LuaError("C stack overflow")
         me.frame = frame
         vm.thread, vm.frame, vm.nesting = thread, thread.frame, depth + 1
@@ -121,36 +153,49 @@ class Scheduler:
         else:
             me.status, thread.status, thread.resumer = "normal", "running", me
         if thread.greenlet is None:
-            thread.greenlet = self._new_greenlet()
-        thread.caller = self._current()
+            thread.greenlet, arguments = self._new_greenlet(), [arguments, self._run]
+        thread.caller = self.current()
         try:
-            outcome: Values | LuaError = thread.greenlet.switch([arguments])[0]
-        except BaseException:  # os.exit, or the host's own: the coroutine has ended with it
-            vm.thread, vm.frame, vm.nesting = me, frame, nesting
-            me.status, thread.status, thread.resumer, thread.greenlet = "running", "dead", None, None
+            outcome = thread.greenlet.switch(arguments)
+        except BaseException:
+            self.torn_down(thread, me, nesting)
             raise
         thread.frame, thread.caller = vm.frame, None
         vm.thread, vm.frame, vm.nesting = me, frame, nesting
-        if not thread.greenlet:
-            self._ended(thread, me, outcome)
-        elif vm.probes.watch_switches:
-            self._switch("yield", thread, "suspended", me, None, outcome)
-        else:
-            me.status, thread.status, thread.resumer = "running", "suspended", None
-        return outcome
+        return self.came_back(thread, me, outcome)
 
-    def resume_main(self, arguments: Values) -> Values | LuaError:
+    def came_back(self, thread: Coroutine, resumer: Coroutine, outcome: Any) -> Values | LuaError:
+        """The end of `resume`, once the resumer is the machine's thread again."""
+        if type(outcome) is list:
+            return self._ended(thread, resumer, outcome.pop())
+        if self._vm.probes.watch_switches:
+            self._switch("yield", thread, "suspended", resumer, None, outcome)
+        else:
+            resumer.status, thread.status, thread.resumer = "running", "suspended", None
+        return cast(Values, outcome)
+
+    def torn_down(self, thread: Coroutine, resumer: Coroutine, nesting: int) -> None:
+        """For `os.exit`, or an exception of the host's own: the coroutine has ended with it."""
+        vm = self._vm
+        vm.thread, vm.frame, vm.nesting = resumer, resumer.frame, nesting
+        resumer.status, thread.status, thread.resumer, thread.greenlet = "running", "dead", None, None
+
+    def resume_main(self, arguments: Any) -> Values | LuaError:
         """A C host may run the main thread as a coroutine. Between resumes it can still call into that."""
         vm, main = self._vm, self._vm.main_thread
-        main.greenlet = main.greenlet or self._new_greenlet()
-        main.caller, self.suspended_main = self._current(), None
+        if not main.greenlet:
+            main.greenlet, arguments = self._new_greenlet(), [arguments, self._run]
+        vm.frame = self.suspended_main or vm.frame
+        main.caller, self.suspended_main = self.current(), None
         try:
-            outcome: Values | LuaError = main.greenlet.switch([arguments])[0]
+            outcome: Any = main.greenlet.switch(arguments)
+            if type(outcome) is list:
+                main.greenlet, outcome = None, outcome.pop()
         finally:
             main.greenlet, main.caller = main.greenlet or None, None
             self.suspended_main = vm.frame if main.greenlet else None
             vm.frame, vm.nesting = main.root, 0
-        return outcome
+        return cast("Values | LuaError", outcome)
 
     @contextmanager
     def borrowed(self, thread: Coroutine) -> Iterator[None]:
@@ -167,13 +212,17 @@ class Scheduler:
             vm.thread, vm.frame, thread.frame = me, frame, top
             self._switch("yield", thread, status, me, thread.resumer if is_waiting else None, ())
 
-    def _ended(self, thread: Coroutine, resumer: Coroutine, outcome: Values | LuaError) -> None:
+    def _ended(self, thread: Coroutine, resumer: Coroutine, outcome: Values | LuaError) -> Values | LuaError:
+        if thread.greenlet and len(self._spares) < _SPARES:
+            thread.greenlet.parent = self._outermost()
+            self._spares.append(thread.greenlet)
         thread.greenlet = None
         if isinstance(outcome, LuaError):
             self._vm.store(thread, "error", outcome)
             self._switch("error", thread, "dead", resumer, None, (outcome.result,))
         else:
             self._switch("return", thread, "dead", resumer, None, outcome)
+        return outcome
 
     def _switch(
         self,
@@ -197,11 +246,10 @@ class Scheduler:
     def suspend(self, values: Values) -> Results:
         """Yields from the running thread, which `is_yieldable`."""
         vm = self._vm
-        frame, nesting = vm.frame, vm.nesting
+        nesting = vm.nesting
         vm.thread.yields += 1
-        # In a list, since greenlet unpacks a tuple of one.
-        arguments = vm.thread.caller.switch([values])[0]
-        vm.frame, vm.nesting = frame, nesting
+        arguments = vm.thread.caller.switch(values)
+        vm.nesting = nesting
         return arguments
 
     def _run(self, arguments: list[Values]) -> list[Values | LuaError]:
@@ -221,7 +269,7 @@ class Scheduler:
                 vm.frame, vm.nesting = root, nesting
                 outcome = self._close_pending(None) or ()
         finally:
-            if vm.thread.greenlet is self._current():  # not when an abandoned greenlet is being freed
+            if vm.thread.greenlet is self.current():  # not when an abandoned greenlet is being freed
                 try:
                     vm.thread.greenlet.parent = vm.thread.caller
                 except ValueError:  # it was resumed by one that it once started

@@ -1,10 +1,15 @@
-"""The coroutine library."""
+"""The coroutine library.
+
+Python's own work around a switch costs more than the switch. So `resume` and `yield` do the scheduler's usual
+case in line.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from types import MethodType
 
-from interp.runtime.coroutines import Coroutine
+from interp.runtime.coroutines import NESTING_MASK, RESUME_LIMIT, Coroutine
 from interp.runtime.errors import LuaError
 from interp.runtime.faults import position
 from interp.runtime.frames import frame_at
@@ -13,7 +18,7 @@ from interp.runtime.values import MISSING, Builtin, Function, Results, Value, Va
 
 
 def open_library(vm: Machine) -> None:
-    traits, check, scheduler = vm.dialect.base, vm.check, vm.coroutines
+    traits, check, scheduler, probes = vm.dialect.base, vm.check, vm.coroutines, vm.probes
 
     def check_thread(value: Value) -> Coroutine:
         if type(value) is Coroutine:
@@ -31,23 +36,65 @@ def open_library(vm: Machine) -> None:
             raise check.fail(1, "Lua function expected")
         return scheduler.create(check.function(function, 1))
 
-    def resume(thread: Value = MISSING, *arguments: Value) -> Values:
-        if type(thread) is not Coroutine:
-            check_thread(thread)
-        outcome = scheduler.resume(thread, arguments) if thread.status == "suspended" else refusal(thread)
-        return (False, outcome.result) if isinstance(outcome, LuaError) else (True, *outcome)
+    def resume_slowly(thread: Value, arguments: Values, is_wrapped: bool) -> Values:
+        is_suspended = check_thread(thread).status == "suspended"
+        outcome = scheduler.resume(thread, arguments) if is_suspended else refusal(thread)
+        return results_of(thread, outcome, is_wrapped)
+
+    def results_of(thread: Coroutine, outcome: Values | LuaError, is_wrapped: bool) -> Values:
+        if not isinstance(outcome, LuaError):
+            return outcome if is_wrapped else (True, *outcome)
+        if is_wrapped:
+            raise passed_on(thread, outcome)
+        return False, outcome.result
+
+    def resuming(before: Values) -> Callable[..., Results]:
+        """`before` goes in front of what the thread yields. A wrapped one has nothing there."""
+
+        def resume(thread: Value = MISSING, *arguments: Value) -> Results:
+            machine = vm
+            nesting = machine.nesting
+            if (
+                type(thread) is not Coroutine
+                or thread.status != "suspended"
+                or thread.greenlet is None
+                or nesting & NESTING_MASK >= RESUME_LIMIT
+                or probes.watch_switches
+            ):
+                return resume_slowly(thread, arguments, not before)
+            me = thread.resumer = machine.thread
+            me.frame = frame = machine.frame
+            me.status = "normal"
+            thread.status = "running"
+            current = scheduler.current
+            thread.caller = current()
+            machine.thread = thread  # its `yield` puts back its own nesting
+            machine.frame = thread.frame
+            try:
+                outcome = thread.greenlet.switch(arguments)
+            except BaseException:
+                scheduler.torn_down(thread, me, nesting)
+                raise
+            thread.frame = machine.frame
+            thread.caller = None
+            machine.thread = me
+            machine.frame = frame
+            machine.nesting = nesting
+            if type(outcome) is list or probes.watch_switches:
+                return results_of(thread, scheduler.came_back(thread, me, outcome), not before)
+            me.status = "running"
+            thread.status = "suspended"
+            thread.resumer = None
+            return before + outcome
+
+        return resume
+
+    resume_wrapped = resuming(())
 
     def wrap(function: Value = MISSING, *_: Value) -> Builtin:
         thread = create(function)
         thread.wrapped = True
-
-        def resume_wrapped(*arguments: Value) -> Results:
-            outcome = scheduler.resume(thread, arguments) if thread.status == "suspended" else refusal(thread)
-            if isinstance(outcome, LuaError):
-                raise passed_on(thread, outcome)
-            return outcome[0] if len(outcome) == 1 else outcome
-
-        return vm.builtin("coroutine.wrap()", resume_wrapped, holds=(thread,))
+        return vm.builtin("coroutine.wrap()", MethodType(resume_wrapped, thread), holds=(thread,))
 
     def passed_on(thread: Coroutine, error: LuaError) -> LuaError:
         died = thread.error is error
@@ -60,12 +107,21 @@ def open_library(vm: Machine) -> None:
         raised.blamed, raised.origin = caller, error if died else None
         return raised
 
+    def refuse_yield() -> LuaError:
+        fail = vm.error if traits.bad_yield_blames_caller else vm.faults.runtime
+        return fail(traits.outside_message if vm.thread is vm.main_thread else traits.boundary_message)
+
     def yield_(*values: Value) -> Results:
-        if not scheduler.is_yieldable():
-            outside = vm.thread is vm.main_thread
-            fail = vm.error if traits.bad_yield_blames_caller else vm.faults.runtime
-            raise fail(traits.outside_message if outside else traits.boundary_message)
-        return scheduler.suspend(values)
+        nesting = vm.nesting
+        thread = vm.thread
+        caller = thread.caller
+        if nesting > NESTING_MASK or caller is None:
+            raise refuse_yield()
+        thread.yields += 1
+        del thread  # which the program may drop while it is suspended
+        arguments = caller.switch(values)
+        vm.nesting = nesting
+        return arguments
 
     def status(thread: Value = MISSING, *_: Value) -> str:
         word = check_thread(thread).status
@@ -94,7 +150,7 @@ def open_library(vm: Machine) -> None:
 
     functions: dict[str, Callable[..., Results]] = {
         "create": create,
-        "resume": resume,
+        "resume": resuming((True,)),
         "wrap": wrap,
         "yield": yield_,
         "status": status,
