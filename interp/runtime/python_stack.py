@@ -24,7 +24,8 @@ class _RecursionLimit:
         with self._lock:
             if self._users == 0:
                 self._usual = sys.getrecursionlimit()
-                sys.setrecursionlimit(max(self._usual, _PYTHON_FRAMES))
+            if sys.getrecursionlimit() < _PYTHON_FRAMES:  # a host may have lowered it while a replay waited
+                sys.setrecursionlimit(_PYTHON_FRAMES)
             self._users += 1
 
     def __exit__(self, *_: object) -> None:
