@@ -37,7 +37,9 @@ def load(vm: Machine, source: str, chunk_name: str, env: Value = MISSING) -> Fun
         cells and (env is not MISSING or vm.dialect.loads_globals_into_any_first_upvalue)
     ):
         cells[0] = environment
-    return _closure(code, cells)
+    function = _closure(code, cells)
+    vm.part(RecentChunks).follow(function, code)
+    return function
 
 
 def load_in_scope(

@@ -115,6 +115,14 @@ class Prototype(Code):
         self.tiers.suspend()
         self.call, self.apply = self._call_first, self._apply_first
 
+    def dismantle(self) -> None:
+        """For one that can never run again. It becomes an empty function, and the rest is freed at once."""
+        self.vm.probes.unregister(self)
+        if self.plain:
+            vars(self.listing).clear()
+            self.tiers, self.unfused, self.unfused_apply = Tiers(self), self._call_first, self._apply_first
+        Prototype.__init__(self, self.vm, self.chunk, ast.Function(0, 0, 0, ""), None)
+
     # Closures and varargs
 
     def closure_maker(self) -> Callable[[Frame], Function]:

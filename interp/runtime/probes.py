@@ -159,6 +159,11 @@ class Probes:
             self._built[code] = None
             self.refresh([code])
 
+    def unregister(self, code: Code) -> None:
+        with self.lock:
+            self._built.pop(code, None)
+            self._held_back.discard(code)
+
     def refresh(self, codes: Iterable[Code] | None = None) -> None:
         """Asks the probes again about these functions, or about all."""
         with self.lock:

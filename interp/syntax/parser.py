@@ -44,6 +44,7 @@ def parse_strictly(source: str, dialect: Dialect, outer: Sequence[str] | None) -
     parser = Parser(Tokens(source, dialect), False, outer)
     chunk = parser.parse_chunk()
     check_registers(parser, chunk)
+    vars(parser).clear()  # its cycles would keep the tokens and the tree until Python's next collection
     return chunk
 
 

@@ -78,7 +78,10 @@ class _Writer:
                     env = n.env and (n.env.line, numbers[n.env.variable], n.env.upvalue)
                     record = kinds.GLOBAL_NAME, n.line, n.start, n.end, n.name, env
             elif kind is ast.Constant:
-                record = self._constant(n)
+                if type(n.value) is str and len(n.value) > kinds.LONGEST_SHORT_STRING:
+                    record = self._constant(n)
+                else:
+                    record = kinds.CONSTANT, n.line, n.start, n.end, n.value
             elif kind is ast.Index:
                 record = kinds.INDEX, n.line, n.start, n.end, n.dotted
                 pending += n.table, n.key

@@ -84,3 +84,37 @@ def test_after_many_texts_one_is_kept_when_it_comes_again():
         load(vm, f"return {number}", "=a")
     first, second, third = (load(vm, "return", "=a").code for _ in range(3))
     assert first is not second is third
+
+
+@pytest.mark.parametrize("version", ["5.1", "5.4"])
+def test_only_what_can_never_run_again_is_dismantled(version, monkeypatch):
+    monkeypatch.setattr(recent_chunks, "KEPT_AT_FIRST_SIGHT", 0)
+    source = """
+    local load, kept = loadstring or load, {}
+    for i = 1, 10 do
+      load("for _ = 1, 3 do x = " .. i .. " end")()
+      load("never = " .. i)
+      kept[#kept + 1] = load("return " .. i)
+      kept[#kept + 1] = load("return function() return -" .. i .. " end")()
+      kept[#kept + 1] = coroutine.wrap(load("coroutine.yield() return 100 + " .. i))
+      kept[#kept]()
+    end
+    print(load("for i = 1, 5 do (loadstring or load)('y = ' .. i)() end return y")())
+    for _, each in ipairs(kept) do print(each()) end
+    """
+    assert run_ours(source, version) == run_real(source, version)
+
+
+@pytest.mark.parametrize("is_watched", [False, True])
+def test_an_unkept_chunk_needs_no_collection_unless_it_is_watched(is_watched, monkeypatch):
+    monkeypatch.setattr(recent_chunks, "KEPT_AT_FIRST_SIGHT", 0)
+    vm = quiet_machine()
+    if is_watched:
+        vm.probes.add(Probe())
+    main = load(vm, "x = 1", "=a")
+    vm.run(main)
+    code, listing = main.code, weakref.ref(main.code.listing)
+    del main
+    for number in range(3):
+        vm.run(load(vm, f"return {number}", "=a"))
+    assert (listing() is not None) == (code in vm.probes.built()) == is_watched

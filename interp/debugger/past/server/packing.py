@@ -74,7 +74,10 @@ _EMPTIED: Final[dict[type, dict[str, type]]] = {
         **{"events": dict, "interjections": dict, "on_check": list, "on_end": list},
     },
     Journal: {"_under_way": dict},
-    RecentChunks: {"_chunks": dict, "_trees": dict, "_seen": set, "_weight": int},
+    RecentChunks: {
+        **{"_chunks": dict, "_trees": dict, "_seen": set, "_weight": int},
+        **{"_unkept": type(None), "_waiting": list},
+    },
     HookedCode: {"_hookings": dict, "_untrapped": dict},
     Trail: {"sites": dict, "places": dict},
     Texts: {"_numbers": dict, "_texts": dict},
