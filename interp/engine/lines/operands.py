@@ -42,7 +42,12 @@ class Operand:
         return self.kind == "constant" and type(self.value) in types and not self.has_jumps
 
     def is_within(self, least: int, most: int, *types: type) -> bool:
-        return self.is_constant(*types) and self.value in range(least, most + 1)
+        return self.is_constant(*types) and _is_whole(self.value, least, most)
+
+
+def _is_whole(value: ast.Literal, least: int, most: int) -> bool:
+    """`in range` would search for anything but an integer."""
+    return isinstance(value, int | float) and least <= value <= most and value % 1 == 0
 
 
 class Operands(Emitter):
@@ -96,7 +101,7 @@ class Operands(Emitter):
         if operand.kind == "constant" and operand.value is None:
             self.set_nil(register, 1)
         elif operand.kind == "constant":
-            is_immediate = self.traits.has_immediate_operands and operand.value in range(-65535, 65537)
+            is_immediate = self.traits.has_immediate_operands and _is_whole(operand.value, -65535, 65536)
             if type(operand.value) is not bool and not is_immediate:
                 self.fits(operand.value)
             self.emit()
