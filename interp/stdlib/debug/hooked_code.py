@@ -2,7 +2,8 @@
 
 A function is *hooked* when it first runs under a hook, and stays so until it has run for a good while under
 none. So setting and clearing a hook, or switching threads, rebuilds nothing as a rule. To learn of that first
-run, we put a *trap* in place of the function's `call` and `apply`. A trap that is met with no hook goes away.
+run, we put a *trap* in place of the function's `call` and `apply`. Met a few times with no hook, it goes
+away.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from interp.runtime.machine import Machine
 from interp.runtime.values import Function, Results, Values
 
 _PATIENCE: Final = 500  # reports that nobody hears, before a function is built without them
+_TRAP_PATIENCE: Final = 50  # calls with no hook, which together cost about what it does to set a trap again
 
 
 class Hooking:
@@ -50,9 +52,10 @@ class HookedCode:
         """From now on, no function is entered that does not report these."""
         with self._vm.probes.lock:
             self._wanted, self._python_thread = events, get_ident()
-            for reported in [each for each in self._untrapped if events & ~each]:
-                for code in self._untrapped.pop(reported):
-                    self._trap(code)
+            for reported in tuple(self._untrapped):
+                if events & ~reported:
+                    for code in self._untrapped.pop(reported):
+                        self._trap(code)
 
     def cover(self, frames: Iterable[Frame]) -> None:
         """The same for the calls that are under way."""
@@ -84,18 +87,20 @@ class HookedCode:
 
     def _trap(self, code: Prototype) -> None:
         call, apply, hooking = code.call, code.apply, self.of(code)
+        patience = _TRAP_PATIENCE
 
         def trap(function: Function, parent: Frame, arguments: Values) -> Results:
-            if not self._wanted & ~hooking.events:
+            nonlocal patience
+            if self._wanted & ~hooking.events:
+                if not self.is_paused:
+                    self._vm.probes.refresh([code])
+            elif (patience := patience - 1) < 0:
                 with self._vm.probes.lock:
                     if code.apply is trap:
                         code.call, code.apply = call, apply
                         self._leave_untrapped(code, hooking)
-            elif self.is_paused:
-                return apply(function, parent, arguments)
-            else:
-                self._vm.probes.refresh([code])
-            return code.apply(function, parent, arguments)
+            current = code.apply
+            return (apply if current is trap else current)(function, parent, arguments)
 
         code.call, code.apply = lambda function, parent, *given: trap(function, parent, given), trap
 

@@ -77,9 +77,10 @@ class Hooks(Rebuilder):
 
     def _enlist(self, thread: Coroutine, hook: Hook | None) -> None:
         probes, heard_calls = self._vm.probes, bool(self._hearing_calls)
-        self._hooked.discard(thread)
         self._hearing_calls.discard(thread.number)
-        if hook is not None:
+        if hook is None:
+            self._hooked.discard(thread)
+        else:
             self._hooked.add(thread)
             if hook.events & CALLS:
                 self._hearing_calls.add(thread.number)
@@ -231,7 +232,7 @@ class Hooks(Rebuilder):
             if self.enabled:
                 self._code.release(frame[FUNCTION].code)
                 self._update()
-        if trail is self._lines.trail:
+        if trail is not None and trail is self._lines.trail:
             self._lines.start(frame, hooking, operation)
 
     def _unheard(self, code: Prototype, hooking: Hooking) -> None:

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any, Final
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Final
 
-from interp.engine.lines import instruction_lines
 from interp.engine.prototype import Prototype
 from interp.runtime.coroutines import Coroutine
+from interp.runtime.faults import Interruption
 from interp.runtime.frames import FUNCTION, PARENT, SITE, Frame, current_line, frame_at, lost_tail_calls
 from interp.runtime.layout.history import Origin
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table, new_table
 from interp.runtime.values import MISSING, Builtin, Function, Results, Value, Values, is_function
-from interp.stdlib.debug.hooks import Hooks
 from interp.stdlib.debug.traceback import function_name
 from interp.stdlib.key_order import info_table
 from interp.syntax import ast
+
+if TYPE_CHECKING:
+    from interp.stdlib.debug.hooks import Hooks
 
 _ABOUT_PLACE: Final = frozenset(("S", "l", "Sl", "lS"))  # options of `getinfo`
 _LEVELS: Final[dict[Value, int]] = {level: level for level in range(20)}  # which floats find too
@@ -23,11 +26,16 @@ _MOST_PLACES: Final = 5000
 
 
 class Introspection:
-    def __init__(self, vm: Machine, hooks: Hooks) -> None:
+    def __init__(self, vm: Machine) -> None:
         self._vm = vm
-        self._hooks = hooks
         self._traits = vm.dialect.debug
         self._places: dict[tuple[Any, ...], Any] = {}
+
+    @cached_property
+    def hooks(self) -> Hooks:
+        from interp.stdlib.debug.hooks import Hooks  # most programs set none
+
+        return self._vm.part(Hooks)
 
     def thread_and_rest(self, arguments: Values) -> tuple[Coroutine, int, Values]:
         """Takes off the optional thread. Also gives the position of the next argument, and pads the rest."""
@@ -134,6 +142,8 @@ class Introspection:
         }
 
     def _active_lines(self, code: Prototype) -> Table:
+        from interp.engine.lines import instruction_lines
+
         table = new_table()
         for operation in () if code.chunk.stripped else code.operations[1:]:
             for line in instruction_lines(operation, self._vm.dialect):
@@ -142,9 +152,11 @@ class Introspection:
 
     def _transferred(self, frame: Frame | None) -> tuple[int, Values]:
         """In a call or return hook: the values that pass, and the number of the local that is the first."""
-        if self._hooks.transferring is None or self._hooks.transferring[0] is not frame:
+        is_interrupted = frame is not None and type(frame[SITE]) is Interruption
+        transfer = self.hooks.transferring if is_interrupted else None
+        if transfer is None or transfer[0] is not frame:
             return 0, ()
-        frame, values, is_call = self._hooks.transferring
+        frame, values, is_call = transfer
         function = frame[FUNCTION]
         if type(function) is Builtin:
             return 1, values

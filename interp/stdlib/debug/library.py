@@ -15,7 +15,6 @@ from interp.runtime.table import Table
 from interp.runtime.text import from_bytes
 from interp.runtime.values import MISSING, Builtin, Function, LightUserdata, Results, Userdata, Value
 from interp.stdlib.base.printing import write_error
-from interp.stdlib.debug.hooks import Hook, Hooks
 from interp.stdlib.debug.introspection import Introspection
 from interp.stdlib.debug.traceback import traceback
 
@@ -25,8 +24,7 @@ class DebugLibrary:
         self._vm = vm
         self._check = vm.check
         self._traits = vm.dialect.debug
-        self._hooks = vm.part(Hooks)
-        self.stack = Introspection(vm, self._hooks)
+        self.stack = Introspection(vm)
         self._light: WeakValueDictionary[int, LightUserdata] = WeakValueDictionary()
 
     def light_userdata(self, address: int) -> LightUserdata:
@@ -51,6 +49,8 @@ class DebugLibrary:
         return lines if text is None else f"{text}\n{lines}"
 
     def sethook(self, *arguments: Value) -> Results:
+        from interp.stdlib.debug.hooks import Hook
+
         thread, at, (function, mask, count, *_) = self.stack.thread_and_rest(arguments)
         hook = None
         if function is not None and function is not MISSING:
@@ -58,11 +58,11 @@ class DebugLibrary:
             self._check.function(function, at)
             mask, count = "".join(c for c in "crl" if c in mask), self._check.integer(count, at + 2, 0)
             hook = Hook(function, mask, count) if mask or count > 0 else None
-        self._hooks.set(thread, hook)
+        self.stack.hooks.set(thread, hook)
         return ()
 
     def gethook(self, *arguments: Value) -> Results:
-        hook = self._hooks.holder(self.stack.thread_and_rest(arguments)[0]).hook
+        hook = self.stack.hooks.holder(self.stack.thread_and_rest(arguments)[0]).hook
         if hook is None:
             return None if self._traits.numbers_user_values else (None, "", 0)
         return "external hook" if hook.address else hook.function, hook.mask, hook.count

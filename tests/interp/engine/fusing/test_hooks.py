@@ -3,10 +3,12 @@
 import pytest
 
 from interp.engine.fusing.units import Unit
+from interp.engine.loader import load
+from interp.runtime.probes import Probe
 from tests.interp.engine.test_lines import ATTRIBUTES, GOTOS, STATEMENTS
 from tests.interp.runtime.test_clock import GOTO, LOOPS, check
 from tests.support.fusing import PACES, USUAL, run_at
-from tests.support.interpreters import run_ours, run_real
+from tests.support.interpreters import printed_by, quiet_machine, run_ours, run_real
 
 # Prints where each event of a program was, with the first local there.
 WATCHER = """
@@ -92,6 +94,38 @@ def test_each_thread_has_its_own_count_and_a_hook_has_none(pace):
         for _ = 1, 19 do one() work(100) two() end
         print(one(), two())"""
     assert run_at(pace, source)[0] == "38\t9\n"  # 20 passes of 19 instructions
+
+
+class Meddler(Probe):
+    """Runs the program's `work` before some operations, as a watch expression would."""
+
+    def __init__(self, vm):
+        self.vm = vm
+
+    def operations(self, code):
+        return range(1, len(code.operations), 2)
+
+    def on_operation(self, frame, operation):
+        if work := self.vm.globals.get("work"):
+            with self.vm.probes.muted():
+                self.vm.call(work, 30)
+
+
+@pytest.mark.parametrize("mask", ["", "l"])
+def test_another_probe_changes_no_event(mask):
+    source = f"""
+        local events = {{}}
+        function work(n) for _ = 1, n do n = n + 1 end end
+        debug.sethook(function(event, line) events[#events + 1] = line or event end, "{mask}", 7)
+        for i = 1, 9 do
+          work(i)
+        end
+        debug.sethook() print(table.concat(events, " "))"""
+    vm = quiet_machine("5.4")
+    vm.fusing = "eager"
+    vm.probes.add(Meddler(vm))
+    vm.run(load(vm, source, "=test"))
+    assert printed_by(vm) == run_at("off", source)[0]
 
 
 def test_counted_code_is_fused_and_other_code_does_not_count():

@@ -103,6 +103,21 @@ def test_the_library_has_the_state_that_it_had():
     assert viewer.watch("print(1)").startswith("refused")
 
 
+@pytest.mark.parametrize("version", ["5.4", "jit"])
+def test_a_window_under_a_hook(version):
+    source = """
+        local events = 0
+        local function double(n) return n * 2 end
+        debug.sethook(function() events = events + 1 end, "l", 5)
+        for i = 1, 20 do double(i) end"""
+    run, last = recorded(source, version)
+    window = own_window(run.log, last - 30, Point(last - 10))
+    copy = shipped(window)
+    assert_look_the_same(window, copy, random.Random(0), 4)
+    assert Viewer(copy).watch("(function(n) return n * 2 end)(21)") == "42"
+    window.replay.close()
+
+
 def test_an_address_that_was_shown_stays():
     viewer = last_statement("local t = {} local shown = tostring(t)")
     assert viewer.watch("tostring(t) == shown") == "true"
