@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from interp.engine.sites import is_open, method_lookup
 from interp.runtime.access import index
@@ -22,22 +22,31 @@ Prepare = Callable[[Frame], tuple[Value, Values]]
 def call(build: Expressions, node: ast.Call, single: bool) -> Node:
     """With `single` the closure gives exactly one value."""
     arguments = node.arguments
-    if len(arguments) > 3 or any(is_open(argument) for argument in arguments[-1:]):
+    if len(arguments) > 3 or (arguments and is_open(arguments[-1])):
         return general_call(node, callee_and_arguments(build, node), single)
-    parts = [build.value(argument) for argument in arguments]
-    if node.method is not None:
-        return _method_call(build, node, parts, single)
-    callee, count = build.value(node.callee), len(parts)
-    first, second, third = (*parts, callee, callee, callee)[:3]
+    return (_function_call if node.method is None else _method_call)(build, node, single)
+
+
+def _arguments(build: Expressions, node: ast.Call) -> list[Any]:
+    """The closure and the slot of each of three."""
+    parts: list[Any] = []
+    for argument in node.arguments:
+        parts += build.value(argument), build.slot(argument)
+    return parts + [0] * (6 - len(parts))
+
+
+def _function_call(build: Expressions, node: ast.Call, single: bool) -> Node:
+    callee, upvalue, count = build.value(node.callee), build.upvalue(node.callee), len(node.arguments)
+    first, i, second, j, third, k = _arguments(build, node)
 
     def direct(f: Frame) -> Results:
-        function = callee(f)
+        function = callee(f) if upvalue < 0 else f[0].upvalues[upvalue].value
         if count:
-            a = first(f)
+            a = f[i] if i else first(f)
             if count > 1:
-                b = second(f)
+                b = f[j] if j else second(f)
                 if count > 2:
-                    c = third(f)
+                    c = f[k] if k else third(f)
         f[1] = node
         try:
             enter = function.code.call
@@ -54,9 +63,9 @@ def call(build: Expressions, node: ast.Call, single: bool) -> Node:
     return direct
 
 
-def _method_call(build: Expressions, node: ast.Call, parts: list[Node], single: bool) -> Node:
-    receiver, slot, count = build.receiver(node), build.slot(node.callee), len(parts)
-    first, second, third = (*parts, receiver, receiver, receiver)[:3]
+def _method_call(build: Expressions, node: ast.Call, single: bool) -> Node:
+    receiver, slot, count = build.receiver(node), build.slot(node.callee), len(node.arguments)
+    first, i, second, j, third, k = _arguments(build, node)
     lookup = method_lookup(node)
     name = node.method and node.method.value
 
@@ -66,11 +75,11 @@ def _method_call(build: Expressions, node: ast.Call, parts: list[Node], single: 
         if function is None:
             function = index(f, lookup, this, name)
         if count:
-            a = first(f)
+            a = f[i] if i else first(f)
             if count > 1:
-                b = second(f)
+                b = f[j] if j else second(f)
                 if count > 2:
-                    c = third(f)
+                    c = f[k] if k else third(f)
         f[1] = node
         try:
             enter = function.code.call

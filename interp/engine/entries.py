@@ -127,6 +127,10 @@ def apply_by_call(call: Callable[..., Results]) -> Apply:
             return call(function, parent, arguments[0])
         if len(arguments) == 2:
             return call(function, parent, arguments[0], arguments[1])
+        if len(arguments) == 3:
+            return call(function, parent, arguments[0], arguments[1], arguments[2])
+        if not arguments:
+            return call(function, parent)
         a, b, c, d, e = (arguments + padding)[:DIRECT_ARGUMENTS]
         return call(function, parent, a, b, c, d, e)
 

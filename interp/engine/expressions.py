@@ -7,6 +7,7 @@ a constant as an operand) have closures of their own, since each call of one cos
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from interp.engine import call_nodes, operator_nodes
@@ -26,6 +27,28 @@ if TYPE_CHECKING:
 Node = Callable[[Frame], Any]
 
 
+# All functions share the closures that read variables.
+
+
+@cache
+def _local_reader(slot: int) -> Node:
+    return lambda f: f[slot]
+
+
+@cache
+def _captured_reader(slot: int) -> Node:
+    return lambda f: f[slot].value
+
+
+@cache
+def _upvalue_reader(upvalue: int) -> Node:
+    return lambda f: f[0].upvalues[upvalue].value
+
+
+def always(value: object) -> Node:
+    return lambda f: value
+
+
 class Expressions:
     """Builds the closures of one function."""
 
@@ -39,20 +62,24 @@ class Expressions:
     def slot(self, node: ast.Expression) -> int:
         return plain_slot(node) if self.inlines_variables else 0
 
+    def upvalue(self, node: ast.Expression) -> int:
+        """Like `slot`, but negative for no."""
+        return node.upvalue if type(node) is ast.Name and self.inlines_variables else -1
+
     def value(self, node: ast.Expression) -> Node:
         """Gives exactly one value."""
-        constant = constant_of(node)
-        if constant is not None:
-            known = constant.value
-            return lambda f: known
         if type(node) is ast.Name:
             return self._name(node)
+        if type(node) is ast.Constant:
+            return always(node.value)
         if type(node) is ast.Index:
             return self.index(node)
         if type(node) is ast.Call:
             return call_nodes.call(self, node, single=True)
         if type(node) is ast.Binary:
             return operator_nodes.binary(self, node)
+        if (constant := constant_of(node)) is not None:
+            return always(constant.value)
         if type(node) is ast.Unary:
             return operator_nodes.unary(self, node)
         if type(node) is ast.Constructor:
@@ -62,8 +89,10 @@ class Expressions:
         if type(node) is ast.Paren:
             return self.value(node.inner)
         if type(node) is ast.CdataLiteral:
-            cdata = self.vm.part(CdataLiterals).value(node)
-            return lambda f: cdata
+            return always(self.vm.part(CdataLiterals).value(node))
+        return self._first_vararg(node)
+
+    def _first_vararg(self, node: ast.Expression) -> Node:
         varargs = self.results(node)
         return lambda f: values[0] if (values := varargs(f)) else None
 
@@ -83,49 +112,95 @@ class Expressions:
 
     def values(self, nodes: Sequence[ast.Expression]) -> Callable[[Frame], Values]:
         """Gives a tuple of all the values of a list."""
-        rest = self.results(nodes[-1]) if nodes and is_open(nodes[-1]) else None
-        fixed = [self.value(node) for node in (nodes[:-1] if rest else nodes)]
-        if rest is not None and not fixed:
-            return lambda f: r if type(r := rest(f)) is tuple else (r,)
-        if rest is None and len(fixed) == 2:
-            first, second = fixed
+        if nodes and is_open(nodes[-1]):
+            return self._open_values(nodes[:-1], nodes[-1])
+        known, parts = self._partly_known(nodes)
+        if not parts:
+            return always(tuple(known))
+        if len(nodes) == 1:
+            _, only, i = parts[0]
+            return lambda f: (f[i] if i else only(f),)
+        if len(nodes) == len(parts) == 2:
+            (_, first, i), (_, second, j) = parts
 
             def pair(f: Frame) -> Values:
-                a = first(f)  # named, so that the collector sees it during the next call
-                return a, second(f)
+                a = f[i] if i else first(f)  # named, so that the collector sees it during the next call
+                return a, f[j] if j else second(f)
 
             return pair
 
         def several(f: Frame) -> Values:
-            done = []
-            for part in fixed:
-                done.append(part(f))
-            if rest is None:
-                return tuple(done)
+            done = known.copy()
+            for at, part, slot in parts:
+                done[at] = f[slot] if slot else part(f)
+            return tuple(done)
+
+        return several
+
+    def _open_values(self, fixed: Sequence[ast.Expression], last: ast.Expression) -> Node:
+        rest = self.results(last)
+        if not fixed:
+            return rest if type(last) is ast.Vararg else lambda f: r if type(r := rest(f)) is tuple else (r,)
+        known, parts = self._partly_known(fixed)
+
+        def several(f: Frame) -> Values:
+            done = known.copy()
+            for at, part, slot in parts:
+                done[at] = f[slot] if slot else part(f)
             r = rest(f)
             return (*done, *r) if type(r) is tuple else (*done, r)
 
         return several
 
+    def _partly_known(
+        self, nodes: Sequence[ast.Expression]
+    ) -> tuple[list[Value], list[tuple[int, Node, int]]]:
+        """The constants in their places, and for each other value its place, closure and slot."""
+        known: list[Value] = [None] * len(nodes)
+        parts = []
+        for at, node in enumerate(nodes):
+            if type(node) is ast.Constant and node.value is not None and self.inlines_variables:
+                known[at] = node.value
+            else:
+                parts.append((at, self.value(node), self.slot(node)))
+        return known, parts
+
     def exactly(self, nodes: Sequence[ast.Expression], count: int) -> Callable[[Frame], Values]:
+        padding = (None,) * count
+        if len(nodes) == 1 and is_open(nodes[0]):
+            results, beyond_one = self.results(nodes[0]), padding[1:]
+
+            def adjusted(f: Frame) -> Values:
+                r = results(f)
+                if type(r) is tuple:
+                    return r if len(r) == count else (r + padding)[:count]
+                return (r, *beyond_one)
+
+            return adjusted
+        if not nodes:
+            return always(padding)
         values = self.values(nodes)
         if len(nodes) == count and not is_open(nodes[-1]):
             return values
-        padding = (None,) * count
         return lambda f: got if len(got := values(f)) == count else (got + padding)[:count]
 
     def _name(self, node: ast.Name) -> Node:
-        if node.variable is None:
+        variable = node.variable
+        if variable is None:
             return self.index(global_field(node, self.prototype.tree))
-        upvalue, slot = node.upvalue, FIRST_LOCAL + node.variable.slot
-        if upvalue >= 0:
-            return lambda f: f[0].upvalues[upvalue].value
-        return (lambda f: f[slot].value) if node.variable.captured else (lambda f: f[slot])
+        if variable.constant is not None:
+            return always(variable.constant.value)
+        if node.upvalue >= 0:
+            return _upvalue_reader(node.upvalue)
+        return (_captured_reader if variable.captured else _local_reader)(FIRST_LOCAL + variable.slot)
 
     def index(self, node: ast.Index) -> Node:
         constant = constant_of(node.key)
         if constant is not None and type(constant.value) is str:
             return self._field(node, constant.value)
+        return self._item(node)
+
+    def _item(self, node: ast.Index) -> Node:
         table, key = self.value(node.table), self.value(node.key)
         slot, key_slot = self.slot(node.table), self.slot(node.key)
         late = is_local(node.table)
@@ -159,7 +234,7 @@ class Expressions:
                 return index(f, node, t, key)
 
             return field_of_local
-        if type(node.table) is ast.Name and (upvalue := node.table.upvalue) >= 0 and self.inlines_variables:
+        if (upvalue := self.upvalue(node.table)) >= 0:
 
             def field_of_upvalue(f: Frame) -> Value:
                 t = f[0].upvalues[upvalue].value
@@ -192,18 +267,22 @@ class Expressions:
             )
         if constructor.names is None:
             return self._mixed_constructor(node, constructor)
-        parts = [
-            (name, self.value(field.value)) for name, field in zip(constructor.names, fields, strict=True)
-        ]
+        return self._record(node, constructor, constructor.names)
+
+    def _record(self, node: ast.Constructor, constructor: Constructor, names: list[str]) -> Node:
+        values, parts = self._partly_known([field.value for field in node.fields])
+        known, origin = dict(zip(names, values, strict=True)), constructor.origin
         keeps_nils = self.dialect.layout.nil_makes_a_key
 
         def record(f: Frame) -> Table:
-            entries, has_nil = {}, False
-            for name, part in parts:
-                if (v := part(f)) is not None:
-                    entries[name] = v
+            entries, has_nil = known.copy(), False
+            for at, part, slot in parts:
+                if (v := f[slot] if slot else part(f)) is not None:
+                    entries[names[at]] = v
                 elif keeps_nils:
-                    entries[name], has_nil = None, True
+                    has_nil = True
+                else:
+                    del entries[names[at]]
             table = new_table(entries, origin)
             if has_nil:
                 constructor.drop_nils(table)

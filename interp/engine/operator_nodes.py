@@ -38,14 +38,17 @@ def binary(build: Expressions, node: ast.Binary) -> Node:
     if symbol in COMPARISONS:
         has_cdata = build.vm.dialect.grammar.has_cdata_literals
         return _equality_with_cdata(build, node) if has_cdata else _equality(build, node)
+    if symbol in ("and", "or"):
+        return _logical(build, node)
     left, right = build.value(node.left), build.value(node.right)
-    if symbol == "and":
-        return lambda f: a if (a := left(f)) is None or a is False else right(f)
-    if symbol == "or":
-        return lambda f: right(f) if (a := left(f)) is None or a is False else a
-    if symbol == "..":
-        return _concatenation(node, left, right)
-    return _other_arithmetic(node, left, right)
+    return _concatenation(node, left, right) if symbol == ".." else _other_arithmetic(node, left, right)
+
+
+def _logical(build: Expressions, node: ast.Binary) -> Node:
+    left, i, right = build.value(node.left), build.slot(node.left), build.value(node.right)
+    if node.operator == "and":
+        return lambda f: a if (a := f[i] if i else left(f)) is None or a is False else right(f)
+    return lambda f: right(f) if (a := f[i] if i else left(f)) is None or a is False else a
 
 
 def _operands(build: Expressions, node: ast.Binary) -> tuple[Node, int, Node, int, bool]:

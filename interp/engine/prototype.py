@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from interp.engine import entries, naming, probing
@@ -21,6 +22,19 @@ from interp.syntax import ast, children
 if TYPE_CHECKING:
     from interp.engine.chunks import Chunk
     from interp.runtime.machine import Machine
+
+
+@cache
+def _unbuilt(index: int) -> Step:
+    """Stands for this step of any function, since most programs never run a good part of their statements."""
+
+    def first(f: Frame) -> int:
+        code: Prototype = f[0].code
+        if code.plain[index] is first:  # a wrapper may go on calling this
+            code.build(index)
+        return code.plain[index](f)
+
+    return first
 
 
 class Prototype(Code):
@@ -65,35 +79,23 @@ class Prototype(Code):
 
     def _apply_first(self, function: Function, parent: Frame, arguments: Values) -> Results:
         if not self.plain:
-            build = Expressions(self)
-            self.plain = [self._on_demand(build, operation) for operation in self.operations]
-            self.tiers = Tiers(self)
+            plain = [*map(_unbuilt, range(len(self.operations)))]
+            plain[1] = build_step(Expressions(self), self.operations[1])
+            self.plain, self.tiers = plain, Tiers(self)
         with self.vm.probes.lock:
             self.vm.probes.register(self)
             apply = self.apply
         return apply(function, parent, arguments)
 
-    def _on_demand(self, build: Expressions, operation: Operation) -> Step:
-        """Most programs never run a good part of their statements."""
-        step: Step | None = None
-
-        def first(f: Frame) -> int:
-            nonlocal step
-            if step is None:
-                step = self.plain[operation.index] = build_step(build, operation)
-                with self.vm.probes.lock:
-                    instrumentation = self._placed
-                    if self.steps[operation.index] is first:
-                        self.steps[operation.index] = step
-                    elif (
-                        instrumentation is not None
-                        and instrumentation.wrappers
-                        and not instrumentation.probes(operation)
-                    ):
-                        self.steps[operation.index] = instrumentation.step(self, operation, step)
-            return step(f)
-
-        return first
+    def build(self, index: int) -> None:
+        operation, unbuilt = self.operations[index], self.plain[index]
+        step = self.plain[index] = build_step(Expressions(self), operation)
+        with self.vm.probes.lock:
+            placed = self._placed
+            if self.steps[index] is unbuilt:
+                self.steps[index] = step
+            elif placed is not None and placed.wrappers and not placed.probes(operation):
+                self.steps[index] = placed.step(self, operation, step)
 
     def place_probes(self) -> None:
         instrumentation = probing.Instrumentation(self)

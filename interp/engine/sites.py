@@ -70,15 +70,17 @@ def method_lookup(call: ast.Call) -> MethodLookup:
 
 def constant_of(node: ast.Expression) -> ast.Constant | None:
     """The node's value, if it is known without running it."""
-    while type(node) is ast.Paren:
-        node = node.inner
-    if type(node) is ast.Name and node.variable is not None:
-        return node.variable.constant
+    if type(node) is ast.Constant:
+        return node
+    if type(node) is ast.Name:
+        return None if node.variable is None else node.variable.constant
+    if type(node) is ast.Paren:
+        return constant_of(node.inner)
     if type(node) is ast.Unary and node.operator == "-" and type(node.operand) is ast.Constant:
         value = node.operand.value
         if (type(value) is int and value >= 0) or (type(value) is float and value != 0):
             return ast.Constant(node.line, node.start, node.end, -value)
-    return node if type(node) is ast.Constant else None
+    return None
 
 
 def plain_slot(node: ast.Expression) -> int:

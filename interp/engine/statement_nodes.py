@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from interp.engine import loop_nodes
+from interp.engine import branch_nodes, loop_nodes
 from interp.engine.call_nodes import callee_and_arguments
-from interp.engine.expressions import Expressions
+from interp.engine.expressions import Expressions, Node
 from interp.engine.operations import Operation
 from interp.engine.sites import Closing, Store, constant_of, global_field, is_local, target_of
 from interp.runtime.access import assign, assign_cell
@@ -81,10 +81,18 @@ def _assign(build: Expressions, operation: Operation, node: ast.Assign) -> Step:
             return following
 
         return to_local
-    write = _variable_writer(build.vm, target)
+    return _to_cell(build.vm, following, target, value)
+
+
+def _to_cell(vm: Machine, following: int, target: ast.Name, value: Node) -> Step:
+    write, upvalue = _variable_writer(vm, target), target.upvalue
 
     def to_cell(f: Frame) -> int:
-        write(f, value(f))
+        v = value(f)
+        if upvalue >= 0 and vm.writable is not None:
+            f[0].upvalues[upvalue].value = v
+        else:
+            write(f, v)
         return following
 
     return to_cell
@@ -246,11 +254,24 @@ def _return(build: Expressions, operation: Operation, node: ast.Return) -> Step:
 
         return replace
     results = build.results(node.values[0]) if len(node.values) == 1 else build.values(node.values)
-    vm, slot, site = build.vm, operation.closes_from, Closing(node.line, node.start, node.end)
+    if operation.closes_from is not None:
+        return _closing_return(build.vm, operation.closes_from, node, results)
+    slot = build.slot(node.values[0]) if len(node.values) == 1 else 0
+
+    def leave(f: Frame) -> int:
+        f[4] = f[slot] if slot else results(f)
+        f[1] = node
+        return 0
+
+    return leave
+
+
+def _closing_return(vm: Machine, slot: int, node: ast.Return, results: Node) -> Step:
+    site = Closing(node.line, node.start, node.end)
 
     def leave(f: Frame) -> int:
         f[4] = results(f)
-        if slot is not None and vm.thread.closing:
+        if vm.thread.closing:
             close_scope(vm, f, site, slot)
         f[1] = node
         return 0
@@ -259,6 +280,8 @@ def _return(build: Expressions, operation: Operation, node: ast.Return) -> Step:
 
 
 def _branch(build: Expressions, operation: Operation, node: ast.Expression) -> Step:
+    if build.inlines_variables:
+        return branch_nodes.branch(build, node, operation.next, operation.other)
     test, then, otherwise = build.condition(node), operation.next, operation.other
     return lambda f: then if test(f) else otherwise
 
