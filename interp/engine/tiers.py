@@ -36,6 +36,8 @@ class Thresholds:
 # Writing a statement costs about as much as running it 500 times on closures.
 _USUAL: Final = Thresholds(30, 300, 60, 6)
 _FORCED: Final = {"eager": Thresholds(0, 0, 2, 0), "always": Thresholds(0, 0, 0, 0)}
+_SEVERAL_CALLS: Final = 6
+_NOTABLE_MISSES: Final = 16  # too few to write a unit anew for, but the next run can allow for them
 _TOO_DEEP: Final = ("too many", "recursion depth")  # for Python's compiler
 _ENTRY: Final = 0  # the key of the whole function, among the indexes of loops
 
@@ -185,25 +187,24 @@ class Tiers:
             self.profile, self._deopts = Profile(code), hints.deopts or [0] * len(code.operations)
             if hints.profile is not None:
                 stored_profiles.unpack(self.profile, hints.profile)
-                hints.profile = None
             if samples and key not in hints.hot:
                 for countdown in self._countdowns.values():
                     countdown[0] = max(countdown[0], samples)
                 return
-        if key != _ENTRY and self._awaits_entry() and self.profile.returns() > 1:
+        if key != _ENTRY and self._is_often_called():
             # The loop is short, and warm because the function is. One unit will do for both.
             self._countdowns[key][0] = self._thresholds.warm
             key, start = _ENTRY, None
         self._fuse(f, key, start)
 
-    def _awaits_entry(self) -> bool:
+    def _is_often_called(self) -> bool:
+        """And yet to be fused."""
         countdown = self._countdowns.get(_ENTRY)
-        return (
-            countdown is not None and 0 <= countdown[0] < self._thresholds.warm and _ENTRY not in self._units
-        )
+        if countdown is None or _ENTRY in self._units:
+            return False
+        return 0 <= countdown[0] <= self._thresholds.warm - _SEVERAL_CALLS
 
     def _fuse(self, f: Frame, key: int, start: Operation | None) -> None:
-        from interp.engine.fusing import stored_profiles
         from interp.engine.fusing.statements import Plan
         from interp.engine.fusing.units import Unit
 
@@ -226,7 +227,13 @@ class Tiers:
             self._countdowns[key][0] = 1 << 62
             return
         if hints.note_hot(key):
-            hints.save(stored_profiles.pack(profile), self._deopts)
+            self._update_hints()
+
+    def _update_hints(self) -> None:
+        from interp.engine.fusing import stored_profiles
+
+        if self._hints is not None and self._hints.are_kept and self.profile is not None:
+            self._hints.update(stored_profiles.pack(self.profile), self._deopts)
 
     def _resume(self, f: Frame, index: int) -> int:
         """Runs an operation on its closure. Its step might lead straight back into the unit."""
@@ -241,6 +248,8 @@ class Tiers:
             return
         unit.misses[index] = unit.misses.get(index, 0) + 1
         total = sum(unit.misses.values())
+        if total == _NOTABLE_MISSES:
+            self._update_hints()
         if total <= (self._thresholds.misses * (len(unit.written) + 4) + 1) << min(self._generation // 2, 20):
             return
         for each, misses in unit.misses.items():

@@ -18,7 +18,7 @@ from interp.syntax.walk import children
 if TYPE_CHECKING:
     from interp.engine.prototype import Prototype
 
-_SAMPLES: Final = 100  # of each operation
+_SAMPLES: Final = 24  # of each operation. More seldom show anything new.
 _EVENTS: Final = ("__newindex", "__len", "__eq", "__pairs")
 _WIDE: Final = 48  # bits
 _LONGEST_CHAIN: Final = 50
@@ -92,8 +92,8 @@ class Profile(Expressions):
     def at(self, key: tuple[Any, ...]) -> Feedback:
         return self.seen.setdefault(key, Feedback())
 
-    def returns(self) -> int:
-        return sum([self.runs[each.index] for each in self.prototype.operations if each.kind == "return"])
+    def take_as_sampled(self, index: int) -> None:
+        self.runs[index] = _SAMPLES
 
     def resample(self, index: int) -> None:
         self.runs[index] = min(self.runs[index], _SAMPLES - 1)

@@ -15,28 +15,29 @@ from interp.syntax import ast
 
 def pack(profile: Profile) -> Any:
     vm = profile.vm
-    feedback = [
-        (key, [*map(_name_of, seen.types)], [*seen.marks], [*seen.found], _builtin_name(vm, seen.builtin))
+    feedback = {
+        key: ({*map(_name_of, seen.types)}, {*seen.marks}, {*seen.found}, _builtin_name(vm, seen.builtin))
         for key, seen in profile.seen.items()
         if seen.types or seen.found
-    ]
+    }
     loops = profile.prototype.listing.loops
     iterators = {
         each.index: _name_of(profile.iterators[each.node]) for each in loops if each.node in profile.iterators
     }
-    return feedback, profile.runs, iterators
+    return feedback, [index for index, runs in enumerate(profile.runs) if runs], iterators
 
 
 def unpack(profile: Profile, data: Any) -> None:
-    feedback, runs, iterators = data
-    for key, types, marks, found, builtin in feedback:
+    feedback, sampled, iterators = data
+    for key, (types, marks, found, builtin) in feedback.items():
         seen = profile.at(key)
         seen.types.update(map(_type_named, types))
         seen.marks.update(marks)
         seen.found.update(found)
         if builtin is not None:
             seen.builtin = _builtin_named(profile.vm, builtin)
-    profile.runs[:] = runs
+    for index in sampled:
+        profile.take_as_sampled(index)
     for index, name in iterators.items():
         loop = profile.prototype.operations[index].node
         if isinstance(loop, ast.For) and (kind := _type_named(name)) is not object:

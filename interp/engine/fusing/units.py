@@ -161,7 +161,7 @@ class Unit:
             head = ["def unit(f):", "; ".join([" fn = f[0]", *[f"v{slot} = f[{slot}]" for slot in used]])]
             tail = " return resume(f, pc)"
         before, after = [*head, " try:"], [" except MISSES as miss: f, pc = leave(miss, locals())", tail]
-        inner = [line._replace(depth=line.depth + 2) for line in body]
+        inner = [Line(depth + 2, text, exit, held) for depth, text, exit, held in body]
         return [
             *[Line(0, text, None, ()) for text in before],
             *inner,

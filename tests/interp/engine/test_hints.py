@@ -5,7 +5,7 @@ import pytest
 from interp import cache
 from interp.engine import hints
 from interp.engine.loader import load
-from tests.support.fusing import USUAL, running_units
+from tests.support.fusing import USUAL, running_units, units_of
 from tests.support.interpreters import quiet_machine
 
 SUM = """
@@ -47,6 +47,7 @@ def run(count, step=1, source=SUM, name="@sum.lua", times=1):
         depths = []
         note = vm.builtin("note", lambda depths=depths: depths.append(running_units()))
         (total,) = vm.run(load(vm, source, name), note, count, step)
+    vm.close()
     return total, depths.count(0)
 
 
@@ -73,6 +74,28 @@ def test_hints_from_other_values_give_the_right_result(step, total):
 def test_a_file_that_is_run_again_is_fused_early_only_once():
     run(500)
     assert run(100, times=2) == (200, 100)
+
+
+def test_the_hints_of_edited_functions_are_dropped(folder):
+    def size():
+        return max(path.stat().st_size for path in folder.rglob("*") if path.is_file())
+
+    run(500)
+    before = size()
+    for n in range(3):
+        run(500, source=SUM.replace("note()", f"note() -- {n}"))
+    assert size() < 1.5 * before
+
+
+def test_the_next_run_allows_for_what_a_unit_has_missed():
+    source = "local function f(rare) if rare then return type(rare) end end\n"
+    source += "f() " * 400 + "f(true) " * 20 + "return f"
+
+    def misses():
+        (unit,) = units_of(run(1, source=source)[0].code)
+        return sum(unit.misses.values())
+
+    assert [misses(), misses()] == [20, 0]
 
 
 def test_nothing_is_kept_of_a_string(folder):
