@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from typing import Final
 
-from interp.engine.fusing.intrinsics import base, numbers, strings, tables
+from interp.engine.fusing.intrinsics import base, bits, numbers, strings, tables
 from interp.engine.fusing.intrinsics.call_site import CallSite, Intrinsic
 from interp.runtime.values import Builtin
 
 __all__ = ["CallSite", "Intrinsic", "find"]
 
-_INTRINSICS: Final = base.INTRINSICS | numbers.INTRINSICS | strings.INTRINSICS | tables.INTRINSICS
+_INTRINSICS: Final = (
+    base.INTRINSICS | bits.INTRINSICS | numbers.INTRINSICS | strings.INTRINSICS | tables.INTRINSICS
+)
 
 
 def find(builtin: Builtin | None) -> Intrinsic | None:

@@ -65,6 +65,26 @@ def test_extreme_operands_after_ordinary_ones(version, body):
     assert fused.split("\n") == run_at("off", source, version)[0].split("\n")
 
 
+BIT_BODIES = [
+    "return B.band(a, b, 0xf0f), B.bor(a, b), B.bxor(B.bnot(a), B.lshift(b, 31)) + 1, B.band(a), B.bnot(b)",
+    "return B.lshift(a, b), B.rshift(a, b), B.arshift(a, b), t[B.arshift(B.bnot(a), 31) + 2]",
+    "return B.bxor(a, 5), B.rshift(B.bor(a * 2^29, 1), 0)",
+    "local left, right = B.rol or B.lrotate, B.ror or B.rrotate return left(a, b), right(-a, b), right(a, 7)",
+]
+
+
+@pytest.mark.parametrize("body", BIT_BODIES)
+@pytest.mark.parametrize(
+    ("version", "library"), [("5.2", "bit32"), ("5.3", "bit32"), ("jit", "bit"), ("5.4", "require 'bit'")]
+)
+def test_bit_libraries_on_extreme_operands(version, library, body):
+    grid = GRID.replace("64, big", "31, 32, 2.5, 0x80000000, 2^40 + 1, -2^51, big").replace(
+        ", {3.5, 2.0}, {3, 2, 2.5}", ""
+    )
+    source = f"B, BODY = {library}, [==[{body}]==]{grid}"
+    assert run_at("eager", source, version)[0].split("\n") == run_at("off", source, version)[0].split("\n")
+
+
 def nested(opening, middle, closing, depth):
     return " ".join([opening] * depth + [middle] + [closing] * depth)
 
