@@ -24,8 +24,11 @@ if TYPE_CHECKING:
 _HOPS_UNROLLED: Final = 3
 
 
-def read(w: ExpressionWriter, node: ast.Index, is_checked: bool) -> Operand:
-    """`is_checked` says that the caller, while it speculates, checks for a kind other than nil."""
+def read(w: ExpressionWriter, node: ast.Index, is_checked: bool, is_tested: bool = False) -> Operand:
+    """`is_checked` says that the caller, while it speculates, checks for a kind other than nil.
+
+    What `is_tested` for nil may well be nil one day, whatever has been seen so far.
+    """
     in_list = w.profile.of(node).found == {"item"}
     if is_local(node.table):
         key, table = w.value(node.key, True, in_list), w.value(node.table)
@@ -33,17 +36,25 @@ def read(w: ExpressionWriter, node: ast.Index, is_checked: bool) -> Operand:
         table, key = w.value(node.table), w.value(node.key, True, in_list)
     if not w.out.speculates:
         key = w.out.wrapped(key)
-    return look_up(w, node, table, key, is_checked)
+    return look_up(w, node, table, key, is_checked, is_tested)
 
 
-def look_up(w: ExpressionWriter, node: ast.Index, table: Operand, key: Operand, is_checked: bool) -> Operand:
+def look_up(
+    w: ExpressionWriter,
+    node: ast.Index,
+    table: Operand,
+    key: Operand,
+    is_checked: bool,
+    is_tested: bool = False,
+) -> Operand:
     out, seen = w.out, w.profile.of(node)
     found, table = seen.found, out.named(table)
     load = Load("field", table.text, key.constant) if type(key.constant) is str else None
     if load is not None and (known := out.recall(load)) is not None:
+        known.is_present = load._replace(kind="own") in out.state.loaded
         return known
     is_checked = is_checked and out.speculates and kind_of(seen.types) is not None
-    if (found != {"item"} or key.low < 1) and key.source is None:
+    if (found != {"item"} or key.low < 1) and key.before("float") is None:
         key = out.named(key)
 
     def quick() -> Operand:
@@ -52,8 +63,9 @@ def look_up(w: ExpressionWriter, node: ast.Index, table: Operand, key: Operand, 
             return out.let(f"metatables.hash['string'].hash['__index'].hash[{out.check(key, str)}]")
         if found == {"item"} and key.likely in (int, float):
             value = _item(out, table, _position(out, key), is_checked)
-        elif found - {"call"} == {"own"} and key.likely is str:
+        elif found - {"call"} == {"own"} and key.likely is str and not is_tested:
             value = out.let(f"{table}.hash[{out.check(key, str)}]")
+            value.is_present = True
             if load is not None:
                 out.note(load._replace(kind="own"))
         else:
@@ -74,6 +86,7 @@ def _item(out: Writer, table: Operand, position: Operand, is_checked: bool) -> O
     value = out.let(f"{table}.array[{position}]")
     if position.low < 1 and not is_checked:
         out.miss_if(f"{value} is None")
+    value.is_present = position.low > 0 or not is_checked
     return value
 
 
@@ -107,7 +120,10 @@ def _search(out: Writer, found: set[str | int], table: Operand, key: Operand) ->
         value = out.let(f"{table}.hash.get({out.check(key, key.likely)})")
     else:
         value = out.let(f"{table}.hash.get({key}) if type({key}) is str else {table}.get({key})")
-    out.emit(f"if {value} is None and {table}.meta is not None: {value} = inherited({table}, {key})")
+    has_parent = f"{table}.meta is not None" + f" and '__index' in {table}.meta.hash" * (
+        "meta" in table.marks and not hops
+    )
+    out.emit(f"if {value} is None and {has_parent}: {value} = inherited({table}, {key})")
     return value
 
 
@@ -180,7 +196,7 @@ def unload_fields(out: Writer, name: str | None = None) -> None:
 def raw_store(w: ExpressionWriter, table: Operand, key: Operand, value: Operand) -> Operand:
     out = w.out
     out.change()
-    present = [f"{value} is not None"] if value.kind is None else []
+    present = [f"{value} is not None"] if value.kind is None and not value.is_present else []
     general = f"{table}.set({key}, {value})"
     if value.kind is NIL or key.kind not in (int, str, Table, Function):
         out.emit(general)
@@ -207,7 +223,7 @@ def raw_store(w: ExpressionWriter, table: Operand, key: Operand, value: Operand)
 
 def store(w: ExpressionWriter, site: Store, table: Operand, key: Operand, value: Operand) -> None:
     out = w.out
-    table, key, value = out.named(table), key if key.source else out.named(key), out.named(value)
+    table, key, value = out.named(table), key if key.before("float") else out.named(key), out.named(value)
 
     def quick() -> Operand:
         return raw_store(w, table, check_store(w, table, key), value)

@@ -49,7 +49,7 @@ def condition(w: ExpressionWriter, node: ast.Expression) -> Test:
     if type(node) is ast.Binary and node.operator in ("and", "or"):
         return _compound(w, node)
     mark = len(out.held)
-    operand = w.value(node)
+    operand = w.value(node, is_tested=True)
     del out.held[mark:]
     yes = no = out.state.copy()
     if operand.implies is not None:
@@ -92,7 +92,7 @@ def alternative(w: ExpressionWriter, node: ast.Binary) -> Operand:
         ways = choice.branches(out, lambda: keep(w.value(chosen)), lambda: keep(w.value(node.right)))
         out.choose(choice.text, *ways)
     else:
-        a = out.named(w.value(left))
+        a = out.named(w.value(left, is_tested=True))
         test, result = truth(a), out.fresh()
         if test in ("True", "False"):
             return w.value(node.right) if (test == "True") == (node.operator == "and") else a

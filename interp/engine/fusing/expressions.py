@@ -36,17 +36,19 @@ class ExpressionWriter:
         self.vm, self.dialect = code.vm, code.vm.dialect
         self.guards = Guards(out, code.vm.probes.watch)
 
-    def value(self, node: ast.Expression, typed: bool = False, unwrapped: bool = False) -> Operand:
+    def value(
+        self, node: ast.Expression, typed: bool = False, unwrapped: bool = False, is_tested: bool = False
+    ) -> Operand:
         """With `typed` it checks for a number or a string at once, if that is what was seen."""
         out = self.out
         if (constant := constant_of(node)) is not None:
             return out.constant(constant.value)
         if type(node) is ast.Paren:
-            return self.value(node.inner, typed, unwrapped)
+            return self.value(node.inner, typed, unwrapped, is_tested)
         seen, mark = self.profile.of(node), len(out.held)
         hint = kind_of(seen.types)
         wanted = hint if typed and (hint in NUMERIC or hint is str) else None
-        operand = self._value(node, wanted is not None)
+        operand = self._value(node, wanted is not None, is_tested)
         if wanted is not None and operand.kind is None and out.speculates:
             operand = out.check(operand, wanted)
         operand.marks = seen.marks
@@ -64,7 +66,7 @@ class ExpressionWriter:
             each.text for each in operands if each.text[0] == "t" and each.text[1].isdigit()
         ]
 
-    def _value(self, node: ast.Expression, is_checked: bool) -> Operand:
+    def _value(self, node: ast.Expression, is_checked: bool, is_tested: bool) -> Operand:
         if type(node) is ast.Name:
             if node.variable is None:
                 return access.read(self, global_field(node, self.code.tree), is_checked)
@@ -73,7 +75,7 @@ class ExpressionWriter:
                 return self.out.recall(load) or self.out.remember(load, self.out.let(f"{load.subject}.value"))
             return self.out.read(FIRST_LOCAL + node.variable.slot)
         if type(node) is ast.Index:
-            return access.read(self, node, is_checked)
+            return access.read(self, node, is_checked, is_tested)
         if type(node) is ast.Binary:
             return operators.binary(self, node)
         if type(node) is ast.Unary:
@@ -200,7 +202,7 @@ class ExpressionWriter:
         table = self._table(constructor, "", ", ".join([f"{key}: {value}" for key, value in entries]))
         if not self.dialect.layout.nil_makes_a_key:
             for key, value in entries:
-                if value.kind in (None, NIL):
+                if value.kind in (None, NIL) and not value.is_present:
                     out.emit(f"if {value} is None: del {table}.hash[{key}]")
         elif test := _any_nil(values):
             out.emit(f"if {test}: {out.data(constructor.drop_nils)}({table})")
@@ -235,4 +237,6 @@ class ExpressionWriter:
 
 
 def _any_nil(values: list[Operand]) -> str:
-    return " or ".join([f"{value} is None" for value in values if value.kind in (None, NIL)])
+    return " or ".join(
+        [f"{value} is None" for value in values if value.kind in (None, NIL) and not value.is_present]
+    )

@@ -43,7 +43,19 @@ Implications = tuple[dict[int | str, Fact], dict[int | str, Fact]]
 class Operand:
     """`text` is a Python expression that has no effect, cannot raise, and holds for the statement."""
 
-    __slots__ = ("constant", "high", "hint", "implies", "kind", "low", "marks", "slot", "source", "text")
+    __slots__ = (
+        "constant",
+        "high",
+        "hint",
+        "implies",
+        "is_present",
+        "kind",
+        "low",
+        "marks",
+        "slot",
+        "source",
+        "text",
+    )
 
     def __init__(self, text: str, kind: Any = None, low: int = MIN_INTEGER, high: int = MAX_INTEGER) -> None:
         self.text, self.kind, self.low, self.high = text, kind, low, high
@@ -51,6 +63,7 @@ class Operand:
         self.slot = 0  # of the local whose value it is, which learns what a check shows
         self.hint: Any = None  # the kind that it has had so far
         self.marks: frozenset[str] | set[str] = frozenset()  # as in `Feedback`
+        self.is_present = False  # it is not nil, whatever its kind
         self.implies: Implications | None = None
         self.source: tuple[Conversion, Operand] | None = None  # a user may want just that, and skip the text
 
@@ -81,6 +94,7 @@ class Operand:
         """The same value, in another variable."""
         other = Operand(text, self.kind, self.low, self.high)
         other.constant, other.hint, other.marks = self.constant, self.hint, self.marks
+        other.is_present = self.is_present
         return other
 
 
