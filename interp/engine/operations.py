@@ -75,7 +75,7 @@ class Listing:
         for operation, label in self._gotos:
             operation.next = self._labels[label]
         self.operations = self._numbered()
-        self.loops = [each for each in self.operations if each.repeats and each.kind != "jump"]
+        self.loops = [each for each in self.operations if each.repeats]
         self._mark_lines()
 
     def _emit(self, kind: str, node: ast.Node, site: ast.Node | None = None, stops: bool = True) -> Operation:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from interp.engine.fusing import access, calls, hooks, loops
+from interp.engine.fusing import access, calls, hooks, jumps, loops, passes
 from interp.engine.fusing.conditions import condition
 from interp.engine.fusing.expressions import ExpressionWriter
 from interp.engine.fusing.guards import ALWAYS
@@ -40,8 +40,9 @@ class StatementWriter(ExpressionWriter):
     def __init__(self, code: Prototype, profile: Profile, out: Writer, plan: Plan, owns_frame: bool) -> None:
         super().__init__(code, profile, out)
         self.plan, self.owns_frame = plan, owns_frame
-        self.loops: list[loops.Loop] = []
-        self.summaries: dict[ast.Node, loops.LoopSummary] = {}
+        self.loops: list[passes.Cycle] = []
+        self.gotos = jumps.irregular_gotos(code.operations)
+        self.summaries: dict[ast.Node, passes.LoopSummary] = {}
         self.written: set[int] = set()
         self.operations: dict[ast.Node, list[Operation]] = {}
         for operation in code.operations[1:]:
@@ -72,7 +73,17 @@ class StatementWriter(ExpressionWriter):
         self.out.begin(following)
 
     def statements(self, block: ast.Block) -> None:
-        for node in block.statements:
+        nodes, span = block.statements, jumps.span(self.gotos, block.statements)
+        if span is None or len(self.loops) > passes.DEEPEST:
+            self.sequence(nodes)
+            return
+        self.sequence(nodes[: span.start])
+        if self.out.state.reachable:
+            jumps.write_region(self, nodes[span])
+        self.sequence(nodes[span.stop :])
+
+    def sequence(self, nodes: Sequence[ast.Statement]) -> None:
+        for node in nodes:
             if not self.out.state.reachable:
                 return
             self._statement(node)
@@ -97,7 +108,7 @@ class StatementWriter(ExpressionWriter):
         elif node in self.operations:
             operation = self.operations[node][0]
             if operation.kind == "jump":
-                loops.jump(self, operation)
+                jumps.write(self, operation)
             elif type(node) is ast.Return:
                 self.leave_function(operation, node)
             elif self.begin(operation, node, is_possible=_is_possible(node)):

@@ -9,7 +9,7 @@ from types import CodeType, FunctionType, SimpleNamespace
 from typing import TYPE_CHECKING, Any, Final
 
 from interp.engine import entries
-from interp.engine.fusing import loops, support
+from interp.engine.fusing import jumps, loops, support
 from interp.engine.fusing.profile import Profile
 from interp.engine.fusing.statements import Plan, StatementWriter
 from interp.engine.fusing.writer import Exit, Line, Writer
@@ -74,6 +74,8 @@ class Unit:
         writer = StatementWriter(code, profile, out, plan, self.is_entry)
         if start is None:
             self._write_function(writer)
+        elif start.kind == "jump":
+            jumps.write_under_way(writer, start)
         else:
             _write_loop(writer, start)
         self.written, self.assumptions = writer.written, writer.guards.assumptions

@@ -113,6 +113,11 @@ class Writer:
             self.emit("pass")
         self.depth -= 1
 
+    def nest(self, header: str, lines: list[Line]) -> None:
+        """For the lines of a `branch`."""
+        self.emit(header)
+        self.lines += lines or [Line(self.depth + 1, "pass", None, ())]
+
     def data(self, value: object) -> str:
         """The name of a global that holds the value."""
         name = self._names.setdefault(id(value), f"k{len(self._names)}")
@@ -324,7 +329,6 @@ class Writer:
                 more, state = self.branch(self.commit if called else self.spill, state)
                 lines = lines + more
             if lines or branch is yes:
-                self.emit(header)
-                self.lines += lines or [Line(self.depth + 1, "pass", None, ())]
+                self.nest(header, lines)
             states.append(state)
         self.state = joined(states)
