@@ -69,38 +69,51 @@ class Table:
 
     def set(self, key: Value, value: Value) -> None:
         """The key is neither nil nor NaN."""
-        if type(key) is not int and type(key) is not str:
-            key = stored_key(key)
-        fields = self.hash
-        if type(key) is int and 0 <= key <= len(self.array):
-            array = self.array
-            if key < len(array):
-                if value is not None and array[key] is not None:
-                    array[key] = value
-                elif key == 0:
-                    self._set_zero(value)
-                else:
-                    self._remove_item(key)
+        kind = type(key)
+        if kind is not int:
+            if kind is float or kind is bool:
+                key = stored_key(key)
+                kind = type(key)
+            if kind is not int:
+                if value is None:
+                    self._remove_field(key)
+                    return
+                if kind in SCALARS and key not in self.hash:
+                    self._scatter()
+                self.hash[key] = value
                 return
-            if value is not None:
-                if not fields or len(fields) == self.history.settled:
-                    array.append(value)
-                else:
-                    self.append(value)
+        array, fields = self.array, self.hash
+        length = len(array)
+        if key > length or key < 0:
+            if value is None:
+                self._remove_field(key)
                 return
-        if value is None:
+            if key not in fields:
+                history = self.history
+                if type(history) is not History:
+                    history = self.own_history()
+                history.is_scattered = True
+                if key > 0:
+                    history.sparse += 1
+                    history.settled = -1
+            fields[key] = value
+        elif key < length:
+            if value is not None and array[key] is not None:
+                array[key] = value
+            elif key == 0:
+                self._set_zero(value)
+            else:
+                self._remove_item(key)
+        elif value is None:
             self._remove_field(key)
-        elif type(key) in SCALARS and key not in fields:
-            history = self.history
-            if type(history) is not History:
-                history = self.own_history()
-            history.is_scattered = True
-            if type(key) is int and key > 0:
-                history.sparse += 1
-                history.settled = -1
-            fields[key] = value
+        elif not fields or len(fields) == self.history.settled:
+            array.append(value)
         else:
-            fields[key] = value
+            self.append(value)
+
+    def _scatter(self) -> None:
+        history = self.history
+        (history if type(history) is History else self.own_history()).is_scattered = True
 
     def append(self, value: Value) -> None:
         """Sets the key after the list's last. The value is not nil."""
@@ -161,12 +174,16 @@ class Table:
         if key in fields:
             if (
                 type(history) is not History
-                or len(fields) != history.seen
                 or len(self.array) - 1 != history.length
                 or history.peak
                 or self.measured is not None
             ):
                 history = self.own_history()
+            elif unseen := len(fields) - history.seen:
+                if unseen == 1:  # as in a queue, or a set of what is under way
+                    history.log_newest(self)
+                else:
+                    history.catch_up(self)
             del fields[key]
             history.log.append((key,))
             history.seen -= 1

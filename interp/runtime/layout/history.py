@@ -68,28 +68,36 @@ class Origin:
 
 
 class History:
-    sparse = 0  # how many positive integers are keys of the dict
-    settled = 0  # as `seen`, but -1 while the table is sparse
-    seen = 0  # how many of the dict's keys the log accounts for
-    length = 0  # and how many of the list's
-    peak = 0  # the list's greatest length since then, if it has shrunk
-    top = 0  # the greatest length that the list has had
-    debt = 0  # keys that were moved from the list to the dict, less the writes that have paid for that
-    is_scattered = False  # a number or a boolean may be in a node
-    has_strings = False
-    additions = 0  # how many keys have been added
-    last_addition = 0  # the log's length after the last event that may have placed a key
-    base: Model | None = None  # for the events that are no longer in the log
-    model: Model | None = None
-    played = 0  # how many events of the log the model has
-    order: FieldOrder | None = None
-    start = 0  # where `next` has found the first entry, until a key is added
+    __slots__ = (
+        "additions", "base", "debt", "fields", "has_strings", "is_scattered", "last_addition", "length", "log",
+        "model", "order", "peak", "played", "rules", "seen", "settled", "size", "sparse", "start", "top",
+    )  # fmt: skip
 
     def __init__(self, origin: Origin, table: Table) -> None:
         self.size, self.fields, self.rules = origin.size, origin.fields, origin.rules
         self.log: list[Any] = []
+        self.sparse = 0  # how many positive integers are keys of the dict
+        self.settled = 0  # as `seen`, but -1 while the table is sparse
+        self.seen = 0  # how many of the dict's keys the log accounts for
+        self.length = 0  # and how many of the list's
+        self.peak = 0  # the list's greatest length since then, if it has shrunk
+        self.top = 0  # the greatest length that the list has had
+        self.debt = 0  # keys moved from the list to the dict, less the writes that have paid for that
+        self.is_scattered = False  # a number or a boolean may be in a node
+        self.has_strings = False
+        self.additions = 0  # how many keys have been added
+        self.last_addition = 0  # the log's length after the last event that may have placed a key
+        self.base: Model | None = None  # for the events that are no longer in the log
+        self.model: Model | None = None
+        self.played = 0  # how many events of the log the model has
+        self.order: FieldOrder | None = None
+        self.start = 0  # where `next` has found the first entry, until a key is added
+        if origin.marks:
+            self._log_marks(origin.marks, table)
+
+    def _log_marks(self, marks: tuple[Mark, ...], table: Table) -> None:
         keys = iter(table.hash)
-        for length, measured, count, absent in origin.marks:
+        for length, measured, count, absent in marks:
             self._log_list(length, measured)
             if count > self.seen:
                 self._log_keys(list(islice(keys, count - self.seen)))
@@ -98,7 +106,8 @@ class History:
 
     def copy(self) -> History:
         other = History.__new__(History)
-        vars(other).update(vars(self))
+        for name in self.__slots__:
+            setattr(other, name, getattr(self, name))
         other.log = self.log.copy()
         other.order = self.order and FieldOrder(self.order.keys.copy())
         if self.model is not None:
@@ -111,8 +120,26 @@ class History:
             self._log_list(len(table.array) - 1, table.measured)
             table.measured = None
         if added := len(fields) - self.seen:
-            self._log_keys(list(islice(reversed(fields), added))[::-1])
-        if self.additions != additions:
+            newest = reversed(fields)
+            self._log_keys([next(newest)] if added == 1 else list(islice(newest, added))[::-1])
+        if self.additions != additions and len(self.log) > _LOG_ROOM:
+            self.trim(table)
+
+    def log_newest(self, table: Table) -> None:
+        """`catch_up` in short, where one key of the dict is all that is new. The caller sets `settled`."""
+        log, key = self.log, next(reversed(table.hash))
+        log.append(key)
+        self.seen += 1
+        self.additions += 1
+        self.last_addition = events = len(log)
+        self.start = 0
+        if self.sparse:
+            self.is_scattered = True
+        if type(key) is str:
+            self.has_strings = True
+        if self.order is not None:
+            self._extend_order([key])
+        if events > _LOG_ROOM and events > 4 * (len(table.array) + self.seen):
             self.trim(table)
 
     def trim(self, table: Table) -> None:
@@ -152,9 +179,13 @@ class History:
         self.log += keys
         self.has_strings = self.has_strings or str in map(type, keys)
         self.recount(len(keys), 0)
+        if self.order is not None:
+            self._extend_order(keys)
+        self.note_additions(len(keys))
+
+    def _extend_order(self, keys: list[Any]) -> None:
         if self.order is not None and self.order.extend(keys) and len(self.order.keys) > 2 * self.seen + 8:
             self.order = None
-        self.note_additions(len(keys))
 
     def log_nil(self, key: Any) -> None:
         """For a key that the table lacks."""

@@ -17,7 +17,7 @@ from typing import Any, TypeAlias
 from interp.runtime.layout.hashing import Hasher
 from interp.traits.layout import LayoutTraits
 
-Entry: TypeAlias = tuple[Any, int]  # a key and its code
+Entry: TypeAlias = tuple[Any, Any]  # a key and its code; or a removal, as a history has it, and None
 
 
 class Model:
@@ -81,6 +81,19 @@ class Model:
         """A key that is not `alive` was assigned nil."""
         entries = zip(keys, self._hasher.codes(keys, self._arrivals), strict=True)
         self._arrivals += len(keys)
+        self._place_all(entries, alive)
+
+    def change(self, events: list[Any]) -> None:
+        """Each is a key to add, or a tuple of one key that is there, to remove."""
+        added = [event for event in events if type(event) is not tuple]
+        if len(added) < len(events):
+            self._nodes = self.nodes
+        codes = iter(self._hasher.codes(added, self._arrivals))
+        self._arrivals += len(added)
+        entries = zip(events, [None if type(each) is tuple else next(codes) for each in events], strict=True)
+        self._place_all(entries, True)
+
+    def _place_all(self, entries: Iterator[Entry], alive: bool) -> None:
         while (entry := self._place(entries, alive)) is not None:
             self._rehash(entry[0])
             self._place(iter([entry]), alive)
@@ -120,6 +133,12 @@ class Model:
         first, free, self.order = self.first, self._free, None
         full = len(keys) if self.traits.keeps_a_spare_node else 0
         for key, code in entries:
+            if code is None:
+                if nodes and key[0] in nodes:
+                    alive[nodes[key[0]]] = False
+                else:
+                    self.remove(key[0])
+                continue
             if type(key) is int and first <= key <= size:
                 self._reach(key)
                 self._present[key] = is_alive

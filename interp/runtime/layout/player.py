@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import groupby
 from typing import Any, Final
 
 from interp.runtime.layout.borders import SEARCHES
@@ -12,6 +11,7 @@ from interp.runtime.layout.model import Model
 from interp.traits.layout import LayoutTraits
 
 _PLAIN: Final = SCALARS | {str, range}
+_EVENTS: Final = frozenset((range, tuple))  # all others are keys
 _EVENTS_KEPT: Final = 50_000
 _USUAL_LUCK: Final = 0x9E3779B9  # not 0, with which 5.5's search would climb a ladder of powers of two
 
@@ -68,19 +68,31 @@ class Player:
         return model
 
     def _play(self, model: Model, events: list[Any]) -> None:
-        for kind, run in groupby(events, type):
-            if kind is range:
-                for keys in run:
-                    model.add_run(keys)
-            elif kind is tuple:
-                for event in run:
-                    self._other(model, event)
-            else:
-                model.add(list(run))
+        if _EVENTS.isdisjoint(map(type, events)):
+            if events:
+                model.add(events)
+            return
+        start = 0
+        for at, event in enumerate(events):
+            if type(event) is range or (type(event) is tuple and len(event) > 1):
+                self._change(model, events[start:at])
+                self._other(model, event)
+                start = at + 1
+        self._change(model, events[start:])
 
-    def _other(self, model: Model, event: tuple[Any, ...]) -> None:
-        if len(event) == 1 or event[0] == "nil":
-            model.remove(event[-1])
+    def _change(self, model: Model, events: list[Any]) -> None:
+        if len(events) > 1:
+            model.change(events)
+        elif events and type(events[0]) is tuple:
+            model.remove(events[0][0])
+        elif events:
+            model.add(events)
+
+    def _other(self, model: Model, event: range | tuple[Any, ...]) -> None:
+        if isinstance(event, range):
+            model.add_run(event)
+        elif event[0] == "nil":
+            model.remove(event[1])
         elif event[0] == "widen":
             model.widen(event[1])
         elif event[0] == "clear":

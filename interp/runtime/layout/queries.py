@@ -45,6 +45,7 @@ class Layouts:
         """Before the program runs. A seed stands for the luck of one run of real Lua."""
         self.seed, self._player = seed, Player(self._traits, seed)
         self._places_strings = self._traits.hashes_strings_repeatably
+        self._records_are_natural = seed is None and not self._places_strings
 
     def origin(self, size: int, fields: int) -> Origin:
         """For a new table with room for this many items and fields."""
@@ -104,7 +105,7 @@ class Layouts:
         if type(history) is Origin:
             if not fields and not history.marks:
                 return True
-            if self.seed is None and not self._places_strings:
+            if self._records_are_natural:
                 return True
             if len(fields) <= _SMALL and (self.seed is not None or str in map(type, fields)):
                 return False
@@ -117,8 +118,12 @@ class Layouts:
 
         Where `next` would fail, it ends and sets `lost`.
         """
+        if self._records_are_natural and type(table.history) is Origin and len(table.array) == 1:
+            return _traverse_fields(table.hash, list(table.hash))
         if not self._is_natural(table):
             return self._traverse_placed(table)
+        if len(table.array) == 1 and not table.history.sparse:
+            return _traverse_fields(table.hash, _field_keys(table))
         return _traverse(table, _field_keys(table), self._one)
 
     def _placement(self, table: Table) -> Placement:
@@ -253,6 +258,12 @@ def _additions(table: Table) -> int:
     return table.own_history().additions
 
 
+def _traverse_fields(fields: dict[Any, Value], keys: list[Any]) -> Iterator[Pair]:
+    for key in keys:
+        if key in fields:
+            yield key, fields[key]
+
+
 def _traverse(table: Table, keys: list[Any], one: float) -> Iterator[Pair]:
     """In natural order."""
     if len(table.array) > 1 or table.history.sparse:
@@ -264,8 +275,7 @@ def _traverse(table: Table, keys: list[Any], one: float) -> Iterator[Pair]:
             for later in range(int(index) + 1, table.own_history().top + 1):
                 if (value := table.get(later)) is not None:
                     yield later * one, value
-    get = table.hash.get
+    fields = table.hash
     for key in keys:
-        value = get(key)
-        if value is not None:
-            yield key, value
+        if key in fields:
+            yield key, fields[key]

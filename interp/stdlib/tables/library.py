@@ -1,4 +1,4 @@
-"""The table library. Each function has a quick path for a table without a metatable that nobody watches."""
+"""The table library. Each function has a quick path for a plain sequence that nobody watches."""
 
 from __future__ import annotations
 
@@ -46,6 +46,11 @@ def _close_gap(lists: Sequences, t: Value, position: int, end: int) -> None:
         lists.put(t, index, lists.get(t, index + 1))
 
 
+def _leaves_lists_alone(meta: Table) -> bool:
+    """Editing a sequence reads only items that are there, so __index does not matter."""
+    return "__len" not in meta.hash and "__newindex" not in meta.hash
+
+
 def _editing(vm: Machine, lists: Sequences) -> Functions:
     traits, length = vm.dialect.tables, vm.layouts.length
     ignored = vm.probes.ignore_items
@@ -53,9 +58,11 @@ def _editing(vm: Machine, lists: Sequences) -> Functions:
     def insert(t: Value = MISSING, a: Value = MISSING, b: Value = MISSING, *extra: Value) -> Results:
         if (
             (type(t) is vm.writable or ignored(t))
-            and t.meta is None
-            and (not t.hash or len(t.hash) == t.history.settled)
+            and (t.meta is None or _leaves_lists_alone(t.meta))
+            and not t.history.sparse
         ):
+            if t.hash and len(t.hash) != t.history.settled:
+                t.settle()
             array = t.array
             if b is MISSING:
                 if a is not None and a is not MISSING:
@@ -89,7 +96,7 @@ def _editing(vm: Machine, lists: Sequences) -> Functions:
     def remove(t: Value = MISSING, at: Value = MISSING, *_: Value) -> Results:
         if (
             (type(t) is vm.writable or ignored(t))
-            and t.meta is None
+            and (t.meta is None or _leaves_lists_alone(t.meta))
             and not t.history.sparse
             and len(t.array) > 1
         ):
@@ -151,9 +158,17 @@ def _sized_editing(vm: Machine, lists: Sequences) -> Functions:
 
 
 def _joiner(vm: Machine, lists: Sequences) -> Callable[..., Results]:
-    traits = vm.dialect.tables
+    traits, length = vm.dialect.tables, vm.layouts.length
+    is_measured = not traits.stores_sizes
 
     def concat(t: Value = MISSING, sep: Value = None, i: Value = None, j: Value = None, *_: Value) -> Results:
+        if type(t) is Table and i is None and j is None and t.meta is None and is_measured:
+            separator = "" if sep is None else sep
+            if type(separator) is str and not t.history.sparse:
+                try:
+                    return join(separator, t.array[1 : length(t) + 1])
+                except TypeError:
+                    pass
         if traits.uses_metamethods:
             size = lists.checked_size(t)
         elif vm.dialect.base.checks_arguments_in_order:

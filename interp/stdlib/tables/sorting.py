@@ -130,15 +130,16 @@ class _Sorter:
                 waiting.append((*shorter, scatter))
 
     def _partition(self, low: int, high: int, pivot: Value) -> int:
-        array, code, order, frame = self._array, self._code, self._order, self._frame
-        overrun = self._overrun
+        array: Any = self._array
+        vm, code, order, frame, overrun = self._vm, self._code, self._order, self._frame, self._overrun
         up, down = low, high - 1
         ceiling = high - 1 if overrun is None else high + overrun
         while True:
             while True:
                 up += 1
                 large = array[up] if up < len(array) else self._get(up)
-                answer = code.call(order, frame, large, pivot)
+                call = code.call  # which changes when the function is fused
+                answer = call(order, frame, large, pivot)
                 if answer is False or (answer is not True and not _holds(answer)):
                     break
                 if up >= ceiling:
@@ -147,7 +148,8 @@ class _Sorter:
             while True:
                 down -= 1
                 small = array[down] if 0 < down < len(array) else self._get(down)
-                answer = code.call(order, frame, pivot, small)
+                call = code.call
+                answer = call(order, frame, pivot, small)
                 if answer is False or (answer is not True and not _holds(answer)):
                     break
                 if down <= floor:
@@ -155,7 +157,10 @@ class _Sorter:
             if down < up:
                 self._swap(high - 1, pivot, up, large)
                 return up
-            self._swap(up, large, down, small)
+            if vm.writable and down < len(array) and large is not None and small is not None:
+                array[up], array[down] = small, large
+            else:
+                self._swap(up, large, down, small)
 
     def _less(self, a: Value, b: Value) -> bool:
         answer = self._code.call(self._order, self._frame, a, b)

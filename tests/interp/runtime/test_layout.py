@@ -91,3 +91,16 @@ def test_adding_keys_during_a_traversal_goes_as_in_real_lua(version, pace):
     expected = run_real(source, version)
     assert ("invalid key to 'next'" in expected) == (version != "jit")
     assert run_at(pace, source, version)[0] == expected
+
+
+@pytest.mark.parametrize("version", ALL_ORACLES)
+def test_a_queue_has_the_order_of_real_lua(version):
+    source = """
+        local t, head, tail = {}, 1, 0
+        for step = 1, 2000 do
+          for _ = 1, step % 7 == 0 and 2 or 1 do tail = tail + 1 t[tail] = step end
+          if step > 20 then t[head] = nil head = head + 1 end
+          if step % 900 == 0 then for k in pairs(t) do print(k) end end
+        end
+    """
+    assert run_ours(source, version) == run_real(source, version)
