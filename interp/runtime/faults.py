@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from interp.runtime.errors import LuaError
@@ -142,29 +143,29 @@ class Faults:
     def argument(self, number: int, reason: str) -> LuaError:
         """About an argument of the running builtin."""
         frame, dialect = self._vm.frame, self._dialect
-        kind, name = self.call_name(frame) or ("", self.library_name(frame[FUNCTION]) or "?")
+        function = frame[FUNCTION]
+        kind, name = self.call_name(frame) or ("", self.library_names([function]).get(function) or "?")
         if kind == "method":
             number -= 1
             if number == 0:
                 return self.at_level(1, f"calling {dialect.quote(name)} on bad self ({reason})")
         return self.at_level(1, f"bad argument #{number} to {dialect.quote(name)} ({reason})")
 
-    def library_name(self, function: Value) -> str | None:
-        """The name under which a loaded module holds the function, in the versions that look for one."""
+    def library_names(self, functions: Iterable[Value]) -> dict[Value, str]:
+        """The names under which loaded modules hold the functions, in the versions that look for them."""
         vm = self._vm
         if self._dialect.names_functions_by_library:
             modules = vm.registry.get("_LOADED")
         else:
             modules = vm.globals if self._dialect.names_functions_by_globals else None
         if type(modules) is not Table:
-            return None
-        named = [(key, value) for key, value in modules.items() if type(key) is str]
+            return {}
+        wanted = set(functions)
+        named = [(key, value) for key, value in modules.hash.items() if type(key) is str]
+        found = {module: key for key, module in reversed(named) if module in wanted}
         for key, module in named:
-            if module is function:
-                return key
-        for key, module in named:
-            if type(module) is Table:
+            if type(module) is Table and not wanted.isdisjoint(module.hash.values()):
                 for name, value in module.hash.items():
-                    if value is function and type(name) is str:
-                        return name if key == "_G" else f"{key}.{name}"
-        return None
+                    if value in wanted and type(name) is str:
+                        found.setdefault(value, name if key == "_G" else f"{key}.{name}")
+        return found

@@ -51,15 +51,15 @@ def traceback(vm: Machine, frame: Frame, level: int) -> str:
         head = max(0, head + 1 - level)
     levels = levels[level:] if level >= 0 else []
     skipped = len(levels) - head - tail
+    shown = levels[:head] + levels[-tail:] if skipped > 1 else levels
+    names = vm.faults.library_names([each[FUNCTION] for each in shown])  # one search for them all
+    lines = [_line(vm, each, names) for each in shown]
     if skipped > 1:
-        gap = f"...\t(skipping {skipped - 1} levels)" if traits.traceback_counts_gap else "..."
-        lines = [*[_line(vm, f) for f in levels[:head]], gap, *[_line(vm, f) for f in levels[-tail:]]]
-    else:
-        lines = [_line(vm, f) for f in levels]
+        lines.insert(head, f"...\t(skipping {skipped - 1} levels)" if traits.traceback_counts_gap else "...")
     return "\n\t".join(["stack traceback:", *lines])
 
 
-def _line(vm: Machine, frame: Frame) -> str:
+def _line(vm: Machine, frame: Frame, library_names: dict[Value, str]) -> str:
     if frame[FUNCTION] is None:
         return "(tail call): ?"
     code = frame[FUNCTION].code
@@ -69,7 +69,7 @@ def _line(vm: Machine, frame: Frame) -> str:
     if number and function_name(vm, frame[FUNCTION], frame) is None:
         source = f"[builtin#{number}]"
     text = f"{source}:{line}: " if line > 0 else f"{source}: "
-    text += _description(vm, frame)
+    text += _description(vm, frame, library_names)
     if lost_tail_calls(frame) and not (
         vm.dialect.tail_calls_are_levels or vm.dialect.tail_calls_leave_no_trace
     ):
@@ -77,7 +77,7 @@ def _line(vm: Machine, frame: Frame) -> str:
     return text
 
 
-def _description(vm: Machine, frame: Frame) -> str:
+def _description(vm: Machine, frame: Frame, library_names: dict[Value, str]) -> str:
     style, code = vm.dialect.debug.traceback_style, frame[FUNCTION].code
     name = function_name(vm, frame[FUNCTION], frame)
     is_lua = isinstance(code, Prototype)
@@ -85,7 +85,7 @@ def _description(vm: Machine, frame: Frame) -> str:
         return f"in {name[0] if style == 'kinds first' else 'function'} {vm.dialect.quote(name[1])}"
     is_main = is_lua and code.tree.line == 0
     if style == "kinds" or (style == "kinds first" and not is_main) or (style == "functions" and not is_lua):
-        known = vm.faults.library_name(frame[FUNCTION])
+        known = library_names.get(frame[FUNCTION])
         if known is not None:
             return f"in function '{known}'"
     if name is not None:
