@@ -294,7 +294,10 @@ class Machine:
         return meta
 
     def metafield(self, value: Value, name: str) -> Value:
-        meta = value.meta if type(value) is Table else self.metatable(value)
+        if type(value) is Table:
+            meta = value.meta
+        else:
+            meta = self.metatables.hash.get("string") if type(value) is str else self.metatable(value)
         return None if meta is None else meta.hash.get(name)
 
     def set_metatable(self, value: Value, meta: Table | None) -> None:
@@ -396,6 +399,8 @@ class Machine:
         return f"{self.faults.shown_type(value)}: {shown.replace('(nil)', self.dialect.null_address)}"
 
     def tostring(self, value: Value) -> str:
+        if type(value) is int and "number" not in self.metatables.hash:
+            return str(value)
         handler = self.metafield(value, "__tostring")
         if handler is None:
             return value if type(value) is str else self.raw_tostring(value, for_program=True)

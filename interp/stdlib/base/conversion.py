@@ -6,7 +6,7 @@ from typing import Final
 
 from interp.runtime.cdata import CData
 from interp.runtime.machine import Machine
-from interp.runtime.numbers import MASK, SPACE, wrap
+from interp.runtime.numbers import MASK, SPACE, parse_number, wrap
 from interp.runtime.values import MISSING, Value, first
 from interp.stdlib.c_integers import c_int
 from interp.stdlib.registration import define_globals
@@ -19,7 +19,12 @@ def add_functions(vm: Machine) -> None:
     checks_result = traits.tostring_checks_result
 
     def tostring(value: Value = MISSING, *_: Value) -> Value:
-        if value is MISSING:
+        if type(value) is str:
+            if vm.metafield(value, "__tostring") is None:
+                return value
+        elif type(value) is bool and "boolean" not in vm.metatables.hash:
+            return "true" if value else "false"
+        elif value is MISSING:
             check.any(value, 1)
         if checks_result:
             return vm.tostring(value)
@@ -32,6 +37,8 @@ def add_functions(vm: Machine) -> None:
         return vm.as_string(result) if traits.tostring_converts_numbers and type(result) is float else result
 
     def tonumber(value: Value = MISSING, base: Value = None, *_: Value) -> Value:
+        if base is None and type(value) is str:
+            return parse_number(value, vm.dialect)
         if base is not None:
             if vm.dialect.has_integers:
                 base = check.integer(base, 2)
