@@ -5,13 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable
 from itertools import islice
 
+from interp.runtime.coroutines import NESTING_LIMIT, NESTING_MASK, UNYIELDABLE
 from interp.runtime.machine import Machine
 from interp.runtime.table import Table
-from interp.runtime.values import MAX_STRING, MISSING, Results, Value, first, is_function, type_name
+from interp.runtime.values import (
+    MAX_STRING,
+    MISSING,
+    Function,
+    Results,
+    Value,
+    as_tuple,
+    first,
+    is_function,
+    type_name,
+)
 from interp.stdlib.c_integers import c_int
 from interp.stdlib.strings.cache import ParseCache
 from interp.stdlib.strings.patterns.pattern import Match, Pattern
 
+_SURELY_SMALL = MAX_STRING // 2
 _BAD_ESCAPE = 10  # stands where a capture's number would, and is above all that can be written
 
 
@@ -52,8 +64,15 @@ def gsub_function(vm: Machine, patterns: ParseCache[Pattern]) -> Callable[..., R
     ) -> Results:
         if type(s) is not str or type(source) is not str:
             s, source = check.string(s, 1), check.string(source, 2)
-        limit = len(s) + 1 if most is None else read_limit(most, len(s) + 1)
         pattern = patterns[source]
+        if type(by) is str and most is None and len(s) * len(by) < _SURELY_SMALL and "%" not in by:
+            if pattern.literal is not None:
+                count = s.count(pattern.literal)
+                return s.replace(pattern.literal, by) if count else s, count
+            subn = pattern.subn
+            if subn is not None and "\\" not in by:
+                return subn(by, s)
+        limit = len(s) + 1 if most is None else read_limit(most, len(s) + 1)
         if type(by) is str:
             return with_template(s, pattern, by, limit)
         if is_function(by) or (type(by) is Table and traits.replaces_from_tables):
@@ -70,6 +89,8 @@ def gsub_function(vm: Machine, patterns: ParseCache[Pattern]) -> Callable[..., R
         return min(limit, ceiling)
 
     def with_template(s: str, pattern: Pattern, source: str, limit: int) -> Results:
+        if not limit:
+            return s, 0
         template = templates[source]
         text = template.text
         # Matches do not overlap and captured text lies within its match, so this bounds the result.
@@ -81,14 +102,14 @@ def gsub_function(vm: Machine, patterns: ParseCache[Pattern]) -> Callable[..., R
             return s.replace(pattern.literal, text, count), count
         if pattern.regex is None:
             pattern.expect(len(s))
-        regex, syntax = pattern.regex, pattern.syntax
+        subn, syntax = pattern.subn, pattern.syntax
         is_direct = text is not None or (
             template.highest <= min(pattern.captures, 9)
             and not syntax.positions
             and traits.replaces_with_whole_match
         )
-        if is_direct and is_small and limit and regex and not (pattern.matches_empty or syntax.anchored):
-            return regex.subn(template.expand if text is None or "\\" in text else text, s, limit)
+        if is_direct and is_small and subn is not None:
+            return subn(template.expand if text is None or "\\" in text else text, s, limit)
         parts: list[str] = []
         at = count = size = 0
         for found in islice(pattern.all_matches(s), limit):
@@ -121,32 +142,44 @@ def gsub_function(vm: Machine, patterns: ParseCache[Pattern]) -> Callable[..., R
         return str(pattern.capture(found, number))
 
     def with_values(s: str, pattern: Pattern, by: Value, limit: int) -> Results:
+        if not limit:
+            return s, 0
         if pattern.regex is None:
             pattern.expect(len(s))
-        is_table, call, values, several = type(by) is Table, vm.call, pattern.values, pattern.captures > 1
+        frame, nesting, values, several = vm.frame, vm.nesting, pattern.values, pattern.captures > 1
+        is_direct = type(by) is Function and nesting & NESTING_MASK < NESTING_LIMIT
         parts: list[str] = []
         at = count = size = 0
-        for found in islice(pattern.all_matches(s), limit):
-            if not is_table:
-                value = call(by, *values(found)) if several else call(by, values(found))
+        for found in pattern.all_matches(s):
+            if is_direct:  # `vm.call` in line
+                enter, captures = by.code.apply if several else by.code.call, values(found)
+                vm.nesting = nesting + UNYIELDABLE
+                value = enter(by, frame, captures)
+                vm.frame, vm.nesting = frame, nesting
+            elif type(by) is not Table:
+                value = vm.call(by, *as_tuple(values(found)))
             else:
                 key = pattern.capture(found, 1) if several else values(found)
                 value = by.get(key)
                 if value is None and by.meta is not None:
                     value = vm.index(by, vm.number(key) if type(key) is int else key)
+            if type(value) is str or (value := as_replacement(value)) is not None:
+                start, end = found.span()
+                parts += (s[at:start], value)
+                size += start - at + len(value)
+                if size > MAX_STRING:
+                    raise vm.faults.memory()
+                at = end
             count += 1
-            if type(value) is not str and (value := as_replacement(first(value))) is None:
-                continue
-            start, end = found.span()
-            parts += (s[at:start], value)
-            size += start - at + len(value)
-            if size > MAX_STRING:
-                raise vm.faults.memory()
-            at = end
-        return finish(s, parts, at, size), count
+            if count == limit:
+                break
+        return finish(s, parts, at, size) if parts else s, count
 
-    def as_replacement(value: Value) -> str | None:
+    def as_replacement(results: Results) -> str | None:
         """None keeps the match."""
+        if type(results) is int:
+            return str(results)
+        value = first(results)
         text = vm.as_string(value)
         if text is None and traits.unusable_replacement_is_empty:
             return ""

@@ -7,7 +7,7 @@ moves to `re` once the work that it has been given would have paid for that.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from operator import itemgetter
 from typing import Final, TypeAlias
 
@@ -15,7 +15,7 @@ from interp.runtime.machine import Machine
 from interp.runtime.values import Results, Value
 from interp.stdlib.strings.patterns.matcher import Found, Matcher
 from interp.stdlib.strings.patterns.regex import translate
-from interp.stdlib.strings.patterns.syntax import TEXT, Syntax, is_plain
+from interp.stdlib.strings.patterns.syntax import ONE, TEXT, Syntax, is_plain
 
 Match: TypeAlias = "re.Match[str] | Found"
 
@@ -27,8 +27,8 @@ COMPILE_COST_PER_ITEM: Final = 80
 
 class Pattern:
     __slots__ = (
-        "_credit", "_matcher", "_repeats_empty", "captures", "literal", "matches_empty", "needle", "regex",
-        "search", "syntax", "values",
+        "_credit", "_matcher", "_repeats_empty", "captures", "literal", "matches_empty", "needle", "openers",
+        "regex", "search", "single", "subn", "syntax", "values",
     )  # fmt: skip
 
     def __init__(self, source: str, vm: Machine) -> None:
@@ -45,7 +45,11 @@ class Pattern:
         self.needle = (
             source if is_plain(read if traits.plain_patterns_end_at_zero else source) else self.literal
         )
+        # Lexers mostly fail, or succeed, at the first character. These let `find` and `match` see that.
+        self.openers = syntax.openers if syntax.anchored else None
+        self.single = items[0][1] if len(items) == 1 and items[0][0] == ONE else None  # the whole of it
         self.regex: re.Pattern[str] | None = None
+        self.subn: Callable[..., tuple[str, int]] | None = None  # the regex's, if it finds what `gsub` does
         # Takes a subject and a position within it, or at its end.
         self.search: Callable[[str, int], Match | None] = self._search_cold
         # The captures of a match as a builtin's results, or the whole match if there are none.
@@ -65,6 +69,8 @@ class Pattern:
                 self.search = self._matcher.search
             else:
                 self.search = regex.match if self.syntax.anchored else regex.search
+                if not self.matches_empty and not self.syntax.anchored:
+                    self.subn = regex.subn
 
     def _search_cold(self, subject: str, at: int) -> Match | None:
         self.expect(len(subject) - at)
@@ -78,9 +84,12 @@ class Pattern:
                 return found
         return self.search(subject, end + 1) if end < len(subject) else None
 
-    def all_matches(self, subject: str) -> Iterator[Match]:
+    def all_matches(self, subject: str) -> Iterable[Match]:
         """As `gsub` finds them. After an empty match `re` would go on differently."""
-        if self.regex is None or self.matches_empty or self.syntax.anchored:
+        if self.syntax.anchored:
+            found = self.search(subject, 0)
+            return () if found is None else (found,)
+        if self.regex is None or self.matches_empty:
             return self._one_by_one(subject)
         return self.regex.finditer(subject)
 
@@ -88,8 +97,6 @@ class Pattern:
         found = self.search(subject, 0)
         while found is not None:
             yield found
-            if self.syntax.anchored:
-                return
             start, end = found.span()
             found = self.following(subject, start, end)
 

@@ -21,7 +21,20 @@ def translate(syntax: Syntax) -> re.Pattern[str] | None:
         return None
     if any(item[0] in (kinds.BALANCE, kinds.FAULT) for item in items):
         return None
-    return re.compile("".join(map(_item, items)), re.DOTALL)
+    parts = list(map(_item, items))
+    _trim_from_the_end(items, parts)
+    return re.compile("".join(parts), re.DOTALL)
+
+
+def _trim_from_the_end(items: list[Item], parts: list[str]) -> None:
+    """In "(.-)%s*$", the lazy part ends at the last character that is no space, which is quicker to seek."""
+    at = len(items) - 3
+    if at < 0 or items[-1][0] != kinds.END or items[-2][0] != kinds.STAR:
+        return
+    while at > 0 and items[at][0] == kinds.CLOSE:
+        at -= 1
+    if items[at][:2] == (kinds.LAZY, kinds.ANY):
+        parts[at] = f"(?:.*{_set(complement(items[-2][1]))}|)"
 
 
 def _item(item: Item) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from interp.runtime.machine import Machine
-from interp.runtime.values import MISSING, Results, Value
+from interp.runtime.values import MISSING, Builtin, Results, Value
 from interp.stdlib.c_integers import position_reader
 from interp.stdlib.strings.cache import ParseCache
 from interp.stdlib.strings.patterns.pattern import Pattern
@@ -26,9 +26,7 @@ def search_functions(vm: Machine, patterns: ParseCache[Pattern]) -> dict[str, Ca
 
     def offset(init: Value, size: int) -> int:
         """Where a search starts, counted from 0. It may be past the end."""
-        start = int(init) if type(init) is float and 0 < init <= size and init.is_integer() else None
-        if start is None:
-            start = position(init, 3, 1)
+        start = position(init, 3, 1)
         if start <= 0:
             return max(size + start, 0) if start else 0
         return min(start - 1, size) if clamps else start - 1
@@ -42,13 +40,20 @@ def search_functions(vm: Machine, patterns: ParseCache[Pattern]) -> dict[str, Ca
             at = 0
         elif type(init) is int and 0 < init <= len(s):
             at = init - 1
+        elif type(init) is float and 0 < init <= len(s) and init.is_integer():
+            at = int(init) - 1
         elif (at := offset(init, len(s))) > len(s):
             return None
         if plain is None or plain is False:
             pattern = patterns[source]
             source = pattern.needle
             if source is None:
-                found = pattern.search(s, at)
+                if pattern.single and at < len(s) and s[at] in pattern.single:
+                    return at + 1, at + 1
+                if pattern.openers and at < len(s) and s[at] not in pattern.openers:
+                    return None
+                search = pattern.search  # CPython is slow to call an attribute that is no method
+                found = search(s, at)
                 if found is None:
                     return None
                 start, end = found.span()
@@ -66,29 +71,34 @@ def search_functions(vm: Machine, patterns: ParseCache[Pattern]) -> dict[str, Ca
             at = 0
         elif type(init) is int and 0 < init <= len(s):
             at = init - 1
+        elif type(init) is float and 0 < init <= len(s) and init.is_integer():
+            at = int(init) - 1
         elif (at := offset(init, len(s))) > len(s):
             return None
         pattern = patterns[source]
-        found = pattern.search(s, at)
-        return None if found is None else pattern.values(found)
+        if pattern.openers and at < len(s) and s[at] not in pattern.openers:
+            return None
+        search, values = pattern.search, pattern.values
+        found = search(s, at)
+        return None if found is None else values(found)
 
     def gmatch(s: Value = MISSING, source: Value = MISSING, init: Value = None, *_: Value) -> Results:
         if type(s) is not str or type(source) is not str:
             s, source = check.string(s, 1), check.string(source, 2)
         at = offset(init, len(s)) if init is not None and gmatch_takes_a_start else 0
-        pattern = patterns["%" + source if source.startswith("^") else source]  # no anchor here
+        pattern = patterns["%" + source if source[:1] == "^" else source]  # no anchor here
         values, matches_empty = pattern.values, pattern.matches_empty
         progress = _Progress()
         progress.span = None
 
         def step(*_: Value) -> Results:
-            span = progress.span
+            span, search = progress.span, pattern.search
             if span is None:
-                found = pattern.search(s, at) if at <= len(s) else None
+                found = search(s, at) if at <= len(s) else None
             elif matches_empty:
                 found = pattern.following(s, span[0], span[1])
             else:
-                found = pattern.search(s, span[1])
+                found = search(s, span[1])
             if found is None:
                 return ()
             if vm.writable is None:
@@ -97,6 +107,6 @@ def search_functions(vm: Machine, patterns: ParseCache[Pattern]) -> dict[str, Ca
                 progress.span = found.span()
             return values(found)
 
-        return vm.builtin("gmatch iterator", step, (s, source))
+        return Builtin(vm.natives, "gmatch iterator", step, (s, source))
 
     return {"find": find, "match": match, "gmatch": gmatch}

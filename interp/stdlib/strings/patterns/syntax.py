@@ -98,6 +98,21 @@ class Syntax:
         """False if every match takes at least one character."""
         return not any(item[0] in (TEXT, ONE, PLUS, BALANCE) for item in self.items)
 
+    @property
+    def openers(self) -> str | None:
+        """The characters that a match can start with, where that is known and none is empty."""
+        found = ""
+        for kind, text, _ in self.items:
+            if kind in (TEXT, BALANCE):
+                return found + text[0]
+            if kind in (ONE, PLUS):
+                return found + text
+            if kind in (STAR, LAZY, OPTIONAL):
+                found += text
+            elif kind not in (OPEN, CLOSE, POSITION):
+                break
+        return None
+
     def _read_item(self, at: int) -> int:
         source, items = self._source, self.items
         char, following = source[at], source[at + 1 : at + 2]

@@ -125,3 +125,17 @@ def test_the_cache_is_bounded():
         assert cache[f"{n:0100}"] == 100
     assert cache["x" * (CAPACITY + 1)] == CAPACITY + 1
     assert 0 < sum(map(len, cache)) <= CAPACITY
+
+
+def test_trimming_patterns_agree_with_real_lua(engine):
+    patterns = [
+        "^%s*(.-)%s*$",
+        "(.-)%s*$",
+        "^((.-))[a ]*$",
+        ".-.*$",
+        "(a.-)[^%w%W]*$",
+        "^(%a-)%s*$",
+        "(.-)() *$",
+    ]
+    subjects = ["", " ", "a", "  a b  ", "a\n", " \n b", "ba a "]
+    assert not differences([call("string.match", s, each) for each in patterns for s in subjects], "5.4")
