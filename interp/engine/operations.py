@@ -44,13 +44,22 @@ class Operation:
 
     def allocation(self) -> str | None:
         """Whether a pass of the cycle that this closes allocates: "surely", "perhaps" (it calls) or None."""
-        found = None
-        for node in walk(self.repeats) if self.repeats else ():
-            if type(node) in (ast.Constructor, ast.Function) or getattr(node, "operator", "") == "..":
-                return "surely"
-            if type(node) is ast.Call:
-                found = "perhaps"
-        return found
+        if self.repeats is None:
+            return None
+        known = self.listing.allocations
+        if self.repeats not in known:
+            known[self.repeats] = _allocation(self.repeats)
+        return known[self.repeats]
+
+
+def _allocation(cycle: ast.Node) -> str | None:
+    found = None
+    for node in walk(cycle):
+        if type(node) in (ast.Constructor, ast.Function) or getattr(node, "operator", "") == "..":
+            return "surely"
+        if type(node) is ast.Call:
+            found = "perhaps"
+    return found
 
 
 class Listing:
@@ -59,6 +68,7 @@ class Listing:
     def __init__(self, function: ast.Function, dialect: Dialect) -> None:
         self.function = function
         self.model: Any = None  # of real Lua's instructions, once `lines.model_of` has made it
+        self.allocations: dict[ast.Node, str | None] = {}  # of the cycles that have been asked about
         self._dialect = dialect
         self._labels: dict[ast.Label, int] = {}
         self._gotos: list[tuple[Operation, ast.Label]] = []

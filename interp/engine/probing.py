@@ -114,13 +114,13 @@ class Instrumentation:
 
     def steps(self, code: Prototype, base: list[Step]) -> list[Step]:
         operations = code.operations
-        if self.hooked or self.wrappers or self.local_watchers or self.assignments or self.paces_collector:
+        if self.hooked or self.wrappers or self.local_watchers or self.assignments:
             steps = [self.step(code, operation, base[operation.index]) for operation in operations]
         else:
             steps = list(base)
-            for operation in operations if code.vm.clock.is_running else ():
+            for operation in operations if self.paces_collector or code.vm.clock.is_running else ():
                 if operation.repeats:
-                    steps[operation.index] = _with_tick(code, operation, base[operation.index])
+                    steps[operation.index] = self.step(code, operation, base[operation.index])
         watchers: dict[int, tuple[Probe, ...]] = {}
         for probe, wanted in self.before:
             for index in wanted:

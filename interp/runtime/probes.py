@@ -157,7 +157,10 @@ class Probes:
         """Called when a function is first built: until then there is nothing to rebuild."""
         with self.lock:
             self._built[code] = None
-            self.refresh([code])
+            if self.all:
+                self.refresh([code])
+            else:
+                code.place_probes()
 
     def unregister(self, code: Code) -> None:
         with self.lock:
