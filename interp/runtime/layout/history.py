@@ -69,8 +69,9 @@ class Origin:
 
 class History:
     __slots__ = (
-        "additions", "base", "debt", "fields", "has_strings", "is_scattered", "last_addition", "length", "log",
-        "model", "order", "peak", "played", "rules", "seen", "settled", "size", "sparse", "start", "top",
+        "additions", "base", "debt", "fields", "has_strings", "is_scattered", "last_addition", "length",
+        "log", "model", "order", "peak", "played", "rules", "seen", "settled", "size", "sparse", "start",
+        "top",
     )  # fmt: skip
 
     def __init__(self, origin: Origin, table: Table) -> None:
