@@ -87,7 +87,10 @@ def _run_many(current: Callable[[], Any], job: list[Any]) -> None:
 
 
 class Scheduler:
-    __slots__ = ("_greenlet", "_spares", "_vm", "created", "current", "start_deeper", "suspended_main")
+    __slots__ = (
+        "_greenlet", "_spares", "_vm", "created", "current", "start_deeper", "suspended_main",
+        "yield_function",
+    )  # fmt: skip
 
     def __init__(self, vm: Machine) -> None:
         self._vm = vm
@@ -97,6 +100,7 @@ class Scheduler:
         self._spares: list[Any] = []  # greenlets whose coroutines have ended
         self.start_deeper: Callable[[Callable[[], object]], object] | None = None  # set by the C API
         self.suspended_main: Frame | None = None
+        self.yield_function: Any = None  # the library's, which fused code writes in line
 
     def _new_greenlet(self) -> Any:
         if self._greenlet is None:

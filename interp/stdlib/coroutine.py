@@ -55,7 +55,7 @@ def open_library(vm: Machine) -> None:
             machine = vm
             nesting = machine.nesting
             if (
-                type(thread) is not Coroutine
+                thread.__class__ is not Coroutine
                 or thread.status != "suspended"
                 or thread.greenlet is None
                 or nesting & NESTING_MASK >= RESUME_LIMIT
@@ -80,7 +80,7 @@ def open_library(vm: Machine) -> None:
             machine.thread = me
             machine.frame = frame
             machine.nesting = nesting
-            if type(outcome) is list or probes.watch_switches:
+            if outcome.__class__ is list or probes.watch_switches:
                 return results_of(thread, scheduler.came_back(thread, me, outcome), not before)
             me.status = "running"
             thread.status = "suspended"
@@ -118,8 +118,9 @@ def open_library(vm: Machine) -> None:
         if nesting > NESTING_MASK or caller is None:
             raise refuse_yield()
         thread.yields += 1
-        del thread  # which the program may drop while it is suspended
-        arguments = caller.switch(values)
+        passed = [values]
+        del thread, values  # the program may drop them while this waits
+        arguments = caller.switch(passed.pop())
         vm.nesting = nesting
         return arguments
 
@@ -161,4 +162,4 @@ def open_library(vm: Machine) -> None:
         functions["isyieldable"] = isyieldable
     if traits.has_close:
         functions["close"] = close
-    vm.library("coroutine", functions)
+    scheduler.yield_function = vm.library("coroutine", functions).get("yield")

@@ -10,6 +10,7 @@ from interp.engine.fusing.profile import Feedback
 from interp.engine.fusing.state import CALLED
 from interp.engine.sites import method_lookup
 from interp.runtime.calls import DIRECT_ARGUMENTS
+from interp.runtime.coroutines import NESTING_MASK
 from interp.runtime.values import MISSING, Builtin, Function
 from interp.syntax import ast
 
@@ -136,7 +137,10 @@ def _run_builtin(
         text = f"{function}({listed}{f'*{rest}' if rest else ''})"
         if rest is not None and rest.kind is CallResults:
             text += f" if type({rest}) is tuple else {function}({listed}{rest})"
-        results = out.let(text, CallResults)
+        if rest is None and callee.constant is w.vm.coroutines.yield_function:
+            results = _yield(w, function, f"({listed})", text)
+        else:
+            results = out.let(text, CallResults)
         if not w.dialect.has_integers:
             out.emit(
                 f"if type({results}) is int or type({results}) is tuple: {results} = as_floats({results})"
@@ -154,6 +158,19 @@ def _run_builtin(
     with out.block(f"if type({callee}) is Builtin and not stale" + f" and not {guard}" * bool(guard) + ":"):
         results = run(f"{callee}.run")
     out.emit(f"else: {results} = apply({callee}, f, {w.as_tuple(arguments)})")
+    return results
+
+
+def _yield(w: ExpressionWriter, function: str, values: str, call: str) -> Operand:
+    """Does in line what `Scheduler.suspend` does. Whatever else there may be to do is left to the call."""
+    out = w.out
+    nesting, caller = out.let("vm.nesting"), out.let("vm.thread.caller")
+    is_yield = f"{function} is {out.data(w.vm.coroutines.yield_function.run)}"
+    with out.block(f"if {is_yield} and {nesting} <= {NESTING_MASK} and {caller} is not None:"):
+        out.emit("vm.thread.yields += 1")
+        results = out.let(f"{caller}.switch({values})", CallResults)
+        out.emit(f"vm.nesting = {nesting}")
+    out.emit(f"else: {results} = {call}")
     return results
 
 

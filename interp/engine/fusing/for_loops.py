@@ -245,6 +245,14 @@ def _call_iterator(w: StatementWriter, loop: Loop, node: ast.For, function: int,
     callee = out.let(f"f[{function}]")
     if not w.dialect.yields_across_calls:
         results = out.let(f"vm.at(f, f[1]).call({callee}, {arguments})", CallResults)
+    elif (
+        w.profile.of(node).types == {Builtin} and w.dialect.has_integers and not w.guards.any_builtin(callee)
+    ):
+        with out.block(f"if type({callee}) is Builtin and not stale:"):
+            out.emit(f"vm.frame = [{callee}, None, f, f[3]]")
+            run = out.let(f"{callee}.run")
+            results = out.let(f"{run}({arguments})", CallResults)
+        out.emit(f"else: {results} = apply({callee}, f, ({arguments}))")
     else:
         enter = out.fresh()
         out.emit(f"try: {enter} = {callee}.code.call")

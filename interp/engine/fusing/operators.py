@@ -44,6 +44,10 @@ def binary(w: ExpressionWriter, node: ast.Binary) -> Operand:
     a, b = w.pair(node.left, node.right, unwrapped=symbol in integers.WRAP_LATER)
     if not (a.kind is b.kind is int):
         a, b = out.wrapped(a), out.wrapped(b)
+    for operand, source in ((a, node.left), (b, node.right)):
+        # It waits on a call that has yet to return. A wrong guess only takes the slow way.
+        if not out.speculates and operand.likely is None and not w.profile.of(source).types:
+            operand.hint = type(w.vm.number(0))
     is_known = a.kind in NUMERIC and b.kind in NUMERIC
     if symbol in integers.BITWISE:
         compute = _bitwise if a.likely is b.likely is int else None
