@@ -31,7 +31,8 @@ class _File:
         self.asked: set[str] = set()
 
     def save(self, source: str) -> None:
-        kept = {text: data for text, data in self.functions.items() if text in self.asked or text in source}
+        known = list(self.functions.items())  # a host may exit while another thread still runs Lua
+        kept = {text: data for text, data in known if text in self.asked or text in source}
         self._entry.write(marshal.dumps(kept))
 
 
@@ -54,7 +55,7 @@ class _Files:
 
     def note_update(self, file: _File, source: str) -> None:
         if not self._updates:
-            self._vm.at_close.append(self._save)
+            self._vm.at_close.insert(0, self._save)  # so it runs last: the program's own files matter more
         self._unsaved[file] = source
         self._updates += 1
         if self._updates % _MOST_UNSAVED == 0:

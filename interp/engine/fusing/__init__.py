@@ -2,6 +2,7 @@
 
 A function starts on closures. Once it is warm, closures that note the types they meet take over (`profile`),
 and when it is hot, one Python function, a *unit*, is written for the loop or the whole body (`units`).
+A later run starts from the same profile (`stored_profiles`), and finds the compiled code (`engine.hints`).
 
 A unit *speculates*: it checks that values have the types that were seen, and then computes with them
 directly. Until a statement has changed or called anything, it can simply be run again. So when a check fails,
