@@ -1,7 +1,9 @@
 """`python -m benchmarks [group ...]`. Each group is a module with a `measure()` that gives rows."""
 
 import importlib
+import os
 import sys
+from tempfile import TemporaryDirectory
 
 from benchmarks.report import show
 
@@ -30,4 +32,6 @@ def main(names: list[str]) -> int:
     return int(missed)
 
 
-sys.exit(main(sys.argv[1:]))
+with TemporaryDirectory() as cache:  # so that no earlier run plays a part
+    os.environ["MOONSTEP_CACHE"] = cache
+    sys.exit(main(sys.argv[1:]))

@@ -49,6 +49,7 @@ def _ratios(path: Path) -> tuple[float, float, float]:
     with TemporaryDirectory() as cache:
         warm = _timer(path, cache)
         warm()
+        warm()  # the second run learns what the first has fused
         theirs, *ours = in_turns(lambda: _run(["lua5.4"], path, "")[0], warm, _timer(path, None))
     return ours[0] / theirs, ours[1] / theirs, theirs
 
