@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final
 
 from interp.engine.fusing.guards import ALWAYS
-from interp.engine.fusing.operands import NIL, Fact, Operand, kind_of, whole_of
+from interp.engine.fusing.operands import LONGEST, NIL, Fact, Operand, kind_of, whole_of
 from interp.engine.fusing.state import CALLED, Load
 from interp.engine.fusing.writer import Writer
 from interp.engine.sites import Store, is_local
@@ -62,7 +62,7 @@ def look_up(
             out.check(table, str)
             return out.let(f"metatables.hash['string'].hash['__index'].hash[{out.check(key, str)}]")
         if found == {"item"} and key.likely in (int, float):
-            value = _item(out, table, _position(out, key), is_checked)
+            value = _item(out, table, _position(out, key), int("zero" not in seen.marks), is_checked)
         elif found - {"call"} == {"own"} and key.likely is str and not is_tested:
             value = out.let(f"{table}.hash[{out.check(key, str)}]")
             value.is_present = True
@@ -80,13 +80,14 @@ def look_up(
     return out.attempt(quick if has_quick_way else None, lambda: slow, may_leave=not is_mixed)
 
 
-def _item(out: Writer, table: Operand, position: Operand, is_checked: bool) -> Operand:
-    if position.low < 0:
-        out.miss_if(f"{position} < 0")
-    value = out.let(f"{table}.array[{position}]")
-    if position.low < 1 and not is_checked:
+def _item(out: Writer, table: Operand, position: Operand, first: int, is_checked: bool) -> Operand:
+    if position.low < first:
+        out.miss_if(f"{position} < {first}")
+    value, low = out.let(f"{table}.array[{position}]"), max(position.low, first)
+    out.learn(position, Fact(int, low, max(low, min(position.high, LONGEST))))
+    if low < 1 and not is_checked:
         out.miss_if(f"{value} is None")
-    value.is_present = position.low > 0 or not is_checked
+    value.is_present = low > 0 or not is_checked
     return value
 
 
@@ -120,9 +121,9 @@ def _search(out: Writer, found: set[str | int], table: Operand, key: Operand) ->
         value = out.let(f"{table}.hash.get({out.check(key, key.likely)})")
     else:
         value = out.let(f"{table}.hash.get({key}) if type({key}) is str else {table}.get({key})")
-    has_parent = f"{table}.meta is not None" + f" and '__index' in {table}.meta.hash" * (
-        "meta" in table.marks and not hops
-    )
+    has_parent = f"{table}.meta is not None"
+    if "meta" in table.marks and not hops:
+        has_parent += f" and '__index' in {table}.meta.hash"
     out.emit(f"if {value} is None and {has_parent}: {value} = inherited({table}, {key})")
     return value
 
@@ -202,8 +203,8 @@ def raw_store(w: ExpressionWriter, table: Operand, key: Operand, value: Operand)
         out.emit(general)
     elif key.kind is int:
         size = out.fresh()
-        overwrites = " and ".join([_is_within(key, f"({size} := len({table}.array))", 1), *present])
-        out.emit(f"if {overwrites}: {table}.array[{key}] = {value}")
+        replaces = " and ".join([_is_within(key, f"({size} := len({table}.array))", 1), *present])
+        out.emit(f"if {replaces}: {table}.array[{key}] = {value}")
         appends = " and ".join([f"{key} == {size} and {is_sequence(table)}", *present])
         out.emit(f"elif {appends}: {table}.array.append({value})")
         out.emit(f"else: {general}")
@@ -221,11 +222,38 @@ def raw_store(w: ExpressionWriter, table: Operand, key: Operand, value: Operand)
     return out.constant(None)
 
 
+def overwrites(w: ExpressionWriter, site: Store, key: Operand, value: Operand) -> bool:
+    """Whether a store has only ever replaced items of the list, which no metatable has a say in."""
+    is_number = key.likely is int or _is_whole(key)
+    return is_number and value.kind is not NIL and w.profile.of(site).found == {"item"}
+
+
+def overwrite(w: ExpressionWriter, changes: list[tuple[Operand, Operand, Operand]]) -> Operand:
+    """Each change is a table, a key and a value. They are made from last to first, or not at all."""
+    out, items, stores = w.out, [], []
+    for table, key, value in changes:
+        check_writable(w, table)
+        position = _position(out, key)
+        if position.low < 1:
+            out.miss_if(f"{position} < 1")
+        if value.kind is None and not value.is_present:
+            out.miss_if(f"{value} is None")
+        out.give_way_if(w.guards.field(table, position))
+        items.append(f"{table}.array[{position}]")
+        stores.append(f"{items[-1]} = {value}")
+    # Python raises for an item past the end, so all but the first to be stored are read beforehand.
+    out.emit("; ".join([*items[:-1], *reversed(stores)]))
+    out.change()
+    return out.constant(None)
+
+
 def store(w: ExpressionWriter, site: Store, table: Operand, key: Operand, value: Operand) -> None:
     out = w.out
     table, key, value = out.named(table), key if key.before("float") else out.named(key), out.named(value)
 
     def quick() -> Operand:
+        if overwrites(w, site, key, value):
+            return overwrite(w, [(table, key, value)])
         return raw_store(w, table, check_store(w, table, key), value)
 
     slow = f"assign(f, {out.data(site)}, {table}, {key}, {value})"

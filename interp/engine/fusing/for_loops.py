@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Final
 from interp.engine import loop_nodes
 from interp.engine.fusing import passes
 from interp.engine.fusing.conditions import Test
-from interp.engine.fusing.operands import NIL, UNKNOWN, CallResults, Fact, Operand, as_float
+from interp.engine.fusing.operands import NIL, UNKNOWN, CallResults, Fact, Operand, as_float, whole_of
 from interp.engine.fusing.passes import Loop
 from interp.engine.fusing.state import CALLED
 from interp.engine.operations import Operation
@@ -102,10 +102,15 @@ def _counter(
         end = f"{b} + 1" if c.low > 0 else f"{b} - 1" if c.high < 0 else f"{b} + 1 if {c} > 0 else {b} - 1"
         return out.let(f"iter(range({a}, {end}{'' if c.constant == 1 else f', {c}'}))")
 
+    def quick_in_floats() -> Operand:
+        out.miss_if(f"not -1e15 < {out.check(limit, float)} < 1e15")
+        return out.let(f"map(float, range({whole_of(start)}, {limit}.__floor__() + 1, {whole_of(step)}))")
+
+    rises_in_floats = limit.likely is float and all((n := whole_of(x)) and n.low > 0 for x in (start, step))
     is_whole = start.likely is limit.likely is step.likely is int
     is_sure = (is_whole and out.speculates) or start.kind is step.kind is int
     slow = f"counter(vm, f, {out.data(node.header)}, {start}, {limit}, {step})"
-    iterator = out.attempt(quick if is_whole else None, lambda: slow)
+    iterator = out.attempt(quick if is_whole else quick_in_floats if rises_in_floats else None, lambda: slow)
     if not is_sure:
         return iterator, Fact(float) if float in (
             start.kind,

@@ -16,9 +16,11 @@ class CallResults:
     """The kind of a call's results: one value bare, or a tuple."""
 
 
-# An integer as a float, exactly; an integer's low 32 bits, with or without a sign; any value's type name.
-Conversion = Literal["float", "word", "type"]
+# An integer as a float, exactly; an integer's low 32 bits, with or without a sign; any value's type name;
+# a local as the frame has it after a call, which is the same unless a debugger has changed it.
+Conversion = Literal["float", "word", "type", "reload"]
 
+LONGEST: Final = 1 << 48  # no string or table is longer
 NIL: Final = type(None)
 NUMERIC: Final = (int, float, Number)
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Final
 from interp.engine.fusing import integers
 from interp.engine.fusing.access import is_sequence
 from interp.engine.fusing.conditions import alternative, condition
-from interp.engine.fusing.operands import NIL, NUMERIC, Fact, Number, Operand, as_float, whole_of
+from interp.engine.fusing.operands import LONGEST, NIL, NUMERIC, Fact, Number, Operand, as_float, whole_of
 from interp.engine.fusing.writer import Writer
 from interp.engine.naming import BINARY_EVENTS
 from interp.engine.operator_nodes import COMPARISONS
@@ -30,7 +30,6 @@ _KINDS: Final = {
     "table": Table,
     "function": Function,
 }
-LONGEST: Final = 1 << 48  # no string or table is longer
 
 
 def binary(w: ExpressionWriter, node: ast.Binary) -> Operand:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from interp.engine.expressions import Expressions, Node
 from interp.engine.operations import Operation
-from interp.engine.sites import constant_of, method_lookup, plain_slot
+from interp.engine.sites import Store, constant_of, method_lookup, plain_slot
 from interp.engine.statement_nodes import Step, build_step
 from interp.runtime.frames import FIRST_LOCAL, Frame
 from interp.runtime.machine import Machine
@@ -30,7 +30,8 @@ class Feedback:
     `marks` has "meta" and the `_EVENTS` of the tables among its values, "fraction" of the floats, and "wide"
     of the integers. `found` says where an index found them: "item" (the list), "own" (the dict), a number
     (that many __index tables up), "absent", "string" (in the strings' methods), or "call" for whatever only
-    the runtime can do.
+    the runtime can do. It is also marked "zero" if it found item 0. The target of an assignment has found
+    "item" where it overwrote one.
     """
 
     __slots__ = ("builtin", "found", "known", "last", "marks", "types")
@@ -85,7 +86,9 @@ class Profile(Expressions):
 
     def of(self, node: ast.Node) -> Feedback:
         """By place, since the engine makes its own nodes for globals and methods anew each time."""
-        name = node.name if type(node) is ast.Name else type(node).__name__
+        name = (
+            node.name if type(node) is ast.Name else "Index" if type(node) is Store else type(node).__name__
+        )
         key = node.start - self._start, node.end - node.start, name
         return self.seen.get(key) or self.at(key)
 
@@ -109,12 +112,22 @@ class Profile(Expressions):
             runs[index] += 1
             noting = noting or build_step(self, operation)
             following = noting(f)
-            if isinstance(loop := operation.node, ast.For):
+            if operation.kind == "assign":
+                self._note_stores(operation.node)
+            elif isinstance(loop := operation.node, ast.For):
                 self.iterators[loop] = type(f[operation.scratch])
                 self.of(loop).note(f[FIRST_LOCAL + loop.state[0].slot])
             return following
 
         return sampled
+
+    def _note_stores(self, node: Any) -> None:
+        for target in node.targets:
+            if type(target) is ast.Index and type(target.key) is not ast.Constant:
+                table, key = self.of(target.table).last, self.of(target.key).last
+                # The last item may have been appended.
+                is_old = type(table) is Table and type(key) in (int, float) and 0 < key < len(table.array) - 1
+                self.of(target).found.add("item" if is_old else "own")
 
     def value(self, node: ast.Expression) -> Node:
         inner = super().value(node)
@@ -182,6 +195,8 @@ def _look_up(vm: Machine, seen: Feedback, subject: Value, key: Value) -> Value:
         if (value := subject.get(key)) is not None:
             in_list = type(key) in (int, float) and 0 <= key < len(subject.array) and key % 1 == 0
             seen.found.add(hops or ("item" if in_list else "own"))
+            if in_list and not key:
+                seen.marks.add("zero")
             return value
         subject = vm.metafield(subject, "__index")
         if subject is None:

@@ -205,10 +205,13 @@ class StatementWriter(ExpressionWriter):
             not any(marks for _, _, marks in keys)
             or all(kind is int or (type(name) is str and name != "__newindex") for name, kind, _ in keys)
         )
+        if is_raw and len(stores) == len(targets) > 1:
+            changes = [(each, *places[each], value) for each, value in zip(stores, values, strict=True)]
+            if all(access.overwrites(self, each, key, value) for each, _, key, value in changes):
+                access.overwrite(self, [change[1:] for change in changes])
+                return
         if is_raw:
-            if any(
-                value.kind in (None, NIL) for value in values
-            ):  # a store may take a later one's field away
+            if any(value.kind in (None, NIL) for value in values):  # it may remove a later one's field
                 out.state.unload(lambda load: load.kind == "own")
             places = {
                 each: (table, access.check_store(self, table, key)) for each, (table, key) in places.items()

@@ -197,6 +197,10 @@ class Writer:
         if fact.kind is kind or (kind is Number and fact.kind in NUMERIC):  # found since it was read
             checked.kind, checked.low, checked.high = fact
             return checked
+        if (earlier := operand.before("reload")) is not None and earlier.kind is kind:
+            self.miss_if(f"{checked} is not {earlier}")
+            checked.kind, checked.low, checked.high = earlier.fact
+            return checked
         if kind is Number:
             self.miss_if(f"type({checked}) is not float and type({checked}) is not int")
         elif kind is NIL:
@@ -254,9 +258,9 @@ class Writer:
     # Locals
 
     def read(self, slot: int) -> Operand:
-        if self.state.phase == CALLED and slot not in self.state.dirty:  # a debugger may have changed it
-            return self.let(f"f[{slot}]")
         operand = Operand(f"v{slot}", *self.state.facts.get(slot, UNKNOWN))
+        if self.state.phase == CALLED and slot not in self.state.dirty:  # a debugger may have changed it
+            return self.let(f"f[{slot}]").made_from("reload", operand)
         operand.slot = slot
         return operand
 

@@ -9,11 +9,12 @@ from interp.engine.fusing import access
 from interp.engine.fusing.conditions import truth
 from interp.engine.fusing.intrinsics.call_site import CallSite, Intrinsic, Write
 from interp.engine.fusing.operands import (
+    LONGEST,
     NUMERIC,
     Number,
     Operand,
 )
-from interp.engine.fusing.operators import LONGEST, count
+from interp.engine.fusing.operators import count
 from interp.runtime.table import Table
 
 if TYPE_CHECKING:

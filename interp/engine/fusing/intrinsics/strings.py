@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Final
 
 from interp.engine.fusing.intrinsics.call_site import CallSite, Intrinsic, Write
 from interp.engine.fusing.operands import (
+    LONGEST,
     NIL,
     CallResults,
     Number,
     Operand,
 )
-from interp.engine.fusing.operators import LONGEST, count
+from interp.engine.fusing.operators import count
 
 if TYPE_CHECKING:
     from interp.engine.fusing.expressions import Operands

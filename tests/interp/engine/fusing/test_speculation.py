@@ -36,6 +36,8 @@ BODIES = [
     "return a .. b",
     "return t[a + b], t[a * b]",
     "local u = {} u[a] = b return u[a], u[b], #u",
+    "local u = {1, 2, 3, 4, 5} u[a] = b u[b], u[a - 1] = a, u[b] return u[a], u[b], u[1], u[2], u[a + 1]",
+    "local n = 0 for i = 1, b do n = n + i if n > 5 then break end end return n",
     "return math.floor(a), math.ceil(b), math.abs(a) + 1",
     "return math.min(a, b), math.max(a, b) + 1",
     "return s:sub(a, b), s:sub(b)",
