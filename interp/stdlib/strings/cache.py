@@ -12,7 +12,10 @@ _ENTRY_WEIGHT: Final = 64
 
 
 class ParseCache(dict[str, T]):
-    """`memo[text]` parses on a miss. A full memo starts afresh, so that a hit has no order to keep up."""
+    """`memo[text]` parses on a miss. A full memo starts afresh, so that a hit has no order to keep up.
+
+    CPython subscripts a subclass slowly, so hot callers try a bound `get` first.
+    """
 
     __slots__ = ("_parse", "_weight")
 

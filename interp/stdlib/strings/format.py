@@ -38,10 +38,10 @@ _SHARED_STRING: Final = 40  # up to this length, equal strings are one object in
 
 def format_function(vm: Machine) -> Callable[..., Results]:
     plans = ParseCache(_Planner(vm).plan)
-    counts_arguments = vm.dialect.strings.format_counts_arguments
+    known, counts_arguments = plans.get, vm.dialect.strings.format_counts_arguments
 
     def format_(source: Value = MISSING, *values: Value) -> Results:
-        text, steps = plans[source if type(source) is str else vm.check.string(source, 1)]
+        text, steps = known(source) or plans[vm.check.string(source, 1)]
         last = len(values) + 1
         for convert, position, tail in steps:
             if position <= last:

@@ -11,12 +11,12 @@ from interp.runtime.table import Table
 from interp.runtime.values import (
     MAX_STRING,
     MISSING,
+    Builtin,
     Function,
     Results,
     Value,
     as_tuple,
     first,
-    is_function,
     type_name,
 )
 from interp.stdlib.c_integers import c_int
@@ -56,15 +56,15 @@ def _format_field(piece: str | int) -> str:
 
 
 def gsub_function(vm: Machine, patterns: ParseCache[Pattern]) -> Callable[..., Results]:
-    check, traits = vm.check, vm.dialect.strings
+    check, traits, known = vm.check, vm.dialect.strings, patterns.get
     templates = ParseCache(lambda source: _Template(source, traits.replacement_escapes_anything))
 
     def gsub(
         s: Value = MISSING, source: Value = MISSING, by: Value = MISSING, most: Value = None, *_: Value
     ) -> Results:
-        if type(s) is not str or type(source) is not str:
+        if s.__class__ is not str or source.__class__ is not str:
             s, source = check.string(s, 1), check.string(source, 2)
-        pattern = patterns[source]
+        pattern = known(source) or patterns[source]
         if type(by) is str and most is None and len(s) * len(by) < _SURELY_SMALL and "%" not in by:
             if pattern.literal is not None:
                 count = s.count(pattern.literal)
@@ -75,7 +75,7 @@ def gsub_function(vm: Machine, patterns: ParseCache[Pattern]) -> Callable[..., R
         limit = len(s) + 1 if most is None else read_limit(most, len(s) + 1)
         if type(by) is str:
             return with_template(s, pattern, by, limit)
-        if is_function(by) or (type(by) is Table and traits.replaces_from_tables):
+        if type(by) is Function or type(by) is Builtin or (type(by) is Table and traits.replaces_from_tables):
             return with_values(s, pattern, by, limit)
         text = vm.as_string(by)
         if text is None:
@@ -152,7 +152,8 @@ def gsub_function(vm: Machine, patterns: ParseCache[Pattern]) -> Callable[..., R
         at = count = size = 0
         for found in pattern.all_matches(s):
             if is_direct:  # `vm.call` in line
-                enter, captures = by.code.apply if several else by.code.call, values(found)
+                enter = by.code.apply if several else by.code.call
+                captures = values(found)
                 vm.nesting = nesting + UNYIELDABLE
                 value = enter(by, frame, captures)
                 vm.frame, vm.nesting = frame, nesting
@@ -163,9 +164,10 @@ def gsub_function(vm: Machine, patterns: ParseCache[Pattern]) -> Callable[..., R
                 value = by.get(key)
                 if value is None and by.meta is not None:
                     value = vm.index(by, vm.number(key) if type(key) is int else key)
-            if type(value) is str or (value := as_replacement(value)) is not None:
+            if value.__class__ is str or (value := as_replacement(value)) is not None:
                 start, end = found.span()
-                parts += (s[at:start], value)
+                parts.append(s[at:start])
+                parts.append(value)
                 size += start - at + len(value)
                 if size > MAX_STRING:
                     raise vm.faults.memory()

@@ -22,7 +22,7 @@ def search_functions(vm: Machine, patterns: ParseCache[Pattern]) -> dict[str, Ca
     check, traits = vm.check, vm.dialect.strings
     clamps, gmatch_takes_a_start = traits.search_start_is_clamped, traits.gmatch_takes_a_start
 
-    position = position_reader(vm)
+    position, known = position_reader(vm), patterns.get
 
     def offset(init: Value, size: int) -> int:
         """Where a search starts, counted from 0. It may be past the end."""
@@ -34,23 +34,27 @@ def search_functions(vm: Machine, patterns: ParseCache[Pattern]) -> dict[str, Ca
     def find(
         s: Value = MISSING, source: Value = MISSING, init: Value = None, plain: Value = None, *_: Value
     ) -> Results:
-        if type(s) is not str or type(source) is not str:
+        if s.__class__ is not str or source.__class__ is not str:
             s, source = check.string(s, 1), check.string(source, 2)
         if init is None:
             at = 0
-        elif type(init) is int and 0 < init <= len(s):
+        elif init.__class__ is int and init > 0 and init <= len(s):
             at = init - 1
-        elif type(init) is float and 0 < init <= len(s) and init.is_integer():
+        elif init.__class__ is float and init > 0.0 and init <= len(s) and init.is_integer():
             at = int(init) - 1
         elif (at := offset(init, len(s))) > len(s):
             return None
         if plain is None or plain is False:
-            pattern = patterns[source]
+            pattern = known(source) or patterns[source]
             source = pattern.needle
             if source is None:
-                if pattern.single and at < len(s) and s[at] in pattern.single:
-                    return at + 1, at + 1
-                if pattern.openers and at < len(s) and s[at] not in pattern.openers:
+                try:
+                    if pattern.single is not None and s[at] in pattern.single:
+                        at += 1
+                        return at, at
+                    if pattern.openers is not None and s[at] not in pattern.openers:
+                        return None
+                except IndexError:  # either kind needs a character
                     return None
                 search = pattern.search  # CPython is slow to call an attribute that is no method
                 found = search(s, at)
@@ -65,28 +69,29 @@ def search_functions(vm: Machine, patterns: ParseCache[Pattern]) -> dict[str, Ca
         return None if at < 0 else (at + 1, at + len(source))
 
     def match(s: Value = MISSING, source: Value = MISSING, init: Value = None, *_: Value) -> Results:
-        if type(s) is not str or type(source) is not str:
+        if s.__class__ is not str or source.__class__ is not str:
             s, source = check.string(s, 1), check.string(source, 2)
         if init is None:
             at = 0
-        elif type(init) is int and 0 < init <= len(s):
+        elif init.__class__ is int and init > 0 and init <= len(s):
             at = init - 1
-        elif type(init) is float and 0 < init <= len(s) and init.is_integer():
+        elif init.__class__ is float and init > 0.0 and init <= len(s) and init.is_integer():
             at = int(init) - 1
         elif (at := offset(init, len(s))) > len(s):
             return None
-        pattern = patterns[source]
-        if pattern.openers and at < len(s) and s[at] not in pattern.openers:
+        pattern = known(source) or patterns[source]
+        if pattern.openers is not None and s[at : at + 1] not in pattern.openers:
             return None
         search, values = pattern.search, pattern.values
         found = search(s, at)
         return None if found is None else values(found)
 
     def gmatch(s: Value = MISSING, source: Value = MISSING, init: Value = None, *_: Value) -> Results:
-        if type(s) is not str or type(source) is not str:
+        if s.__class__ is not str or source.__class__ is not str:
             s, source = check.string(s, 1), check.string(source, 2)
         at = offset(init, len(s)) if init is not None and gmatch_takes_a_start else 0
-        pattern = patterns["%" + source if source[:1] == "^" else source]  # no anchor here
+        unanchored = "%" + source if source[:1] == "^" else source
+        pattern = known(unanchored) or patterns[unanchored]
         values, matches_empty = pattern.values, pattern.matches_empty
         progress = _Progress()
         progress.span = None
