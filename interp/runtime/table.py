@@ -69,7 +69,7 @@ class Table:
 
     def set(self, key: Value, value: Value) -> None:
         """The key is neither nil nor NaN."""
-        kind = type(key)
+        kind = key.__class__
         if kind is not int:
             if kind is float or kind is bool:
                 key = stored_key(key)
@@ -187,7 +187,7 @@ class Table:
             del fields[key]
             history.log.append((key,))
             history.seen -= 1
-            if type(key) is int and key > 0:
+            if key.__class__ is int and key > 0:
                 history.sparse -= 1
             history.settled = -1 if history.sparse else history.seen
         elif type(key) is int or history.rules is None or history.rules.nil_makes_a_key:

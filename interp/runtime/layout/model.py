@@ -87,7 +87,7 @@ class Model:
         """Each is a key to add, or a tuple of one key that is there, to remove."""
         added = [event for event in events if type(event) is not tuple]
         if len(added) < len(events):
-            self._nodes = self.nodes
+            self._nodes = self.nodes  # which removals need
         codes = iter(self._hasher.codes(added, self._arrivals))
         self._arrivals += len(added)
         entries = zip(events, [None if type(each) is tuple else next(codes) for each in events], strict=True)
@@ -132,21 +132,25 @@ class Model:
         size, mask, odd = self.size, len(keys) - 1, (len(keys) - 1) | 1
         first, free, self.order = self.first, self._free, None
         full = len(keys) if self.traits.keeps_a_spare_node else 0
+        has_array = first <= size
+        takes_any = nodes is None and not has_array and bool(keys)  # each entry is a new key, for a node
         for key, code in entries:
-            if code is None:
+            if takes_any:
+                pass
+            elif code is None:
                 if nodes and key[0] in nodes:
                     alive[nodes[key[0]]] = False
                 else:
                     self.remove(key[0])
                 continue
-            if type(key) is int and first <= key <= size:
+            elif has_array and type(key) is int and first <= key <= size:
                 self._reach(key)
                 self._present[key] = is_alive
                 continue
-            if nodes and key in nodes:
+            elif nodes and key in nodes:
                 alive[nodes[key]] = is_alive
                 continue
-            if not keys:
+            elif not keys:
                 return key, code
             node = ~code & mask if code < 0 else code % odd
             if alive[node]:
@@ -186,7 +190,8 @@ class Model:
         if not traits.keeps_a_spare_node:  # else it has its node already
             living.append(newcomer)
         in_array = self._present.count(1)
-        indexes = sorted([key for key in living if type(key) is int and key >= 1 - traits.array_holds_zero])
+        indexes = sorted([key for key in living if key.__class__ is int])
+        del indexes[: bisect_right(indexes, -traits.array_holds_zero)]
         size, fields = self.size, len(living)
         if indexes or not traits.resizes_array_only_for_indexes:
             size, taken = self._best_size(indexes, in_array + len(indexes))
