@@ -194,15 +194,9 @@ def _equality(w: ExpressionWriter, node: ast.Binary) -> Operand:
                     y = y if x.likely is str else out.check(y, y.likely)
                     return Operand(f"({out.check(x, x.likely)} == {y})")
             result = out.let(f"{a} == {b}")
-            x, y = (a, b) if a.likely is Table else (b, a)
-            if x.likely is Table:
-                has_meta = f"{out.check(x, Table)}.meta is not None or {y}.meta is not None"
-                out.emit(
-                    f"if not {result} and type({y}) is Table and ({has_meta}): {result} = same({a}, {b})"
-                )
-            else:
-                doubt = f"type({a}) is not type({b}) if {result} else type({a}) is type({b}) is not str"
-                out.emit(f"if {doubt}: {result} = same({a}, {b})")
+            out.emit(f"if {result}: {result} = (type({a}) is bool) is (type({b}) is bool)")  # True == 1
+            methods = " or ".join([f"{x}.meta is not None and '__eq' in {x}.meta.hash" for x in (a, b)])
+            out.emit(f"elif type({a}) is type({b}) in HAVE_META and ({methods}): raise Miss")
             return result
 
         has_method = "__eq" in a.marks or "__eq" in b.marks or CData in (a.likely, b.likely)

@@ -6,7 +6,7 @@ from typing import Final
 
 from interp.runtime import numbers
 from interp.runtime.table import Table
-from interp.runtime.values import Userdata, Value, raw_equal
+from interp.runtime.values import Value
 
 _LONGEST_CHAIN: Final = 50
 
@@ -30,17 +30,6 @@ def inherited(table: Table, key: Value) -> Value:
         if value is not None or subject.meta is None:
             return value
     raise Miss
-
-
-def same(a: Value, b: Value) -> bool:
-    kind = type(a)
-    if kind is not type(b):
-        return raw_equal(a, b)
-    if (kind is Table or kind is Userdata) and a is not b:
-        if (a.meta is not None and "__eq" in a.meta.hash) or (b.meta is not None and "__eq" in b.meta.hash):
-            raise Miss
-        return False
-    return bool(a == b)
 
 
 def zero_remainder(a: float, b: float) -> float:

@@ -31,7 +31,8 @@ _STALE: Final = {"stale": True, "writable": None, "clocked": SimpleNamespace(tic
 _SHARED: Final[dict[str, Any]] = {
     "__name__": "interp.engine.fused",
     "Miss": support.Miss, "MISSES": support.MISSES, "MISSING": MISSING, "CALLABLES": calls.CALLABLES,
-    "Table": Table, "Function": Function, "Builtin": Builtin, "math": math, "pow": math.pow,
+    "Table": Table, "Function": Function, "Builtin": Builtin, "HAVE_META": (Table, Userdata),
+    "math": math, "pow": math.pow,
     "TYPE_NAMES": {
         type(None): "nil", bool: "boolean", int: "number", float: "number", str: "string",
         **{kind: kind.lua_type for kind in (Table, Function, Builtin, Userdata, Coroutine, CData)},
@@ -42,7 +43,7 @@ _SHARED: Final[dict[str, Any]] = {
             access.index, access.assign, access.assign_cell, operators.arithmetic, operators.bitwise,
             operators.concatenate, operators.length, operators.equal, operators.less, calls.tail_call,
             calls.apply, calls.bounce, calls.as_floats, numbers.wrap, numbers.shift_left, support.inherited,
-            support.same, support.zero_remainder, close_holes, counter, entries.return_late,
+            support.zero_remainder, close_holes, counter, entries.return_late,
         )
     },
 }  # fmt: skip

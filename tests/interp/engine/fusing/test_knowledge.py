@@ -38,6 +38,8 @@ BODIES = [
     "local m = getmetatable(b) a.p = 1 m.__newindex = noted a.q = 2 return a.q",
     "local r = a.x b.x = nil a.x = r return a.x",
     "local r = a.x a.x, b.x = r, nil return a.x",
+    "local m = getmetatable(a) m.__eq = k == 'x' and type or nil return a == setmetatable({}, m), a ~= b",
+    "local p, q = v and 1 or true, k == 'x' or a return p == q, q == (v or b)",
     "local r = up other = other + 1 return r, up",
     "local r = 0 for i = 1, 3 do local c = i local _ = function() return c end r = r + c end return r",
     "local w = v or a if type(w) ~= 'table' then return w + 1 end return w.x, type(w) == 'nil'",
