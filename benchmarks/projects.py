@@ -21,7 +21,13 @@ _SEARCH = ";;/usr/share/lua/5.1/?.lua;/usr/share/lua/5.1/?/init.lua"
 def _run(command: list[str], path: Path, cache: str) -> tuple[float, tuple[int, bytes]]:
     environment = {**os.environ, "LUA_PATH": _SEARCH, "MOONSTEP_CACHE": cache}
     with TemporaryDirectory() as folder:
-        child = subprocess.Popen([*command, str(path)], cwd=folder, env=environment, stdout=subprocess.PIPE)
+        child = subprocess.Popen(
+            [*command, str(path)],
+            cwd=folder,
+            env=environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+        )
         assert child.stdout is not None
         with child.stdout:
             printed = child.stdout.read()

@@ -40,5 +40,5 @@ def measure() -> list[Row]:
     means = [geometric_mean(column) for column in zip(*ratios.values(), strict=True)]
     return [
         *[_row(name, each, 12 if name == "coroutines" else None) for name, each in ratios.items()],
-        _row("geometric mean", means, min(6, means[2])),
+        _row("geometric mean", means, min(6, round(means[2], 2))),
     ]
