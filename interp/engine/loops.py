@@ -45,14 +45,15 @@ def counter(
     start = float(loop_number(vm, frame, site, start, "initial value"))
     if step == 0 and dialect.loops_count_passes:
         raise vm.at(frame, site).faults.runtime("'for' step is zero")
+    rises = math.copysign(1, step) > 0 if dialect.loops_go_by_the_steps_sign else step > 0
     if not dialect.loops_count_passes:
-        start = start - step + step  # it rounds
+        start = start if dialect.loops_go_by_the_steps_sign else start - step + step  # it rounds
     elif start != start or limit != limit:  # Lua asks whether to skip the loop, and NaN says no
         return iter((start,))
     if step.is_integer() and step and start.is_integer() and start and abs(start) + abs(limit) < 2.0**52:
         end = math.floor(limit) + 1 if step > 0 else math.ceil(limit) - 1
         return map(float, range(int(start), end, int(step)))
-    return _by_floats(start, limit, step)
+    return _by_floats(start, limit, step, rises)
 
 
 def loop_number(vm: Machine, frame: Frame, site: object, value: Value, role: str) -> float:
@@ -71,8 +72,8 @@ def _overflowing(value: int, limit: int, step: int) -> Iterator[int]:
         value = wrap(value + step)
 
 
-def _by_floats(value: float, limit: float, step: float) -> Iterator[float]:
-    while value <= limit if step > 0 else value >= limit:
+def _by_floats(value: float, limit: float, step: float, rises: bool) -> Iterator[float]:
+    while value <= limit if rises else value >= limit:
         yield value
         value += step
 

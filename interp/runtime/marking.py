@@ -26,6 +26,7 @@ _SCALARS: Final = frozenset((type(None), bool, int, float))
 _OBJECTS: Final = (Table, Function, Userdata, Coroutine, CData)
 # These only pass arguments on, and the callee may let go of them.
 _CALLING: Final = ("interp.engine.entries", "interp.runtime.calls")
+_RESUMING: Final = (("interp.stdlib.coroutine", "resume"), ("interp.stdlib.coroutine", "resume_slowly"))
 
 
 def is_collectable(value: Value) -> bool:
@@ -159,7 +160,7 @@ def _python_values(frame: FrameType | None) -> Iterator[Any]:
     is_calling = False
     while frame is not None:
         module = frame.f_globals.get("__name__", "")
-        if module in _CALLING:
+        if module in _CALLING or (module, frame.f_code.co_name) in _RESUMING:
             is_calling = True
         elif (
             held := frame.f_globals.get("__held__")

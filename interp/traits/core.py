@@ -59,6 +59,7 @@ class CoreTraits(Traits):
     loop_variables_are_shared = only("5.0")  # by all passes, and the loop goes on from what they hold
     loops_over_tables = only("5.0")
     loops_count_passes = since("5.4")  # never overflow, and refuse a step of zero
+    loops_go_by_the_steps_sign = only_jit()  # also that of a zero, and begin at the very value given
     loops_close_a_value = since("5.4")
     close_gets_nil_without_error = until("5.4")
 
