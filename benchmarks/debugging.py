@@ -72,6 +72,19 @@ def debugged_time(path: Path, **attributes: object) -> float:
         return float(story.output_of("stderr"))
 
 
+def _watched_time(path: Path) -> float:
+    """With a data breakpoint on a field that the program never writes."""
+    with session() as story:
+        main = story.write("main.lua", f"settings = {{ x = 1 }}\n{timed_source(path)} --@run\n")
+        story.launch(main, break_at="run", luaVersion="5.4")
+        story.wait()
+        info = story.client.request("dataBreakpointInfo", name="settings.x", frameId=story.frame()["id"])
+        answer = story.client.request("setDataBreakpoints", breakpoints=[{"dataId": info["dataId"]}])
+        if story.resume() != "ended" or not answer["breakpoints"][0]["verified"]:
+            raise SystemExit(f"the data breakpoint beside {path.name} was not idle")
+        return float(story.output_of("stderr"))
+
+
 def _milliseconds(action: Callable[[], object]) -> float:
     start = perf_counter()
     action()
@@ -132,10 +145,22 @@ def measure() -> list[Row]:
 
 
 def _idle_rows() -> list[Row]:
-    pairs = [
-        in_turns(timer(MOONSTEP, path), partial(debugged_time, path, record=False), rounds=5)
-        for path in PROGRAMS
+    lines, data = [], []
+    for path in PROGRAMS:
+        timers = (
+            timer(MOONSTEP, path),
+            partial(debugged_time, path, record=False),
+            partial(_watched_time, path),
+        )
+        plain, with_lines, with_data = in_turns(*timers, rounds=5)
+        lines.append(with_lines / plain)
+        data.append(with_data / plain)
+    return [
+        Row(
+            what, geometric_mean(ratios), "x the plain run", at_most, note=f"{note}; worst: {max(ratios):.2f}"
+        )
+        for what, ratios, at_most, note in (
+            (f"{_IDLE_BREAKPOINTS} idle breakpoints", lines, 1.05, "record false"),
+            ("an idle data breakpoint on a field", data, 1.3, "recorded as usual"),
+        )
     ]
-    ratios = [debugged / plain for plain, debugged in pairs]
-    what = f"{_IDLE_BREAKPOINTS} idle breakpoints"
-    return [Row(what, geometric_mean(ratios), "x the plain run", at_most=1.05, note="geometric mean")]

@@ -47,7 +47,7 @@ def _editor(setting: Callable[..., list[str]]) -> Iterator[Story]:
             client.close()
 
 
-def _debugged(record: bool) -> list[float]:
+def _debugged(record: bool | str) -> list[float]:
     with _editor(on_a_screen) as story:
         for path in _GAME.iterdir():
             story.write(path.name, path.read_bytes())
@@ -62,7 +62,7 @@ def _game_rows() -> list[Row]:
         "LuaJIT": partial(_played, []),
         "run": partial(_played, [*_MOONSTEP, "run", "--exec"]),
         "debugged": partial(_debugged, False),
-        "debugged and recorded": partial(_debugged, True),
+        "debugged and recorded": partial(_debugged, "auto"),
     }
     rounds = [[play() for play in ways.values()] for _ in range(_ROUNDS)]
     rows = []
