@@ -107,6 +107,7 @@ class Journal(Probe):
         self.is_cut = False  # the run began before the log does
         self.writes = WriteProbe(self.log, self._mark)
         self.recording = False
+        self.marks_calls = False  # of builtins, which nearly doubles its cost
         self.statement_limit, self.byte_limit = STATEMENTS_KEPT, BYTES_KEPT
         self._left = _PAGE
         self._page_size = _PAGE
@@ -220,7 +221,7 @@ class Journal(Probe):
         return with_slots
 
     def follows(self, code: Any) -> bool:
-        return self.recording and code is self._vm.natives
+        return self.recording and self.marks_calls and code is self._vm.natives
 
     def on_call(self, frame: Frame, arguments: Values) -> None:
         self._mark("call", arguments)

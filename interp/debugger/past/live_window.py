@@ -44,7 +44,9 @@ class LiveWindow:
         self.changes: ChangeLog | None = None
         self.has_departed = False
         self._mode: bool | Literal["auto"] = False
+        self._lacks_calls = False
         self._unstopped = 0  # statements since the last stop
+        self._records = 0  # in the log, at the stop
         self._cut_at: int | None = None  # the journal's `dropped`, when the recorder gave up
         self._checker: Replay | None = None
 
@@ -72,6 +74,8 @@ class LiveWindow:
     def begin(self, mode: bool | Literal["auto"], statements: int, size: int) -> None:
         vm, journal, outside = self._vm, self.journal, self._outside
         self._mode, journal.statement_limit, journal.byte_limit = mode, statements, size
+        self._lacks_calls = mode is True and outside.is_logged  # a replay can make up for them
+        journal.marks_calls = not self._lacks_calls
         if mode and outside.is_logged and self._run.replays is None:
             self._run.replays = Replays(outside.log, vm, self._progress, size, self._in_use)
             outside.on_check.append(self._on_check)
@@ -100,7 +104,8 @@ class LiveWindow:
     def arrive(self, stop: Stop, point: Point, doubts_replay: bool) -> str | None:
         """Says why, where the stop must not be shown. The live window then starts at the last check."""
         vm, run, journal, self._unstopped = self._vm, self._run, self.journal, 0
-        point = point._replace(records=getattr(self._outside, "records", 0))
+        self._records = getattr(self._outside, "records", 0)
+        point = point._replace(records=self._records)
         if journal.recording:
             if stop.operation is not None:
                 journal.settle(stop.frame)
@@ -125,6 +130,23 @@ class LiveWindow:
         journal.start(stop.frame, False)
         self.window.begin_at(Point(departure[1]))
         return departure[0]
+
+    def mark_calls(self, stop: Stop, point: Point) -> None:
+        """For a breakpoint that may be on a builtin. A journal without their calls gives way to replays."""
+        self.journal.marks_calls = True
+        self._vm.probes.refresh(())
+        run, is_unchanged = self._run, getattr(self._outside, "records", 0) == self._records
+        is_at_stop = run.shown is run.live and run.live.at is None
+        if (
+            self._lacks_calls
+            and run.replays is not None
+            and self._cut_at is None
+            and is_at_stop
+            and is_unchanged
+        ):
+            self._lacks_calls = False
+            self.journal.stop()
+            self._start_journal(stop, point._replace(records=self._records))
 
     def _start_journal(self, stop: Stop, point: Point) -> None:
         vm, journal = self._vm, self.journal

@@ -187,7 +187,12 @@ class Past:
 
     def reverse_continue(self) -> None:
         self._recorded_stop()
+        self._mark_calls()
         self._plan(lambda: self._backward.to_breakpoint(self._present) or self._at_the_start())
+
+    def _mark_calls(self) -> None:
+        if self._breakpoints.functions.all:
+            self._live.mark_calls(self._present, self.present_point)
 
     def _at_the_start(self) -> Stop:
         description = self._backward.start_description()
@@ -231,6 +236,7 @@ class Past:
     def log_again(self) -> int:
         """Prints what the logpoints would have printed over the whole run. Gives the number of lines."""
         with self._query():
+            self._mark_calls()
             if not self._run.live.is_first and self._run.replays is None:
                 self._listener.on_message(self._backward.start_description(), False)
             return log_again(

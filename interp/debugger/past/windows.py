@@ -185,6 +185,7 @@ def replay_window(replay: Replay, ages: FrameAges, start: int, end: Point, size:
     """The replay has not passed the tick `start`. `size` bounds the journal's bytes. Raises ReplayEnd."""
     vm, journal = replay.vm, Journal(replay.vm)
     journal.statement_limit, journal.byte_limit = _STATEMENTS_KEPT, size or journal.byte_limit
+    journal.marks_calls = True
     if vm.clock.now < start:
         replay.run_to(Point(start))
     vm.probes.add(journal, ())

@@ -221,6 +221,14 @@ def test_a_short_journal_loses_no_past(debug, record):
     assert (reverse(run), run.stop["description"]) == ("first", "Start of the recording")
 
 
+@pytest.mark.parametrize("record", ["auto", True])
+def test_a_breakpoint_on_a_builtin_and_its_hit_count_hold_in_the_past(debug, record):
+    run = debug(COUNTING, "end", record=record)
+    run.client.request("setFunctionBreakpoints", breakpoints=[{"name": "print", "hitCondition": "2"}])
+    assert (reverse(run), run.stop["description"]) == ("print", "About to call print(3)")
+    assert [reverse(run), run.resume(), run.resume()] == ["first", "print", "end"]
+
+
 def test_recording_can_be_off(debug):
     run = debug(COUNTING, "end", record=False)
     with pytest.raises(Refused, match="recording is off"):
