@@ -19,6 +19,7 @@ Each frame therefore gets a *stamp*, as a last item: the site from which it was 
 from __future__ import annotations
 
 from collections.abc import Callable
+from operator import length_hint
 from typing import Any, Final
 
 from interp.engine import sites
@@ -163,7 +164,7 @@ class Journal(Probe):
 
     def wrap(self, code: Prototype, operation: Operation, step: Step) -> Step:
         extend, under_way, writes = self.log.extend, self._under_way, operation.writes
-        clock = self._vm.clock
+        vm, clock = self._vm, self._vm.clock
         is_first, stops, returns = operation.index == 1, operation.stops, operation.kind == "return"
         slot = FIRST_LOCAL + writes[0].slot if len(writes) == 1 and not writes[0].captured else 0
         variable, ended = writes[0] if slot else None, operation.other
@@ -182,7 +183,7 @@ class Journal(Probe):
                 self._left = left = self._left - 1
                 if left < 0 and not self._turn_page():
                     return step(f)
-                extend((f, operation, clock.now))
+                extend((f, operation, clock._last - length_hint(vm.ticks)))  # `clock.now`, without a call
             if slot:
                 old = f[slot]
                 following = step(f)
