@@ -33,6 +33,15 @@ FIRST_LOCAL: Final = 5
 REPLACED: Final = object()  # the SITE of a frame that a tail call has dropped
 
 
+def is_frame(value: Any) -> bool:
+    return (
+        type(value) is list
+        and len(value) > DEPTH
+        and type(value[PARENT]) is list
+        and type(value[DEPTH]) is int
+    )
+
+
 def stack(top: Frame) -> Iterator[Frame]:
     """The frames of calls, innermost first."""
     frame = top

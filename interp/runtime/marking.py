@@ -15,7 +15,7 @@ from interp.runtime.calls import Code
 from interp.runtime.cdata import CData
 from interp.runtime.coroutines import Coroutine
 from interp.runtime.errors import LuaError
-from interp.runtime.frames import DEPTH, FUNCTION, PARENT, stack
+from interp.runtime.frames import FUNCTION, is_frame, stack
 from interp.runtime.table import Table
 from interp.runtime.values import Builtin, Function, Userdata, Value
 
@@ -60,7 +60,7 @@ class Marker:
             if kind in _SCALARS:
                 continue
             if kind is list or kind is tuple or kind is dict:
-                if id(value) not in self._containers and not _is_frame(value):
+                if id(value) not in self._containers and not is_frame(value):
                     self._containers[id(value)] = value
                     pending += value.values() if kind is dict else value
             elif kind.__hash__ is not None and value not in reached:
@@ -145,15 +145,6 @@ class Marker:
             pending.append(getattr(value, "value", None))
         elif isinstance(value, Code):
             self.size += value.source_size()
-
-
-def _is_frame(value: Any) -> bool:
-    return (
-        type(value) is list
-        and len(value) > DEPTH
-        and type(value[PARENT]) is list
-        and type(value[DEPTH]) is int
-    )
 
 
 def _python_values(frame: FrameType | None) -> Iterator[Any]:

@@ -35,7 +35,7 @@ from interp.recording.journal import Journal
 from interp.replay.player import Player
 from interp.replay.points import Trap
 from interp.replay.replay import Replay
-from interp.runtime.frames import DEPTH, PARENT, Frame
+from interp.runtime.frames import PARENT, Frame, is_frame
 from interp.runtime.layout.field_order import FieldOrder
 from interp.runtime.layout.history import History, Origin
 from interp.runtime.layout.model import Model
@@ -102,15 +102,6 @@ def _attributes(kind: type) -> tuple[str, ...]:
     return _ONLY.get(kind) or tuple(names)
 
 
-def _is_frame(value: Any) -> bool:
-    return (
-        type(value) is list
-        and len(value) > DEPTH
-        and type(value[PARENT]) is list
-        and type(value[DEPTH]) is int
-    )
-
-
 class _Packer(Pickler):
     def __init__(self, vm: Machine) -> None:
         self._buffer = BytesIO()
@@ -175,12 +166,12 @@ class _Packer(Pickler):
         searched, frames = self._searched, list[Frame]()
         while pending:
             for each in {id(each): each for each in pending.pop() if type(each) in _CONTAINERS}.values():
-                if _is_frame(each):
+                if is_frame(each):
                     chain = []
                     while each is not None and id(each) not in searched:
                         searched[id(each)] = each
                         chain.append(each)
-                        each = each[PARENT] if _is_frame(each) else None
+                        each = each[PARENT] if is_frame(each) else None
                     frames += reversed(chain)
                 elif id(each) not in searched:
                     searched[id(each)] = each
