@@ -22,3 +22,6 @@ class ExecutionCommands:
 
     def reverse_continue(self, selection: Selection, _: str) -> None:
         self._debugger.past.reverse_continue()
+
+    def restart_frame(self, selection: Selection, _: str) -> None:
+        self._debugger.past.restart_frame(selection.lua_frame()[0].frame)

@@ -62,6 +62,7 @@ def command_parser(
             "back", "", execution.step_back, "go back one line, passing over calls", "The past is read-only."
         ),
         Command("reverse", "", execution.reverse_continue, "run back to a breakpoint, watch or error"),
+        Command("rewind", "", execution.restart_frame, "go back to the selected call's first statement"),
         Command(
             "break b", "[PLACE]", breakpoints.set_breakpoint, "set a breakpoint, or list them", _PLACES, False
         ),

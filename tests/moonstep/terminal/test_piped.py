@@ -154,6 +154,12 @@ def test_going_back_and_forward_repeats_no_output(session):
     assert "exit code 0" in run.answers[10]
 
 
+def test_rewind_goes_to_the_first_statement_of_the_call(session):
+    run = session(SHOP, "tbreak @store", "c", "rewind", "p name")
+    assert run.marks[1:3] == ["store", "sum"]
+    assert run.answers[3] == '"item1"\n'
+
+
 def test_recording_can_be_off(session):
     assert "recording is off" in session(SHOP, "n", "back", options=["--record", "off"]).answers[1]
 
